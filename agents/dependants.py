@@ -2,41 +2,129 @@
 
 import numpy as np
 
-from ..data.arrays import first_of_each, stable_order
-from ..data.units import NONE, Ints, Mask
+from ..data.arrays import first_of_each
+from ..data.kernels import Kernel
+from ..data.units import ADULT_AGE, NONE, YEAR, Id, Ints, Mask
+from .households import Households
+from .people import People, is_parent, next_older_child
 from .state import State
 
 
-def is_head(state: State, ids: Ints) -> Mask:
-    """Whether the only other adults at home are this person's own children."""
-    people = state.people
-    members, of = state.households.members(people.household[ids])
-    own = (members == ids[of]) | (people.mother[members] == ids[of])
-    own |= people.father[members] == ids[of]
-    return np.bincount(of[state.is_adult(members) & ~own], minlength=len(ids)) == 0
+def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each new couple's home, or NONE if they need one; who moves; and with which couple.
+
+    The smaller household joins the larger, and hers joins his in a tie (Elsheikh 2023, P.13).
+    Someone who lives in another adult's home instead brings only their own children.
+    """
+    homes, movers, couple = _new_couples(
+        state.people, state.households, men, women, state.aged_to - ADULT_AGE * YEAR
+    )
+    once = first_of_each(movers)
+    return homes, movers[once], couple[once]
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """These people, their partners and children under 18, and whom in `ids` each follows."""
-    partners = state.people.partner[ids]
-    coupled = np.flatnonzero(partners != NONE)
-    adults = np.concatenate([ids, partners[coupled]])
-    leader = np.concatenate([np.arange(len(ids)), coupled])
-    if len(coupled):  # Partners who were both named follow the one named first.
-        order = stable_order(leader)
-        order = order[first_of_each(adults[order])]
-        adults, leader = adults[order], leader[order]
-    children, parent = state.people.children_at_home(adults)
-    young = ~state.is_adult(children)
-    movers = np.concatenate([adults, children[young]])
-    leader = np.concatenate([leader, leader[parent[young]]])
-    once = first_of_each(movers)
+    movers, leader = _families(state.people, ids, state.aged_to - ADULT_AGE * YEAR)
+    once = first_of_each(movers)  # Partners who were both named follow the one named first.
     return movers[once], leader[once]
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:
-    born = state.people.born
-    members, of = state.households.members(state.people.household[ids])
-    same_day = born[members] == born[ids[of]]
-    is_elder = np.where(same_day, members < ids[of], born[members] < born[ids[of]])
-    return np.bincount(of[is_elder], minlength=len(ids)) > 0
+    return _lives_with_an_elder(state.people, state.households, ids)
+
+
+def lack_an_adult(state: State, homes: Ints) -> Mask:
+    """Whether only children live in each of these households."""
+    return _lack_an_adult(state.people, state.households, homes, state.aged_to - ADULT_AGE * YEAR)
+
+
+@Kernel
+def _new_couples(
+    people: People, households: Households, men: Ints, women: Ints, adults_born_by: int
+) -> tuple[Ints, Ints, Ints]:
+    homes, followers, housemates = np.full(len(men), NONE), [], []
+    for couple in range(len(men)):
+        his, hers = people.household[men[couple]], people.household[women[couple]]
+        he_heads = _is_head(people, households, men[couple], adults_born_by)
+        she_heads = _is_head(people, households, women[couple], adults_born_by)
+        if he_heads and (not she_heads or households.size[his] >= households.size[hers]):
+            homes[couple] = his
+        elif she_heads:
+            homes[couple] = hers
+        for person in (men[couple], women[couple]):
+            home = people.household[person]
+            member = households.newest_member[home] if home != homes[couple] else NONE
+            while member != NONE:
+                is_own_minor = people.born[member] > adults_born_by and is_parent(
+                    people, person, member
+                )
+                if people.alive[member] and (member == person or is_own_minor):
+                    followers.append((member, couple))
+                elif people.alive[member] and he_heads and she_heads:
+                    housemates.append((member, couple))
+                member = people.next_housemate[member]
+    pairs = followers + housemates  # A housemate who marries too goes with their own partner.
+    return (
+        homes,
+        np.array([member for member, _ in pairs], np.intp),
+        np.array([couple for _, couple in pairs], np.intp),
+    )
+
+
+def _is_head(people: People, households: Households, person: Id, adults_born_by: int) -> bool:
+    """Whether the only other adults at home are this person's own children."""
+    other = households.newest_member[people.household[person]]
+    while other != NONE:
+        is_adult = people.born[other] <= adults_born_by and people.alive[other]
+        if is_adult and other != person and not is_parent(people, person, other):
+            return False
+        other = people.next_housemate[other]
+    return True
+
+
+@Kernel
+def _families(people: People, ids: Ints, adults_born_by: int) -> tuple[Ints, Ints]:
+    movers, leader = [], []
+    for at, person in enumerate(ids):
+        for adult in (person, np.intp(people.partner[person])):
+            if adult != NONE:
+                movers.append(adult)
+                leader.append(at)
+    for at in range(len(movers)):
+        parent, child = movers[at], people.youngest_child[movers[at]]
+        while child != NONE:
+            is_at_home = people.household[child] == people.household[parent]
+            if is_at_home and people.born[child] > adults_born_by:
+                movers.append(np.intp(child))
+                leader.append(leader[at])
+            child = next_older_child(people, parent, child)
+    return np.array(movers, np.intp), np.array(leader, np.intp)
+
+
+@Kernel
+def _lives_with_an_elder(people: People, households: Households, ids: Ints) -> Mask:
+    found = np.zeros(len(ids), np.bool_)
+    for at, person in enumerate(ids):
+        other = households.newest_member[people.household[person]]
+        while other != NONE and not found[at]:
+            # Of two born on the same day, the one with the lower id counts as older.
+            if (people.born[other], other) < (people.born[person], person):
+                found[at] = people.alive[other]
+            other = people.next_housemate[other]
+    return found
+
+
+@Kernel
+def _lack_an_adult(
+    people: People, households: Households, homes: Ints, adults_born_by: int
+) -> Mask:
+    lacking = np.zeros(len(homes), np.bool_)
+    for at, home in enumerate(homes):
+        member = households.newest_member[home]
+        while member != NONE and not (
+            people.alive[member] and people.born[member] <= adults_born_by
+        ):
+            member = people.next_housemate[member]
+        lacking[at] = member == NONE and households.size[home] > 0
+    return lacking

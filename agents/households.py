@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..data.arrays import distinct
+from ..data.kernels import Kernel
 from ..data.table import Table
-from ..data.units import NONE, Ints
+from ..data.units import NONE, Id, Ints
 from ..space.houses import Houses
-from .chains import Chains
+from .chains import Chains, link, unlink
 from .people import People
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
@@ -21,6 +21,7 @@ class Households(Table):
     house: Ints
     town: Ints
     size: Ints
+    newest_member: Ints
 
     def __init__(self, people: People, houses: Houses) -> None:
         super().__init__(
@@ -44,7 +45,7 @@ class Households(Table):
     def members(self, households: Ints) -> tuple[Ints, Ints]:
         """All their members, and each one's household as a position in `households`."""
         members, home = self._members.read(households)
-        living = self.people.alive[members]
+        living = self.people.alive[members]  # A checkpoint may still list those who have gone.
         return members[living], home[living]
 
     def found(self, towns: Ints) -> Ints:
@@ -65,24 +66,21 @@ class Households(Table):
 
     def admit(self, ids: Ints, households: Ints) -> None:
         """Make members of people whose `household` column is already set."""
-        self.people.write("town", ids, self.town[households])
-        self._members.add(ids, households)
-        self._resize(households, +1)
+        self.people.remember("town", ids)
+        self.remember("size", households)
+        _admit(self.people, self, ids, households)
 
-    def transfer(self, ids: Ints, households: Ints) -> None:
-        """Move living people from their households to others."""
-        old = self.people.household[ids]
-        self.people.write("household", ids, households)
-        self._members.remove(ids, old)
-        self.admit(ids, households)
-        self._shrink(old)
-
-    def release(self, ids: Ints) -> None:
-        """Take out the dead and emigrants. They stay in the lists, where `members` skips them."""
-        old = self.people.household[ids]
-        self.people.write("household", ids, NONE)
-        self.people.write("town", ids, NONE)
-        self._shrink(old)
+    def transfer(self, ids: Ints, households: Ints) -> Ints:
+        """Move people to these households, or to NONE. Returns the positions of those who moved."""
+        old = self.people.remember("household", ids)
+        self.people.remember("town", ids)
+        self.remember("size", np.concatenate([old, households[households != NONE]]))
+        self._flag(old)
+        moved, ended = _transfer(self.people, self, ids, old, households)
+        if len(ended):
+            self.houses.vacate(self.house[ended])
+            self.announce(left=ended)
+        return moved
 
     def types(self, households: Ints) -> Ints:
         """Positions in TYPES. A child, of any age, has no partner or child in the household."""
@@ -110,19 +108,38 @@ class Households(Table):
         super().restore(state)
         self.unchecked = copy(state["unchecked"])
 
-    def _resize(self, households: Ints, change: int) -> None:
-        self.remember("size", households)
-        np.add.at(self.size, households, np.int32(change))
-
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
             self.unchecked.append(households)
 
-    def _shrink(self, households: Ints) -> None:
-        self._flag(households)
-        self._resize(households, -1)
-        ended = households[self.size[households] == 0]
-        if len(ended):
-            ended = distinct(ended)
-            self.houses.vacate(self.house[ended])
-            self.announce(left=ended)
+
+@Kernel
+def _admit(people: People, households: Households, ids: Ints, homes: Ints) -> None:
+    for at in range(len(ids)):
+        _join(people, households, ids[at], homes[at])
+
+
+@Kernel
+def _transfer(
+    people: People, households: Households, ids: Ints, old: Ints, new: Ints
+) -> tuple[Ints, Ints]:
+    """Returns the positions of those who moved, and the households that ended."""
+    moved, ended = [], []
+    for at, person in enumerate(ids):
+        if new[at] != old[at]:
+            moved.append(at)
+            unlink(households.newest_member, people.next_housemate, person, old[at])
+            people.household[person] = people.town[person] = NONE
+            if new[at] != NONE:
+                _join(people, households, person, new[at])
+    for at in moved:  # Only now, or a household could end just before someone joins it.
+        households.size[old[at]] -= 1
+        if households.size[old[at]] == 0:
+            ended.append(old[at])
+    return np.array(moved, np.intp), np.array(ended, np.intp)
+
+
+def _join(people: People, households: Households, person: Id, home: Id) -> None:
+    link(households.newest_member, people.next_housemate, person, home)
+    people.household[person], people.town[person] = home, households.town[home]
+    households.size[home] += 1

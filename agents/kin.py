@@ -6,7 +6,7 @@ import numpy as np
 
 from ..data.arrays import distinct
 from ..data.errors import unknown
-from ..data.units import FEMALE, NONE, Ints, Mask
+from ..data.units import FEMALE, NONE, Id, Ints
 from .people import People
 
 Pairs = tuple[Ints, Ints]
@@ -102,17 +102,21 @@ def path(people: People, start: int, goal: int) -> list[int]:
     return chain[::-1]
 
 
-def are_close_kin(mother: Ints, father: Ints, ones: Ints, others: Ints) -> Mask:
-    """Whether each pair meet within two generations: first cousins, or anyone nearer."""
+def are_close_kin(mother: Ints, father: Ints, one: Id, other: Id) -> bool:
+    """Whether two people meet within two generations: first cousins, or anyone nearer."""
+    hers = _line(mother, father, other)
+    for ancestor in _line(mother, father, one):  # noqa: SIM110 (Numba has no `any`.)
+        if ancestor != NONE and ancestor in hers:
+            return True
+    return False
 
-    def parents(ids: Ints) -> Ints:
-        return np.where(ids == NONE, NONE, [mother[ids], father[ids]]).reshape(-1, len(ones))
 
-    def line(ids: Ints) -> Ints:
-        elders = parents(ids)
-        return np.vstack([ids, elders, parents(elders)])
+def _line(mother: Ints, father: Ints, person: Id) -> tuple[Id, ...]:
+    """A person, their parents and their grandparents."""
+    parents = _parents(mother, father, person)
+    grandparents = _parents(mother, father, parents[0]) + _parents(mother, father, parents[1])
+    return (person, *parents, *grandparents)
 
-    if not len(ones):
-        return np.zeros(0, bool)
-    his, hers = line(ones)[:, None], line(others)
-    return ((his == hers) & (his != NONE)).any(axis=(0, 1))
+
+def _parents(mother: Ints, father: Ints, person: Id) -> tuple[Id, Id]:
+    return (NONE, NONE) if person == NONE else (np.intp(mother[person]), np.intp(father[person]))

@@ -1,10 +1,13 @@
 """The columns of everyone who has lived in the run."""
 
+from typing import Any
+
 import numpy as np
 
+from ..data.kernels import Kernel
 from ..data.table import Table
-from ..data.units import AGES, FEMALE, NEVER, NONE, YEAR, Ints, Mask
-from .chains import Chains
+from ..data.units import AGES, FEMALE, NEVER, NONE, YEAR, Id, Ints, Mask
+from .chains import Chains, link
 
 NEVER_MARRIED, MARRIED, DIVORCED, WIDOWED = range(4)
 STATUSES = ("never married", "married", "divorced", "widowed")
@@ -33,6 +36,9 @@ class People(Table):
     parity: Ints
     """How many children a woman has borne."""
     youngest_child: Ints
+    mothers_previous_child: Ints
+    fathers_previous_child: Ints
+    next_housemate: Ints
 
     def __init__(self) -> None:
         link = (np.int32, NONE)
@@ -64,12 +70,12 @@ class People(Table):
         ages = np.minimum(np.maximum((date - self.born[ids]) // YEAR, 0), AGES - 1)
         return ages + self.sex[ids] * np.int32(AGES)
 
-    def last_birth(self, women: Ints) -> Ints:
+    def last_birth(self, women: Any) -> Any:
         """The date on which each last had a child, or 0."""
         youngest = self.youngest_child[women]
-        return np.where(youngest == NONE, 0, self.born[youngest])
+        return (youngest != NONE) * self.born[youngest]
 
-    def has_partner_on(self, ids: Ints, dates: Ints) -> Mask:
+    def has_partner_on(self, ids: Any, dates: Any) -> Any:
         """Whether their present partner had married them by these dates, and was still alive."""
         partners = self.partner[ids]
         return (
@@ -78,13 +84,9 @@ class People(Table):
 
     def link_to_parents(self, children: Ints) -> None:
         """Enter these children, given oldest first, in their parents' lists."""
-        for chains, parents in ((self._by_mother, self.mother), (self._by_father, self.father)):
-            known = children[parents[children] != NONE]
-            chains.add(known, parents[known])
         mothers = self.mother[children]
-        mothers = mothers[mothers != NONE]
-        self.remember("parity", mothers)
-        np.add.at(self.parity, mothers, np.int16(1))
+        self.remember("parity", mothers[mothers != NONE])
+        _link_to_parents(self, children)
 
     def parents(self, ids: Ints) -> tuple[Ints, Ints]:
         """All their known parents, mothers first, and each one's child as a position in `ids`."""
@@ -119,3 +121,28 @@ class People(Table):
         of = np.concatenate([of_maternal, of_paternal[uncounted]])
         others = siblings != ids[of]
         return siblings[others], of[others]
+
+
+# Kernels cannot call methods, so they call these with the table and one person.
+last_birth, has_partner_on = People.last_birth, People.has_partner_on
+
+
+def is_parent(people: People, person: Id, child: Id) -> bool:
+    return people.mother[child] == person or people.father[child] == person
+
+
+def next_older_child(people: People, parent: Id, child: Id) -> Id:
+    if people.sex[parent] == FEMALE:
+        return people.mothers_previous_child[child]
+    return people.fathers_previous_child[child]
+
+
+@Kernel
+def _link_to_parents(people: People, children: Ints) -> None:
+    for child in children:
+        mother, father = people.mother[child], people.father[child]
+        if mother != NONE:
+            link(people.youngest_child, people.mothers_previous_child, child, mother)
+            people.parity[mother] += 1
+        if father != NONE:
+            link(people.youngest_child, people.fathers_previous_child, child, father)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.arrays import stable_order
-from ..data.units import AGES, FEMALE, MALE, NEVER, YEAR, Ints
+from ..data.kernels import Kernel
+from ..data.units import AGES, FEMALE, MALE, NEVER, YEAR, Column, Ints
 from .people import People
 
 _SEX_OFFSET = 2**30
@@ -25,6 +26,8 @@ class Roster:
         self._keys = np.empty(0, np.int32)
         self.sorted_rows = 0
         self.oldest_newcomer_born = NEVER
+        self._edges_date: int | None = None
+        self._edges = np.zeros(2 * AGES + 2, np.intp)
 
     def __len__(self) -> int:
         return len(self.listed) + self._people.rows - self.sorted_rows
@@ -34,40 +37,36 @@ class Roster:
 
     def tidy(self, living: int, tolerance: float = 0.0) -> None:
         """Drop the gone and sort in newcomers, if they are more than this share of the living."""
-        newcomers = self._newcomers()
-        if len(newcomers) + len(self) - living <= living * tolerance:
-            return
         people = self._people
-        stays = people.alive.take(self.listed)
-        ids, keys = self.listed[stays], self._keys[stays]
+        if people.rows - self.sorted_rows + len(self) - living <= living * tolerance:
+            return
+        newcomers = self._newcomers()
         newcomers = newcomers[people.alive[newcomers]]
-        new_keys = self._keys_of(newcomers)
-        order = stable_order(new_keys)
-        places = np.searchsorted(keys, new_keys[order])
-        self.listed = np.insert(ids, places, newcomers[order])
-        self._keys = np.insert(keys, places, new_keys[order])
+        keys = self._keys_of(newcomers)
+        order = stable_order(keys)
+        self.listed, self._keys = _merge(
+            people, self.listed, self._keys, newcomers[order], keys[order]
+        )
         self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
+        self._edges_date = None
 
     def age_edges(self, date: int) -> Ints:
         """Where each sex and age begins at `date`; then where newcomers begin, and the end.
 
         The first and the last of the AGES ages are open-ended.
         """
-        keys = _BIRTHDAYS - date
-        keys[0], keys[AGES] = -_SEX_OFFSET, 1
-        edges = self._keys.searchsorted(keys.astype(np.int32))
-        return np.concatenate([edges, (len(self.listed), len(self))])
-
-    def at(self, positions: Ints) -> Ints:
-        """The people at these rising positions, including any who have gone."""
-        split = positions.searchsorted(len(self.listed))
-        newcomers = positions[split:] + (self.sorted_rows - len(self.listed))
-        return np.concatenate([self.listed[positions[:split]], newcomers])
+        if date != self._edges_date:  # Every process of a step asks for the same date.
+            keys = _BIRTHDAYS - date
+            keys[0], keys[AGES] = -_SEX_OFFSET, 1
+            self._edges[:-2] = _count_below(self._keys, keys)
+            self._edges[-2], self._edges_date = len(self.listed), date
+        self._edges[-1] = len(self)
+        return self._edges.copy()
 
     def span(self, sex: int | Ints, after: ArrayLike, until: ArrayLike) -> tuple[Ints, Ints]:
         """Where in `listed` those born after one date and up to another begin and end."""
         keys = sex * np.int32(_SEX_OFFSET) - np.maximum(np.array([until, after], np.int32), 0)
-        first, end = self._keys.searchsorted(keys)
+        first, end = _count_below(self._keys, keys.ravel()).reshape(keys.shape)
         return first, end
 
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
@@ -93,12 +92,42 @@ class Roster:
         return {"listed": self.listed, "sorted_rows": self.sorted_rows}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.listed, self.sorted_rows = state["listed"], state["sorted_rows"]
+        self.listed, self.sorted_rows = state["listed"].astype(np.int32), state["sorted_rows"]
         self._keys = self._keys_of(self.listed)
         self.note_newcomers(self._people.born[self.sorted_rows :])
 
-    def _keys_of(self, ids: Ints) -> Ints:
-        return self._people.sex[ids].astype(np.int32) * _SEX_OFFSET - self._people.born[ids]
+    def _keys_of(self, ids: Ints) -> Column:
+        return self._people.sex[ids] * np.int32(_SEX_OFFSET) - self._people.born[ids]
 
     def _newcomers(self) -> Ints:
         return np.arange(self.sorted_rows, self._people.rows)
+
+
+@Kernel
+def _merge(
+    people: People, listed: Column, keys: Column, newcomers: Ints, new_keys: Ints
+) -> tuple[Column, Column]:
+    """Two sorted lists as one, without those who have gone."""
+    ids = np.empty(len(listed) + len(newcomers), np.int32)
+    merged_keys, length, new = np.empty_like(ids), 0, 0
+    for old in range(len(listed) + 1):
+        is_past_the_end = old == len(listed)
+        while new < len(newcomers) and (is_past_the_end or new_keys[new] <= keys[old]):
+            ids[length], merged_keys[length] = newcomers[new], new_keys[new]
+            length, new = length + 1, new + 1
+        if not is_past_the_end and people.alive[listed[old]]:
+            ids[length], merged_keys[length] = listed[old], keys[old]
+            length += 1
+    return ids[:length], merged_keys[:length]
+
+
+@Kernel
+def _count_below(keys: Column, limits: Ints) -> Ints:
+    """`searchsorted`, with the searches side by side so that their waits for memory overlap."""
+    counts, unknown = np.zeros(len(limits), np.intp), len(keys)
+    while unknown:
+        half = (unknown + 1) // 2
+        for at in range(len(limits)):
+            counts[at] += half if keys[counts[at] + half - 1] < limits[at] else 0
+        unknown -= half
+    return counts

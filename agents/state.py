@@ -64,7 +64,7 @@ class State:
         self.previous_date, self.today = self.today, end
         self.people.begin_step()
         self.households.begin_step()
-        self.roster.tidy(self.size, tolerance=1 / 256)
+        self.roster.tidy(self.size, tolerance=1 / 64)
         if self.own_columns:
             # Users write to their columns directly, so the old values are kept in advance.
             living = self.roster.living()

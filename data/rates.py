@@ -13,12 +13,12 @@ from .units import AGES, FEMALE, MALE, Floats, Ints
 
 Meaning = Literal["probability", "hazard", "frequency", "five-year survival"]
 
-_ALL_BUT_CERTAIN = 1 - 2**-53
+ALL_BUT_CERTAIN = 1 - 2**-53
 
 
 def hazard_of(probability: Floats) -> Floats:
     """The constant hazard that gives this probability in one unit of time. It is always finite."""
-    return -np.log1p(-np.minimum(probability, _ALL_BUT_CERTAIN))
+    return -np.log1p(-np.minimum(probability, ALL_BUT_CERTAIN))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,10 @@
 """Growing NumPy columns in which a row's number is its id for good."""
 
-from collections.abc import Callable
-from typing import Any
+import inspect
+from collections import namedtuple
+from collections.abc import Callable, Container
+from operator import attrgetter
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -18,6 +21,14 @@ class Table:
     Adding rows may move the columns, so do not keep one across an operation.
     """
 
+    _unread = None
+
+    def __init_subclass__(cls) -> None:
+        """The columns that a subclass annotates are the ones that kernels can use."""
+        names = list(inspect.get_annotations(cls))
+        cls._Columns = namedtuple("_Columns", names, module=cls.__module__)  # pyright: ignore
+        cls._Columns.__qualname__ = f"{cls.__qualname__}._Columns"
+
     def __init__(self, **columns: tuple[DTypeLike, Any]) -> None:
         """Each column is given as its type and the value that new rows start with."""
         self.rows = 0
@@ -32,6 +43,12 @@ class Table:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._storage[name][: self.rows]
+
+    @classmethod
+    def as_tuple(cls, wanted: Container[str]) -> Callable[[Self], tuple[Any, ...]]:
+        """What turns a table into a named tuple of these columns, which Numba understands."""
+        read = attrgetter(*(name if name in wanted else "_unread" for name in cls._Columns._fields))
+        return lambda table: tuple.__new__(cls._Columns, read(table))
 
     def add_column(self, name: str, dtype: DTypeLike, default: Any) -> None:
         self.defaults[name] = default
@@ -60,9 +77,11 @@ class Table:
         self.remember(name, ids)
         self._storage[name][ids] = values
 
-    def remember(self, name: str, ids: Ints) -> None:
-        """Keep the present values of these rows for `previous`."""
-        self._overwritten.append((name, ids.copy(), self._storage[name][ids]))
+    def remember(self, name: str, ids: Ints) -> NDArray[Any]:
+        """Keep the present values of these rows for `previous`, and return them."""
+        values = self._storage[name][ids]
+        self._overwritten.append((name, ids.copy(), values))
+        return values
 
     def written(self, name: str) -> Ints:
         """The rows of a column that were written since the step began."""

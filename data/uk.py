@@ -6,6 +6,7 @@ Licence): living arrangements in 2015, and partners' age gaps in the 2021 census
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -99,8 +100,11 @@ def share_in_a_couple(parameters: Sequence[float]) -> Floats:
     return curve * (_MID_AGES > ADULT_AGE)
 
 
-def draw_age_gaps(count: int, rng: np.random.Generator) -> Floats:
-    """His age less hers: most often near the mode, and falling off faster where she is older."""
+def draw_age_gaps(count: Any, rng: np.random.Generator) -> Any:
+    """His age less hers: most often near the mode, and falling off faster where she is older.
+
+    A `count` of None gives one number.
+    """
     mode, she_older, he_older = AGE_GAP
     return (
         mode

@@ -6,6 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.integer[Any]]
+Column = NDArray[np.int32]
+"""A whole column of ids or dates, where `Ints` may be any few of them."""
+Id = Any
+"""One person or household: a Python or NumPy integer."""
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 

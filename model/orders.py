@@ -8,7 +8,7 @@ from itertools import permutations, takewhile
 from ..data.errors import InputError, unknown
 from .clock import steps_a_year
 from .processes import Ageing, Birth, Death, Divorce, Marriage, Process, Transition
-from .processes.calendar import CarryOutDeaths, Dated, DecideDeaths
+from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths
 from .processes.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath
 from .processes.exposure import ExposureDeath, MidpointBirth
 from .processes.fostering import Fostering
@@ -117,7 +117,7 @@ def _calendar(text: str, processes: dict[str, Process], sources: Sources) -> lis
         [process.name for process in _listed(text, datable, is_whole_order=False)] if text else []
     )
     names += [name for name in _DATED if name not in names]
-    dated = [Dated(datable[name]) for name in names]
+    dated = [(DatedBirths if name == "birth" else Dated)(datable[name]) for name in names]
     return [DecideDeaths(), Ageing(on_birthdays=True), *dated, CarryOutDeaths()]
 
 

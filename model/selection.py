@@ -1,28 +1,34 @@
 """Who, of those at risk, has an event: by `chance` or by `quota`."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..agents.people import People
 from ..agents.population import Population
-from ..data.arrays import round_unbiased, starts_run
-from ..data.rates import hazard_of
-from ..data.units import AGES, YEAR, Floats, Ints, Mask
+from ..data.arrays import round_unbiased
+from ..data.kernels import Kernel
+from ..data.rates import ALL_BUT_CERTAIN
+from ..data.units import AGES, YEAR, Column, Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
 class Risk:
     """Each person's chance of an event in one step.
 
-    `chance` gives it for any living people. It never exceeds `ceiling`, a table by sex and by age
-    at the date `aged_to`, which lets selection pass over nearly everyone.
+    `ceiling` is a table by sex and by age at the date `aged_to`. It lets selection pass over nearly
+    everyone. `share` gives the part of it, from 0 to 1, that any living people have.
     """
 
-    chance: Callable[[Ints], Floats]
+    share: Callable[[Ints], Mask | Floats]
     ceiling: Floats
     aged_to: int
+
+    def chance(self, people: People, ids: Ints) -> Floats:
+        return self.ceiling.take(people.cells(ids, self.aged_to)) * self.share(ids)
 
 
 class Selection(ABC):
@@ -49,7 +55,7 @@ class Quota(Selection):
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
         ids, counts = population.by_sex_and_age(risk.aged_to)
         ids = ids[(risk.ceiling > 0).repeat(counts.ravel())].astype(np.intp)
-        return ids[self.among(risk.chance(ids), rng)]
+        return ids[self.among(risk.chance(population.people, ids), rng)]
 
 
 class Chance(Selection):
@@ -59,36 +65,56 @@ class Chance(Selection):
         return rng.random(len(chances)) < chances
 
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
-        ids, ceilings = _candidates(population, risk, rng)
-        living = population.people.alive[ids]
-        ids = ids[living]
-        return ids[rng.random(len(ids)) * ceilings[living] < risk.chance(ids)]
+        """Thinning: draw at the ceiling, then keep each with their share of it."""
+        roster = population.roster
+        ids = _candidates(
+            population.people,
+            roster.listed,
+            roster.age_edges(risk.aged_to),
+            risk.ceiling,
+            risk.aged_to,
+            roster.oldest_newcomer_born,
+            rng,
+        )
+        return ids[rng.random(len(ids)) < risk.share(ids)]
 
 
 SELECTIONS = {"chance": Chance(), "quota": Quota()}
 
 
+@Kernel
 def _candidates(
-    population: Population, risk: Risk, rng: np.random.Generator
-) -> tuple[Ints, Floats]:
-    """People drawn at their group's ceiling, and those ceilings.
+    people: People,
+    listed: Column,
+    edges: Ints,
+    ceiling: Floats,
+    aged_to: int,
+    oldest_newcomer_born: int,
+    rng: np.random.Generator,
+) -> Ints:
+    """The living, each with the chance that `ceiling` gives, at a cost that follows those drawn.
 
-    Keeping each with the ratio of their own chance to it (thinning) has the same law as one draw
-    for everyone, at a cost that follows the events.
+    Everyone's hazard is laid end to end, so the wait from one to the next is exponential.
+    Newcomers are not yet sorted by age, so they are drawn at the highest chance and thinned.
     """
-    roster = population.roster
-    edges = roster.age_edges(risk.aged_to)
-    newcomers_ages = min(max((risk.aged_to - roster.oldest_newcomer_born) // YEAR, 0) + 1, AGES)
-    ceilings = np.append(risk.ceiling, risk.ceiling[:, :newcomers_ages].max())
-
-    # Lay everyone's hazard end to end, and throw a Poisson number of darts at the line.
-    line = np.zeros(len(edges))
-    np.cumsum((edges[1:] - edges[:-1]) * hazard_of(ceilings), out=line[1:])
-    if line[-1] > len(roster):
-        return roster.at(np.arange(len(roster))), np.ones(len(roster))
-    darts = rng.random(rng.poisson(line[-1])) * line[-1]
-    darts.sort()
-    positions = np.minimum(np.interp(darts, line, edges).astype(np.intp), len(roster) - 1)
-    positions = positions[starts_run(positions)]
-    hits = positions.searchsorted(edges)
-    return roster.at(positions), ceilings.repeat(hits[1:] - hits[:-1])
+    highest = ceiling[:, : max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1].max()
+    ids, wait = [], rng.standard_exponential()
+    for group in range(len(edges) - 1):
+        are_newcomers = group == ceiling.size
+        chance = highest if are_newcomers else ceiling[group // AGES, group % AGES]
+        place, end = edges[group], edges[group + 1]
+        if chance == 0 or place == end:
+            continue
+        hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
+        while wait < (end - place) * hazard:
+            place = min(place + int(wait / hazard), end - 1)
+            if are_newcomers:
+                person = len(people.alive) - (end - place)
+                age = min(max((aged_to - people.born[person]) // YEAR, 0), AGES - 1)
+                if rng.random() * highest < ceiling[people.sex[person], age]:
+                    ids.append(person)
+            else:
+                ids.append(np.intp(listed[place]))
+            place, wait = place + 1, rng.standard_exponential()
+        wait -= (end - place) * hazard
+    return np.array([person for person in ids if people.alive[person]], np.intp)

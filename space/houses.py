@@ -1,12 +1,12 @@
 """Houses: built when needed, never demolished, reused when empty (Elsheikh 2023, S.4-S.12)."""
 
-from array import array
 from typing import Any
 
 import numpy as np
 
+from ..data.kernels import Kernel
 from ..data.table import Table
-from ..data.units import NONE, Floats, Ints
+from ..data.units import NONE, Column, Floats, Ints
 from .towns import CELLS
 
 
@@ -20,26 +20,28 @@ class Houses(Table):
     def __init__(self, rng: np.random.Generator) -> None:
         super().__init__(town=(np.int16, NONE), x=(np.float32, 0), y=(np.float32, 0))
         self.rng = rng
-        self.empty = [array("i") for _ in range(CELLS)]
-        self.occupied = np.zeros(CELLS, np.int64)
+        self.occupied = np.zeros(CELLS, np.int32)
+        self._vacancies = np.zeros(CELLS, np.int32)
+        self._vacant = np.empty((CELLS, 0), np.int32)
+        """A row for each town. Its first `_vacancies` entries are the empty houses."""
+
+    @property
+    def empty(self) -> list[Ints]:
+        """Each town's empty houses."""
+        return [row[:count] for row, count in zip(self._vacant, self._vacancies, strict=True)]
 
     def take(self, towns: Ints) -> Ints:
         """A random empty house in each of these towns, or a new one where there is none (S.12)."""
-        houses = np.full(len(towns), NONE)
-        if self.rows > self.occupied.sum():
-            houses[:] = self._take_empty(towns.tolist(), self.rng.random(len(towns)).tolist())
-        unbuilt = np.flatnonzero(houses == NONE)
+        draws = self.rng.random(len(towns))
+        houses = _take(towns, draws, self._vacant, self._vacancies, self.occupied)
+        unbuilt = (houses == NONE).nonzero()[0]
         if len(unbuilt):
             x, y = self.rng.random((2, len(unbuilt)), np.float32)
             houses[unbuilt] = self.append(len(unbuilt), town=towns[unbuilt], x=x, y=y)
-        self.occupied += np.bincount(towns, minlength=CELLS)
         return houses
 
     def vacate(self, houses: Ints) -> None:
-        towns = self.town[houses]
-        for town, house in zip(towns.tolist(), houses.tolist(), strict=True):
-            self.empty[town].append(house)
-        self.occupied -= np.bincount(towns, minlength=CELLS)
+        self._vacant = _vacate(self, houses, self._vacant, self._vacancies, self.occupied)
 
     def state(self) -> dict[str, Any]:
         return {**super().state(), "empty": np.concatenate(self.empty, dtype=np.int32)}
@@ -49,14 +51,29 @@ class Houses(Table):
         self.occupied += np.bincount(self.town, minlength=CELLS)
         self.vacate(state["empty"])
 
-    def _take_empty(self, towns: list[int], draws: list[float]) -> list[int]:
-        taken = []
-        for empty, draw in zip(map(self.empty.__getitem__, towns), draws, strict=True):
-            if empty:
-                chosen = int(draw * len(empty))
-                taken.append(empty[chosen])
-                empty[chosen] = empty[-1]
-                empty.pop()
-            else:
-                taken.append(NONE)
-        return taken
+
+@Kernel
+def _take(towns: Ints, draws: Floats, vacant: Column, vacancies: Column, occupied: Column) -> Ints:
+    houses = np.full(len(towns), NONE)
+    for at, town in enumerate(towns):
+        occupied[town] += 1
+        if vacancies[town]:
+            chosen = int(draws[at] * vacancies[town])
+            vacancies[town] -= 1
+            houses[at], vacant[town, chosen] = vacant[town, chosen], vacant[town, vacancies[town]]
+    return houses
+
+
+@Kernel
+def _vacate(
+    houses: Houses, left: Ints, vacant: Column, vacancies: Column, occupied: Column
+) -> Column:
+    """Returns `vacant`, widened if a town's row was full."""
+    for house in left:
+        town = houses.town[house]
+        if vacancies[town] == vacant.shape[1]:
+            vacant = np.concatenate((vacant, np.empty((CELLS, vacant.shape[1] + 1), np.int32)), 1)
+        vacant[town, vacancies[town]] = house
+        vacancies[town] += 1
+        occupied[town] -= 1
+    return vacant

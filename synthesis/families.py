@@ -10,6 +10,7 @@ from ..agents.people import DIVORCED, MARRIED, WIDOWED
 from ..agents.residents import Residents
 from ..data import uk
 from ..data.arrays import rank_within, stable_order
+from ..data.kernels import Kernel
 from ..data.units import ADULT_AGE, AGES, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask
 from ..space.towns import draw_towns
 
@@ -198,7 +199,7 @@ class Families:
     ) -> Residents:
         living = len(sex) if living is None else living
         husbands = np.flatnonzero((partner != NONE) & (sex == MALE))
-        kin = husbands[are_close_kin(mother, father, husbands, partner[husbands])]
+        kin = husbands[_are_kin(husbands, partner[husbands], mother, father)]
         partner[np.concatenate([kin, partner[kin]])] = NONE
         husbands = husbands[partner[husbands] != NONE]
 
@@ -218,6 +219,14 @@ class Families:
         for _ in ("grandmothers", "mothers", "daughters"):
             towns[household[near]] = towns[household[mother[near]]]
         return Residents(sex, born, household, partner, mother, father, towns)
+
+
+@Kernel
+def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
+    kin = np.zeros(len(men), np.bool_)
+    for couple in range(len(men)):
+        kin[couple] = are_close_kin(mother, father, men[couple], women[couple])
+    return kin
 
 
 def _ages(born: Ints, date: int) -> Ints:

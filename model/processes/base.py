@@ -3,6 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -60,12 +62,7 @@ class Transition(Process):
         return model.population.aged_to
 
     def risk(self, model: "TownModel") -> Risk:
-        people, table, date = model.population.people, self.chances(model), self.ages_at(model)
-
-        def chance(ids: Ints) -> Floats:
-            return table.take(people.cells(ids, date)) * self.at_risk(model, ids)
-
-        return Risk(chance, table, date)
+        return Risk(partial(self.at_risk, model), self.chances(model), self.ages_at(model))
 
     def run(self, model: "TownModel") -> None:
         ids = self.select(model, self.risk(model))
@@ -79,7 +76,7 @@ class Transition(Process):
             return np.empty(0, np.intp)
         if draws == 1:
             return model.selection.select(model.population, risk, rng)
-        each = Risk(lambda ids: risk.chance(ids) / draws, risk.ceiling / draws, risk.aged_to)
+        each = replace(risk, ceiling=risk.ceiling / draws)
         return np.concatenate(
             [model.selection.select(model.population, each, rng) for _ in range(draws)]
         )

@@ -58,8 +58,18 @@ class DecideDeaths(Process):
         model.population.people.write("gone", *_Year(model, Death()).events())
 
 
+class DatedBirths(Dated):
+    """Newborns face the part of the year that they live, before any later event involves them."""
+
+    def run(self, model: "TownModel") -> None:
+        super().run(model)
+        year, newborns = _Year(model, Death()), model.newborns
+        infants = newborns[model.selection.among(year.chance(newborns), model.streams["death"])]
+        model.population.people.write("gone", infants, year.dates(infants))
+
+
 class CarryOutDeaths(Process):
-    """Newborns face the part of the year that they live. Then all who have a date die."""
+    """All who have a date die."""
 
     name = "death"
 
@@ -68,9 +78,6 @@ class CarryOutDeaths(Process):
 
     def run(self, model: "TownModel") -> None:
         population, people = model.population, model.population.people
-        year, newborns = _Year(model, Death()), model.newborns
-        infants = newborns[model.selection.among(year.chance(newborns), model.streams[self.name])]
-        people.write("gone", infants, year.dates(infants))
         dying = people.written("gone")
         dying = dying[people.alive[dying] & (people.gone[dying] != NEVER)]
         population.die(dying, people.gone[dying])
@@ -90,7 +97,12 @@ class _Year:
 
     def events(self) -> tuple[Ints, Ints]:
         ceiling = np.maximum(self.table[:, 1:-1], self.table[:, 2:])
-        ids = self.process.select(self.model, Risk(self.chance, ceiling, self.start))
+        cells = self.model.population.people.cells
+
+        def share(ids: Ints) -> Floats:
+            return self.chance(ids) / ceiling.take(cells(ids, self.start))
+
+        ids = self.process.select(self.model, Risk(share, ceiling, self.start))
         return ids, self.dates(ids)
 
     def chance(self, ids: Ints) -> Floats:

@@ -78,5 +78,5 @@ class InfantDeath(Death):
         newborns = model.newborns[
             np.argsort(model.population.people.sex[model.newborns], stable=True)
         ]
-        chances = risk.chance(newborns)
+        chances = risk.chance(model.population.people, newborns)
         return newborns[model.selection.among(chances, model.streams[self.name])]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...agents.dependants import lack_an_adult
 from ...agents.population import Population
 from ...data.arrays import distinct, first_of_each
 from ...data.units import ADULT_AGE, NONE, YEAR, Ints
@@ -29,22 +30,22 @@ class Fostering(Process):
         population, households = model.population, model.population.households
         if not households.unchecked:
             return
-        homes = distinct(np.concatenate(households.unchecked))
-        members, home = households.members(homes)
-        has_adult = np.bincount(home[population.is_adult(members)], minlength=len(homes)) > 0
-        children, home = members[~has_adult[home]], home[~has_adult[home]]
-        if len(children):
+        homes = np.concatenate(households.unchecked)
+        homes = homes[lack_an_adult(population, homes)]
+        if len(homes):
+            homes = distinct(homes)
+            children, home = households.members(homes)
             kin, child = _adult_kin(population, children)
             nearest = first_of_each(home[child])
             guardians = np.full(len(homes), NONE)
             guardians[home[child[nearest]]] = kin[nearest]
-            without = distinct(home[guardians[home] == NONE])
+            without = guardians == NONE
             towns = households.town[homes[without]]
             guardians[without] = _foster_parents(population, towns, model.streams[self.name])
             placed = guardians[home] != NONE
             population.move(children[placed], population.people.household[guardians[home[placed]]])
-            home = home[~placed]
-        households.unchecked = [homes[home]] if len(home) else []
+            homes = homes[guardians == NONE]
+        households.unchecked = [homes] if len(homes) else []
 
 
 def _adult_kin(population: Population, children: Ints) -> tuple[Ints, Ints]:

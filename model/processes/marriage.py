@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...agents.matching import Market, age_factor
+from ...agents.people import People
 from ...agents.population import Population
 from ...data.rates import Rate
 from ...data.units import ADULT_AGE, FEMALE, NONE, YEAR, Floats, Ints, Mask
@@ -42,14 +43,14 @@ class Marriage(Transition):
         return (model.population.people.partner[ids] == NONE) & model.population.is_adult(ids)
 
     def counts_on(self, model: "TownModel", ids: Ints, dates: Ints) -> Mask:
-        return dates >= free_from(model.population, ids)
+        return dates >= free_from(model.population.people, ids)
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
         population, people = model.population, model.population.people
         women = population.roster.born_between(0, population.aged_to - ADULT_AGE * YEAR, FEMALE)
         women = women[people.partner[women] == NONE]
         his_birth, her_birth = people.born[ids], people.born[women]
-        is_free_from, is_free_until = free_from(population, women), people.gone[women]
+        is_free_from, is_free_until = free_from(people, women), people.gone[women]
 
         def kind_weight(his: Ints, hers: Ints) -> Floats:
             distance = DISTANCE[his % CELLS, hers % CELLS] / model.settings.marriage_distance_scale
@@ -66,8 +67,7 @@ class Marriage(Transition):
         population.marry(ids[wed], women[brides[wed]], dates[wed])
 
 
-def free_from(population: Population, singles: Ints) -> Ints:
-    people = population.people
+def free_from(people: People, singles: Ints | int) -> Ints:
     return np.maximum(people.status_since[singles], people.born[singles] + ADULT_AGE * YEAR)
 
 

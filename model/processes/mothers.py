@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...data.arrays import rank_within, starts_run
-from ...data.units import FEMALE, NONE, YEAR, Ints, Mask
+from ...agents.people import People, has_partner_on, last_birth
+from ...data.kernels import Kernel
+from ...data.units import FEMALE, NONE, YEAR, Column, Id, Ints
 
 if TYPE_CHECKING:
     from ..town_model import TownModel
 
 _PREGNANCY = YEAR * 9 // 12
 _USUAL_LEAST_SPACING = YEAR * 15 // 12
-_PROPOSALS = (2, 4, 8, 16, 64, 256, 256)
-_PROPOSALS_AT_ONCE = 400  # A round costs about as much for this many as for a few.
+_MOST_ASKED = 600
 
 
 def choose_mothers(model: "TownModel", drawn: Ints, dates: Ints, years: float) -> tuple[Ints, Ints]:
@@ -32,42 +32,57 @@ def choose_mothers(model: "TownModel", drawn: Ints, dates: Ints, years: float) -
     youngest = rate.age_groups.searchsorted(rate.age_groups[ages])
     too_old = rate.age_groups.searchsorted(rate.age_groups[ages], "right")
     first, end = population.roster.span(FEMALE, aged_to - too_old * YEAR, aged_to - youngest * YEAR)
-    mothers = np.full(len(drawn), NONE)
-    most_each = max(int(years * YEAR / _USUAL_LEAST_SPACING), 1)
-
-    def births_so_far(women: Ints) -> Ints:
-        taken = np.sort(mothers[mothers != NONE])
-        return taken.searchsorted(women, "right") - taken.searchsorted(women)
-
-    def can_bear(women: Ints, births: Ints) -> Mask:
-        able = people.alive[women] & (people.gone[women] > dates[births])
-        able &= births_so_far(women) < most_each
-        if model.clock.years <= 1:  # Longer steps date all their births at their end.
-            able &= people.last_birth(women) <= dates[births] - _PREGNANCY
-        if rate.parity_shares is not None:
-            able &= rate.parity(people.parity[women]) == rate.parity(people.parity[drawn[births]])
-        return able
-
-    def assign(women: Ints, births: Ints) -> None:
-        """The first woman offered for each birth has it, unless another birth asks first."""
-        women, births = women[starts_run(births)], births[starts_run(births)]
-        has_room = births_so_far(women) + rank_within(women) < most_each
-        mothers[births[has_room]] = women[has_room]
-
-    for proposals in _PROPOSALS:
-        births = np.flatnonzero((mothers == NONE) & (end > first))
-        if not len(births):
-            break
-        births = births.repeat(max(proposals, _PROPOSALS_AT_ONCE // len(births)))
-        places = first[births] + (rng.random(len(births)) * (end - first)[births]).astype(np.intp)
-        women = population.roster.listed[places].astype(np.intp)
-        preferred = people.has_partner_on(women, dates[births])
-        accepted = preferred | (rng.random(len(women)) < model.settings.lone_mother_weight)
-        women, births = women[accepted], births[accepted]
-        able = can_bear(women, births)
-        assign(women[able], births[able])
-
-    if len(births := np.flatnonzero(mothers == NONE)):
-        births = births[can_bear(drawn[births], births)]
-        assign(drawn[births], births)
+    mothers = _ask_around(
+        people,
+        drawn,
+        dates,
+        population.roster.listed,
+        first,
+        end,
+        model.settings.lone_mother_weight,
+        max(int(years * YEAR / _USUAL_LEAST_SPACING), 1),
+        model.clock.years <= 1,  # Longer steps date all their births at their end.
+        0 if rate.parity_shares is None else rate.parity_shares.shape[1] - 1,
+        rng,
+    )
     return mothers[mothers != NONE], dates[mothers != NONE]
+
+
+@Kernel
+def _ask_around(
+    people: People,
+    drawn: Ints,
+    dates: Ints,
+    listed: Column,
+    first: Ints,
+    end: Ints,
+    lone_mother_weight: float,
+    most_each: int,
+    dates_are_exact: bool,
+    last_parity: int,
+    rng: np.random.Generator,
+) -> Ints:
+    """For each birth, ask women listed from `first` to `end`, and last of all the one drawn."""
+    mothers = np.full(len(drawn), NONE)
+    births_so_far: dict[Id, int] = {NONE: 0}
+    for birth, date in enumerate(dates):
+        parity, group = (
+            min(people.parity[drawn[birth]], last_parity),
+            listed[first[birth] : end[birth]],
+        )
+        for left_to_ask in range(_MOST_ASKED if len(group) else 0, -1, -1):
+            woman = drawn[birth]
+            if left_to_ask:
+                woman = np.intp(group[int(rng.random() * len(group))])
+                if rng.random() >= lone_mother_weight and not has_partner_on(people, woman, date):
+                    continue
+            if (
+                people.alive[woman]
+                and date < people.gone[woman]
+                and births_so_far.get(woman, 0) < most_each
+                and not (dates_are_exact and last_birth(people, woman) > date - _PREGNANCY)
+                and min(people.parity[woman], last_parity) == parity
+            ):
+                mothers[birth], births_so_far[woman] = woman, births_so_far.get(woman, 0) + 1
+                break
+    return mothers

@@ -5,18 +5,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...agents.dependants import lives_with_an_elder
-from ...data.arrays import is_among, starts_run
+from ...agents.households import Households
+from ...agents.people import People
+from ...data.kernels import Kernel
 from ...data.rates import Rate
-from ...data.units import NONE, Ints, Mask
+from ...data.units import NONE, YEAR, Column, Id, Ints, Mask
 from ...space.towns import DISTANCE, draw_towns
 from .base import Transition
-from .meeting import meet_singles
+from .meeting import gathering, notices
 
 if TYPE_CHECKING:
     from ..town_model import TownModel
 
 _WILLING_TO_GO = np.exp(-DISTANCE / 4) * (DISTANCE > 0)  # Assumed, not fitted.
-_FULL_HOUSE, _GATHERINGS = 5, 4
+_FULL_HOUSE, _GATHERINGS, _YEARS_APART = 5, 4, 4
 
 
 class LeavingHome(Transition):
@@ -52,21 +54,60 @@ class Sharing(Transition):
         return population.households.size[population.people.household[ids]] == 1
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
-        population, people = model.population, model.population.people
-        rng, seekers = model.streams[self.name], ids.repeat(_GATHERINGS)
-        ages = population.age(seekers) + rng.integers(-4, 5, len(seekers))
-        gathering, hosts = meet_singles(
-            population, population.town(seekers), people.sex[seekers], ages, rng
+        population, roster, date = (
+            model.population,
+            model.population.roster,
+            model.population.aged_to,
         )
-        who = gathering // _GATHERINGS
-        homes, mothers = people.household[hosts], people.mother[hosts]
-        is_family_home = (mothers != NONE) & (people.household[mothers] == homes)
-        is_family_home |= people.youngest_child[hosts] != NONE
-        has_room = (population.households.size[homes] < _FULL_HOUSE) & ~is_among(hosts, ids)
-        who, homes = who[has_room & ~is_family_home], homes[has_room & ~is_family_home]
-        if len(who):
-            first = starts_run(who)
-            population.move(ids[who[first]], homes[first], dates[who[first]])
+        homes = _find_homes(
+            population.people,
+            population.households,
+            ids,
+            roster.listed,
+            roster.age_edges(date),
+            date,
+            model.streams[self.name],
+        )
+        found = (homes != NONE).nonzero()[0]
+        if len(found):
+            population.move(ids[found], homes[found], dates[found])
+
+
+@Kernel
+def _find_homes(
+    people: People,
+    households: Households,
+    seekers: Ints,
+    listed: Column,
+    edges: Ints,
+    aged_to: int,
+    rng: np.random.Generator,
+) -> Ints:
+    """The household that each seeker finds, or NONE."""
+    homes, on_the_move = np.full(len(seekers), NONE), set(seekers)
+    for turn, seeker in enumerate(seekers):
+        own_age, attended = (aged_to - people.born[seeker]) // YEAR, 0
+        while homes[turn] == NONE and attended < _GATHERINGS:
+            attended += 1
+            age = own_age - _YEARS_APART + int(rng.random() * (2 * _YEARS_APART + 1))
+            for place in gathering(edges, people.sex[seeker], age, rng):
+                host = listed[place]
+                if (
+                    notices(people, seeker, host, aged_to, rng)
+                    and not _is_in_a_family_home(people, host)
+                    and households.size[people.household[host]] < _FULL_HOUSE
+                    and int(host) not in on_the_move
+                ):
+                    homes[turn] = people.household[host]
+                    break
+    return homes
+
+
+def _is_in_a_family_home(people: People, person: Id) -> bool:
+    mother = people.mother[person]
+    return people.youngest_child[person] != NONE or (
+        mother != NONE and people.household[mother] == people.household[person]
+    )
 
 
 class Moving(Transition):

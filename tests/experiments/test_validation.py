@@ -51,8 +51,12 @@ def test_the_intuitive_design_fails_as_published(
 
 def test_the_exposure_variant_holds_under_heavy_emigration(public_data):
     public_data("wpp2019")
-    designs = ["split-fertility/year", "split-exposure/year"]
-    papers, ours = whole_run(["Samoa"], designs, population=10_000)
+    (ours,) = whole_run(["Samoa"], ["split-exposure/year"], population=10_000)
+    # One run's figure is about 4.45 with a deviation of 0.25, so four make 4 a 3.6-sigma bound.
+    papers = sum(
+        whole_run(["Samoa"], ["split-fertility/year"], population=10_000, seed=seed) / 4
+        for seed in range(4)
+    )
     assert ours.max() < 1 < 4 < papers.max()
 
 

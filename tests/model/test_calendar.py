@@ -41,6 +41,17 @@ def test_a_run_blends_across_the_birthday(formula, chance):
     assert_count(len(model.events), [chance] * 5_000)
 
 
+def test_a_baby_who_has_died_does_not_move_when_its_mother_marries():
+    settings = {"mortality_scale": 5, "marriage_scale": 5, "lone_mother_weight": 1, "rng": 1}
+    order = "calendar:birth,marriage,divorce"
+    model = TownModel(country="example", start=1950, end=1953, order=order, **settings)
+    model.run_model()
+    people, moves = model.population.people, model.events.query("event == 'move'")
+    movers, dates = moves["person"].to_numpy(), (moves["date"] * YEAR).round().to_numpy()
+    assert (dates - people.born[movers] < YEAR / 2).sum() > 20
+    assert (dates < people.gone[movers]).all()
+
+
 @pytest.mark.parametrize("order", CALENDAR_ORDERS)
 @pytest.mark.parametrize("preset", ["paper", "uk"])
 def test_no_event_involves_anyone_after_their_death(order, preset):

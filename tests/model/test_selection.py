@@ -16,11 +16,14 @@ def test_each_person_has_their_own_chance(selection, highest):
     assert population.roster.sorted_rows < population.people.rows
     table = np.minimum(rng.random((2, AGES)) * highest, 1)
 
+    def share(ids):
+        return np.where(ids % 2, 1, 0.5)
+
     def chance(ids):
-        return table[population.people.sex[ids], population.age(ids)] * np.where(ids % 2, 1, 0.5)
+        return table[population.people.sex[ids], population.age(ids)] * share(ids)
 
     draws = [
-        selection.select(population, Risk(chance, table, population.today), rng) for _ in range(300)
+        selection.select(population, Risk(share, table, population.today), rng) for _ in range(300)
     ]
     assert all(len(set(ids)) == len(ids) for ids in draws)
     hits = np.bincount(np.concatenate(draws), minlength=population.people.rows)
