@@ -24,7 +24,7 @@ class Population(State):
 
     def record(self, kind: str, ids: Ints, dates: Dates = None, others: ArrayLike = NONE) -> None:
         """Log an event for living people. Users' processes may log kinds of their own."""
-        self.events.record(kind, self._dates(ids, dates), ids, self.town(ids), others)
+        self.events.record(kind, self.today if dates is None else dates, ids, self.town(ids), others)
 
     def settle(self, residents: Residents) -> Ints:
         """Add people and their households without an event, as at the start of a run."""
@@ -195,7 +195,9 @@ class Population(State):
         self.record("move", ids[present], dates[present])
 
     def _dates(self, ids: Ints, dates: Dates) -> Ints:
-        return np.full(len(ids), self.today if dates is None else dates, np.int32)
+        each = np.empty(len(ids), np.int32)
+        each[:] = self.today if dates is None else dates
+        return each
 
     def _changed(self) -> None:
         for watcher in self.watchers:

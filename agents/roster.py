@@ -58,10 +58,10 @@ class Roster:
         if date != self._edges_date:  # Every process of a step asks for the same date.
             keys = _BIRTHDAYS - date
             keys[0], keys[AGES] = -_SEX_OFFSET, 1
-            self._edges[:-2] = _count_below(self._keys, keys)
-            self._edges[-2], self._edges_date = len(self.listed), date
+            self._edges = np.concatenate([_count_below(self._keys, keys), [len(self.listed)] * 2])
+            self._edges_date = date
         self._edges[-1] = len(self)
-        return self._edges.copy()
+        return self._edges
 
     def span(self, sex: int | Ints, after: ArrayLike, until: ArrayLike) -> tuple[Ints, Ints]:
         """Where in `listed` those born after one date and up to another begin and end."""

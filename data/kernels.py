@@ -43,7 +43,7 @@ class Kernel(Generic[P, R]):
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        values = list(map(call, self._converters, args))  # pyright: ignore[reportArgumentType]
+        values = map(call, self._converters, args)  # pyright: ignore[reportArgumentType]
         if Kernel.patience > 0:
             first: Any = args[0]
             if (first.rows if isinstance(first, Table) else len(first)) < _MANY_ROWS:
@@ -53,7 +53,7 @@ class Kernel(Generic[P, R]):
                 return result
             Kernel.patience = 0
         if self._compiled is None:
-            self._compiled = self._compile(values)
+            self._compiled = self._compile(values := list(values))
         return self._compiled(*values, **kwargs)
 
     @cached_property
@@ -81,7 +81,8 @@ class Kernel(Generic[P, R]):
 def _converter(kind: Any, names_used: set[str]) -> Callable[[Any], Any]:
     """What gives an argument of this kind its one type."""
     if kind is Ints or kind is Floats:
-        return partial(np.ascontiguousarray, dtype=np.intp if kind is Ints else np.float64)
+        dtype = np.dtype(np.intp if kind is Ints else np.float64)
+        return lambda values: np.ascontiguousarray(values, dtype)
     if isinstance(kind, type) and issubclass(kind, Table):
         return kind.as_tuple(names_used)
     return kind if kind in (int, float, bool) else lambda value: value

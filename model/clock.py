@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from ..data.errors import InputError, unknown
 from ..data.units import YEAR
@@ -44,12 +45,12 @@ class Clock:
                 "steps. Change end, or use a shorter clock."
             )
 
-    @property
+    @cached_property
     def years(self) -> float:
         """The length of a step."""
         return self.steps_a_year.denominator / self.steps_a_year.numerator
 
-    @property
+    @cached_property
     def steps(self) -> int:
         """How many steps the run has in all."""
         rate = self.steps_a_year

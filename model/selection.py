@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from ..data.rates import ALL_BUT_CERTAIN
 from ..data.units import AGES, YEAR, Column, Floats, Ints, Mask
 
 
-@dataclass(frozen=True)
-class Risk:
+class Risk(NamedTuple):
     """Each person's chance of an event in one step.
 
     `ceiling` is a table by sex and by age at the date `aged_to`. It lets selection pass over nearly
@@ -98,23 +97,25 @@ def _candidates(
     Newcomers are not yet sorted by age, so they are drawn at the highest chance and thinned.
     """
     highest = ceiling[:, : max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1].max()
-    ids, wait = [], rng.standard_exponential()
+    places, wait = [], rng.standard_exponential()
     for group in range(len(edges) - 1):
-        are_newcomers = group == ceiling.size
-        chance = highest if are_newcomers else ceiling[group // AGES, group % AGES]
+        chance = ceiling[group // AGES, group % AGES] if group < ceiling.size else highest
         place, end = edges[group], edges[group + 1]
-        if chance == 0 or place == end:
-            continue
-        hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
-        while wait < (end - place) * hazard:
-            place = min(place + int(wait / hazard), end - 1)
-            if are_newcomers:
-                person = len(people.alive) - (end - place)
-                age = min(max((aged_to - people.born[person]) // YEAR, 0), AGES - 1)
-                if rng.random() * highest < ceiling[people.sex[person], age]:
-                    ids.append(person)
-            else:
-                ids.append(np.intp(listed[place]))
-            place, wait = place + 1, rng.standard_exponential()
-        wait -= (end - place) * hazard
-    return np.array([person for person in ids if people.alive[person]], np.intp)
+        if chance > 0 and place < end:
+            hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
+            while wait < (end - place) * hazard:
+                places.append(min(place + int(wait / hazard), end - 1))
+                place, wait = places[-1] + 1, rng.standard_exponential()
+            wait -= (end - place) * hazard
+
+    ids, count = np.empty(len(places), np.intp), 0
+    for place in places:
+        if place < len(listed):
+            ids[count] = listed[place]
+        else:
+            ids[count] = person = len(people.alive) - (edges[-1] - place)
+            age = min(max((aged_to - people.born[person]) // YEAR, 0), AGES - 1)
+            if rng.random() * highest >= ceiling[people.sex[person], age]:
+                continue
+        count += 1
+    return ids[:count][people.alive[ids[:count]]]

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -67,16 +66,16 @@ class Transition(Process):
     def run(self, model: "TownModel") -> None:
         ids = self.select(model, self.risk(model))
         if len(ids):
-            self.happen(model, ids, np.full(len(ids), model.population.today))
+            self.happen(model, ids, np.array([model.population.today], np.int32).repeat(len(ids)))
 
     def select(self, model: "TownModel", risk: Risk) -> Ints:
         """A frequency may expect more than one event of a person, which takes several draws."""
-        draws, rng = math.ceil(risk.ceiling.max()), model.streams[self.name]
+        draws, rng = math.ceil(risk.ceiling.item(risk.ceiling.argmax())), model.streams[self.name]
         if draws == 0:
             return np.empty(0, np.intp)
         if draws == 1:
             return model.selection.select(model.population, risk, rng)
-        each = replace(risk, ceiling=risk.ceiling / draws)
+        each = risk._replace(ceiling=risk.ceiling / draws)
         return np.concatenate(
             [model.selection.select(model.population, each, rng) for _ in range(draws)]
         )
