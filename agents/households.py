@@ -4,6 +4,7 @@ from copy import copy
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.kernels import Kernel
 from ..data.table import Table
@@ -64,17 +65,14 @@ class Households(Table):
         self.houses.vacate(left)
         return members, home
 
-    def admit(self, ids: Ints, households: Ints) -> None:
-        """Make members of people whose `household` column is already set."""
-        self.people.remember("town", ids)
-        self.remember("size", households)
-        _admit(self.people, self, ids, households)
+    def admit(self, ids: Ints) -> int:
+        """Make members of new people, by their `household` column. Returns how many have one."""
+        return _admit(self.people, self, ids)
 
     def transfer(self, ids: Ints, households: Ints) -> Ints:
         """Move people to these households, or to NONE. Returns the positions of those who moved."""
         old = self.people.remember("household", ids)
         self.people.remember("town", ids)
-        self.remember("size", np.concatenate([old, households[households != NONE]]))
         self._flag(old)
         moved, ended = _transfer(self.people, self, ids, old, households)
         if len(ended):
@@ -101,6 +99,13 @@ class Households(Table):
         rules = [size == 1, one_couple & (size == 2), one_couple, size == children + 1]
         return np.select(rules, list(range(len(rules))), default=TYPES.index("other"))
 
+    def previous(self, name: str) -> NDArray[Any]:
+        """Sizes change at every move, so they are counted again rather than remembered."""
+        if name != "size":
+            return super().previous(name)
+        homes = self.people.previous("household")[: self.people.previous_rows]
+        return np.bincount(homes[homes != NONE], minlength=self.rows)
+
     def state(self) -> dict[str, Any]:
         return {**super().state(), "unchecked": self.unchecked}
 
@@ -114,9 +119,13 @@ class Households(Table):
 
 
 @Kernel
-def _admit(people: People, households: Households, ids: Ints, homes: Ints) -> None:
-    for at in range(len(ids)):
-        _join(people, households, ids[at], homes[at])
+def _admit(people: People, households: Households, ids: Ints) -> int:
+    housed = 0
+    for person in ids:
+        if people.household[person] != NONE:
+            _join(people, households, person, people.household[person])
+            housed += 1
+    return housed
 
 
 @Kernel

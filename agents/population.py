@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..data.arrays import batches, distinct, stable_order
+from ..data.arrays import distinct, stable_order
 from ..data.errors import InputError
 from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, Ints
 from .checks import current, habitable, living, require
@@ -24,7 +24,9 @@ class Population(State):
 
     def record(self, kind: str, ids: Ints, dates: Dates = None, others: ArrayLike = NONE) -> None:
         """Log an event for living people. Users' processes may log kinds of their own."""
-        self.events.record(kind, self.today if dates is None else dates, ids, self.town(ids), others)
+        self.events.record(
+            kind, self.today if dates is None else dates, ids, self.town(ids), others
+        )
 
     def settle(self, residents: Residents) -> Ints:
         """Add people and their households without an event, as at the start of a run."""
@@ -149,14 +151,10 @@ class Population(State):
     def _add(self, homes: Ints, born: Ints, **columns: ArrayLike) -> Ints:
         alive = homes != NONE
         ids = self.people.append(len(born), household=homes, born=born, alive=alive, **columns)
-        for some in batches(stable_order(born)):
-            self.people.link_to_parents(ids[some])
+        self.people.link_to_parents(ids[stable_order(born)])
         self.roster.note_newcomers(born)
-        here = ids if alive.all() else ids[alive]
-        for some in batches(here):
-            self.households.admit(some, self.people.household[some])
-        self.size += len(here)
-        self.people.announce(entered=here)
+        self.size += self.households.admit(ids)
+        self.people.announce(entered=ids[alive])
         return ids
 
     def _remove(self, ids: Ints, dates: Dates, kind: str, partners_status: int) -> None:

@@ -17,6 +17,8 @@ from typing import Any
 from peak_memory import peak_megabytes
 from peers.job import Job
 
+from kintown.data.kernels import Kernel
+
 MILLION = 1_000_000
 misses: list[str] = []
 
@@ -41,7 +43,8 @@ class Cost:
 
 def _measure(module: str, function: str, job: Job, settings: dict[str, Any]) -> Cost:
     set_up = getattr(importlib.import_module(f"peers.{module}"), function)
-    set_up(Job(1_000, 2), **settings)()  # Late imports and compilation are not the job.
+    Kernel.patience = 0
+    set_up(Job(10_000, 2), **settings)()  # Late imports and compilation are not the job.
     began = time.perf_counter()
     run = set_up(job, **settings)
     ready = time.perf_counter()

@@ -1,7 +1,5 @@
 """Small array idioms that NumPy lacks, or does slowly for integers."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .units import Floats, Ints, Mask
@@ -57,8 +55,3 @@ def is_among(values: Ints, others: Ints) -> Mask:
         return np.zeros(len(values), bool)
     others = np.sort(others)
     return others.take(others.searchsorted(values), mode="clip") == values
-
-
-def batches(values: Ints, size: int = 2**17) -> Iterator[Ints]:
-    """Pieces whose working arrays stay small, and in the processor's cache."""
-    return (values[first : first + size] for first in range(0, len(values), size))

@@ -8,7 +8,7 @@ gives the same result compiled or not, so small runs never wait for Numba.
 import hashlib
 import inspect
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from operator import call
 from time import perf_counter
 from types import CodeType, FunctionType

@@ -62,9 +62,10 @@ class Table:
         if end > self._capacity:
             self._grow(2 * end)  # Spare room costs no memory until it is written.
         self.rows = end
+        attributes, values = vars(self), self.defaults | values
         for name, column in self._storage.items():
-            column[first:end] = values.get(name, self.defaults[name])
-            setattr(self, name, column[:end])
+            column[first:end] = values[name]
+            attributes[name] = column[:end]
         return np.arange(first, end)
 
     def announce(self, entered: Ints = _NO_ROWS, left: Ints = _NO_ROWS) -> None:

@@ -51,7 +51,7 @@ class Sharing(Transition):
 
     def at_risk(self, model: "TownModel", ids: Ints) -> Mask:
         population = model.population
-        return population.households.size[population.people.household[ids]] == 1
+        return population.households.size.take(population.people.household[ids]) == 1
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
         population, roster, date = (
