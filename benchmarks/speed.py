@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 from peak_memory import peak_megabytes
 from peers.job import Job
 
@@ -41,12 +42,12 @@ class Cost:
         return 1e9 * self.stepping / self.person_years
 
 
-def _measure(module: str, function: str, job: Job, settings: dict[str, Any]) -> Cost:
+def _measure(module: str, function: str, job: Job) -> Cost:
     set_up = getattr(importlib.import_module(f"peers.{module}"), function)
     Kernel.patience = 0
-    set_up(Job(10_000, 2), **settings)()  # Late imports and compilation are not the job.
+    set_up(Job(10_000, 2))()  # Late imports and compilation are not the job.
     began = time.perf_counter()
-    run = set_up(job, **settings)
+    run = set_up(job)
     ready = time.perf_counter()
     sizes = run()
     ended = time.perf_counter()
@@ -59,11 +60,10 @@ def measure(
     module: str = "with_kintown",
     function: str = "set_up",
     repeats: int = 2,
-    **settings: Any,
 ) -> Cost:
     """The best of a few runs, each in a fresh process."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        cost = min(pool.apply(_measure, (module, function, job, settings)) for _ in range(repeats))
+        cost = min(pool.apply(_measure, (module, function, job)) for _ in range(repeats))
     print(
         f"{label:<28} set-up {cost.seconds - cost.stepping:6.2f} s, "
         f"stepping {cost.stepping:6.2f} s = {cost.per_step:6.0f} ns a person-year, "
@@ -74,8 +74,9 @@ def measure(
 
 
 def target(label: str, figure: float, most: float) -> None:
-    print(f"  {label}: {figure:.3g} (at most {most:.3g}){' MISSED' * (figure > most)}", flush=True)
-    misses.extend([label] * (figure > most))
+    is_missed = bool(figure > most)
+    print(f"  {label}: {figure:.3g} (at most {most:.3g}){' MISSED' * is_missed}", flush=True)
+    misses.extend([label] * is_missed)
 
 
 def peers() -> None:
@@ -90,18 +91,40 @@ def peers() -> None:
     target("Full uk over Starsim, set-up included", full.all_in / starsim.all_in, 1.5)
 
 
+def _side_by_side(function: str, variants: list[dict[str, Any]]) -> list[tuple[float, float]]:
+    """Each variant's seconds of set-up and of stepping, for ten years.
+
+    They take turns year by year, so that a change in the machine's speed affects them all.
+    """
+    make = getattr(importlib.import_module("peers.with_kintown"), function)
+    Kernel.patience = 0
+    models, set_up = [], []
+    for settings in variants:
+        make(Job(10_000, 2), **settings).run_model()
+        began = time.perf_counter()
+        models.append(make(Job(MILLION, 10), **settings))
+        set_up.append(time.perf_counter() - began)
+    stepping = [0.0] * len(models)
+    for year in range(1, 11):
+        for at, model in enumerate(models):
+            began = time.perf_counter()
+            while model.year < model.settings.start + year:
+                model.step()
+            stepping[at] += time.perf_counter() - began
+    return list(zip(set_up, stepping, strict=True))
+
+
 def clocks() -> None:
-    for name, function in (("Common job", "set_up"), ("Full uk", "set_up_uk")):
-        yearly, daily = (
-            measure(f"{name}, {clock}", Job(MILLION, 10), function=function, clock=clock)
-            for clock in ("year", "day")
-        )
-        target(f"{name}, daily over yearly, set-up included", daily.seconds / yearly.seconds, 5)
-        print(f"  The same for stepping alone: {daily.stepping / yearly.stepping:.3g}")
-    calendar = measure(
-        "Full uk, calendar", Job(MILLION, 10), function="set_up_uk", order="calendar"
-    )
-    target("Calendar over a fixed order", calendar.stepping / yearly.stepping, 2)
+    variants = {"yearly": {}, "daily": {"clock": "day"}, "calendar": {"order": "calendar"}}
+    for name, function in (("Common job", "common_job"), ("Full uk", "full_uk")):
+        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+            runs = [pool.apply(_side_by_side, (function, [*variants.values()])) for _ in range(3)]
+        yearly, daily, calendar = means = np.mean(runs, axis=0)
+        for variant, (set_up, stepping) in zip(variants, means, strict=True):
+            print(f"{name + ', ' + variant:<28} set-up {set_up:6.2f} s, stepping {stepping:6.2f} s")
+        target(f"{name}, daily over yearly, set-up included", daily.sum() / yearly.sum(), 5)
+        print(f"  The same for stepping alone: {daily[1] / yearly[1]:.3g}")
+        target(f"{name}, calendar over a fixed order", calendar[1] / yearly[1], 2)
 
 
 def size() -> None:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,8 @@ class Chance(Selection):
             roster.oldest_newcomer_born,
             rng,
         )
-        return ids[rng.random(len(ids)) < risk.share(ids)]
+        shares: Any = np.asarray(risk.share(ids))
+        return ids[shares if shares.dtype == bool else rng.random(len(ids)) < shares]
 
 
 SELECTIONS = {"chance": Chance(), "quota": Quota()}

@@ -1,5 +1,6 @@
 """Kintown, which keeps its households, parent links and event log throughout."""
 
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,7 +16,7 @@ BIRTHS_AND_DEATHS_ONLY: dict[str, Any] = {
 }
 
 
-def set_up(job: Job, **settings: Any) -> Run:
+def common_job(job: Job, **settings: Any) -> TownModel:
     rows = [
         f"{sex},{age},{rate:.9f}"
         for sex, by_age in zip(("female", "male"), DEATH_RATES, strict=True)
@@ -23,15 +24,22 @@ def set_up(job: Job, **settings: Any) -> Run:
     ]
     with TemporaryDirectory() as folder:
         (table := Path(folder, "mortality.csv")).write_text("\n".join(["sex,age,mx", *rows]))
-        return set_up_uk(job, mortality=table, **BIRTHS_AND_DEATHS_ONLY, **settings)
+        return full_uk(job, mortality=table, **BIRTHS_AND_DEATHS_ONLY, **settings)
 
 
-def set_up_uk(job: Job, **settings: Any) -> Run:
-    """With no settings, the full `uk` model."""
-    model = TownModel(initial_population=job.people, end=2020 + job.years, rng=1, **settings)
+def full_uk(job: Job, **settings: Any) -> TownModel:
+    return TownModel(initial_population=job.people, end=2020 + job.years, rng=1, **settings)
+
+
+def set_up(job: Job, make: Callable[[Job], TownModel] = common_job) -> Run:
+    model = make(job)
 
     def run() -> list[int]:
         model.run_model()
         return model.series()["population"].tolist()[1:]
 
     return run
+
+
+def set_up_uk(job: Job) -> Run:
+    return set_up(job, full_uk)
