@@ -5,10 +5,17 @@ from numpy.typing import ArrayLike
 
 from ..data.errors import InputError
 from ..data.kernels import Kernel
-from ..data.units import NONE, Floats, Ints, Mask
+from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Floats, Ints, Mask
 from .households import Households
 from .people import People
 from .state import State
+
+_BARS_TO_MARRIAGE = (
+    "is a woman; a couple is a man and a woman",
+    "is a man; a couple is a man and a woman",
+    "already has a partner",
+    f"is under {ADULT_AGE} and cannot marry",
+)
 
 
 def living(state: State, ids: ArrayLike, repeats: bool = False) -> Ints:
@@ -21,11 +28,24 @@ def living(state: State, ids: ArrayLike, repeats: bool = False) -> Ints:
     return ids
 
 
-def current(state: State, households: ArrayLike) -> Ints:
+def marriageable(state: State, men: ArrayLike, women: ArrayLike) -> tuple[Ints, Ints]:
+    men, women = living(state, men), living(state, women)
+    if len(men) != len(women):
+        raise InputError(f"Cannot pair {len(men)} men with {len(women)} women.")
+    id, bar = _first_bar_to_marriage(state.people, men, women, state.aged_to - ADULT_AGE * YEAR)
+    if id != NONE:
+        raise InputError(f"Person {id} {_BARS_TO_MARRIAGE[bar]}.")
+    return men, women
+
+
+def current(state: State, households: ArrayLike, repeats: bool = True) -> Ints:
     homes = _as_ids(households)
-    if (at := _first_without_members(state.households, homes)) != NONE:
-        problem = "has ended" if 0 <= homes[at] < state.households.rows else "does not exist"
-        raise InputError(f"Household {homes[at]} {problem}.")
+    if (at := _first_ended_or_repeated(state.households, homes, repeats)) != NONE:
+        if not 0 <= (home := homes[at]) < state.households.rows:
+            raise InputError(f"Household {home} does not exist.")
+        if state.households.size[home]:
+            raise InputError("A household cannot move to two places at once. List each one once.")
+        raise InputError(f"Household {home} has ended.")
     return homes
 
 
@@ -62,10 +82,31 @@ def _first_absent_or_repeated(people: People, ids: Ints, repeats: bool) -> int:
 
 
 @Kernel
-def _first_without_members(households: Households, homes: Ints) -> int:
+def _first_bar_to_marriage(
+    people: People, men: Ints, women: Ints, adults_born_by: int
+) -> tuple[int, int]:
+    """Someone who cannot marry, or NONE, and a position in _BARS_TO_MARRIAGE."""
+    for ids, sex in ((men, MALE), (women, FEMALE)):
+        for id in ids:
+            bars = (
+                sex == MALE and people.sex[id] == FEMALE,
+                sex == FEMALE and people.sex[id] == MALE,
+                people.partner[id] != NONE,
+                people.born[id] > adults_born_by,
+            )
+            if True in bars:
+                return id, bars.index(True)
+    return NONE, NONE
+
+
+@Kernel
+def _first_ended_or_repeated(households: Households, homes: Ints, repeats: bool) -> int:
+    seen = set()
     for at, home in enumerate(homes):
-        if not (0 <= home < len(households.size) and households.size[home]):
+        if not (0 <= home < len(households.size) and households.size[home]) or home in seen:
             return at
+        if not repeats:
+            seen.add(home)
     return NONE
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..data.arrays import first_of_each
 from ..data.kernels import Kernel
 from ..data.units import ADULT_AGE, NONE, YEAR, Id, Ints, Mask
 from .households import Households
@@ -16,18 +15,13 @@ def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints
     The smaller household joins the larger, and hers joins his in a tie (Elsheikh 2023, P.13).
     Someone who lives in another adult's home instead brings only their own children.
     """
-    homes, movers, couple = _new_couples(
-        state.people, state.households, men, women, state.aged_to - ADULT_AGE * YEAR
-    )
-    once = first_of_each(movers)
-    return homes, movers[once], couple[once]
+    adults_born_by = state.aged_to - ADULT_AGE * YEAR
+    return _new_couples(state.people, state.households, men, women, adults_born_by)
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """These people, their partners and children under 18, and whom in `ids` each follows."""
-    movers, leader = _families(state.people, ids, state.aged_to - ADULT_AGE * YEAR)
-    once = first_of_each(movers)  # Partners who were both named follow the one named first.
-    return movers[once], leader[once]
+    return _families(state.people, ids, state.aged_to - ADULT_AGE * YEAR)
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:
@@ -43,7 +37,7 @@ def lack_an_adult(state: State, homes: Ints) -> Mask:
 def _new_couples(
     people: People, households: Households, men: Ints, women: Ints, adults_born_by: int
 ) -> tuple[Ints, Ints, Ints]:
-    homes, followers, housemates = np.full(len(men), NONE), [], []
+    homes, follows = np.full(len(men), NONE), {}
     for couple in range(len(men)):
         his, hers = people.household[men[couple]], people.household[women[couple]]
         he_heads = _is_head(people, households, men[couple], adults_born_by)
@@ -54,22 +48,16 @@ def _new_couples(
             homes[couple] = hers
         for person in (men[couple], women[couple]):
             home = people.household[person]
-            member = households.newest_member[home] if home != homes[couple] else NONE
+            member = np.intp(households.newest_member[home]) if home != homes[couple] else NONE
             while member != NONE:
-                is_own_minor = people.born[member] > adults_born_by and is_parent(
-                    people, person, member
-                )
-                if people.alive[member] and (member == person or is_own_minor):
-                    followers.append((member, couple))
-                elif people.alive[member] and he_heads and she_heads:
-                    housemates.append((member, couple))
+                is_minor = people.born[member] > adults_born_by
+                is_family = member == person or (is_minor and is_parent(people, person, member))
+                # A housemate who marries too goes with their own partner.
+                is_swept_along = he_heads and she_heads and member not in follows
+                if people.alive[member] and (is_family or is_swept_along):
+                    follows[member] = couple
                 member = people.next_housemate[member]
-    pairs = followers + housemates  # A housemate who marries too goes with their own partner.
-    return (
-        homes,
-        np.array([member for member, _ in pairs], np.intp),
-        np.array([couple for _, couple in pairs], np.intp),
-    )
+    return homes, np.array(list(follows), np.intp), np.array(list(follows.values()), np.intp)
 
 
 def _is_head(people: People, households: Households, person: Id, adults_born_by: int) -> bool:
@@ -85,21 +73,19 @@ def _is_head(people: People, households: Households, person: Id, adults_born_by:
 
 @Kernel
 def _families(people: People, ids: Ints, adults_born_by: int) -> tuple[Ints, Ints]:
-    movers, leader = [], []
+    follows = {}
     for at, person in enumerate(ids):
         for adult in (person, np.intp(people.partner[person])):
-            if adult != NONE:
-                movers.append(adult)
-                leader.append(at)
-    for at in range(len(movers)):
-        parent, child = movers[at], people.youngest_child[movers[at]]
+            if adult != NONE and adult not in follows:  # Partners follow the one named first.
+                follows[adult] = at
+    for parent in list(follows):
+        child = np.intp(people.youngest_child[parent])
         while child != NONE:
             is_at_home = people.household[child] == people.household[parent]
-            if is_at_home and people.born[child] > adults_born_by:
-                movers.append(np.intp(child))
-                leader.append(leader[at])
+            if is_at_home and people.born[child] > adults_born_by and child not in follows:
+                follows[child] = follows[parent]
             child = next_older_child(people, parent, child)
-    return np.array(movers, np.intp), np.array(leader, np.intp)
+    return np.array(list(follows), np.intp), np.array(list(follows.values()), np.intp)
 
 
 @Kernel

@@ -1,5 +1,6 @@
 """The log of everything that has happened."""
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,10 @@ def nullable(ids: Ints) -> pd.arrays.IntegerArray:
 class EventLog(Table):
     """One row per event. `other` is the mother at a birth, and otherwise the partner."""
 
-    kind: Ints
-    date: Ints
-    person: Ints
-    other: Ints
-    town: Ints
+    # The log is written far more often than it is read, so columns are cut to length on request.
+    kind, date, person, other, town = (
+        property(itemgetter(name)) for name in ("kind", "date", "person", "other", "town")
+    )
 
     def __init__(self) -> None:
         super().__init__(
@@ -39,9 +39,11 @@ class EventLog(Table):
     def record(
         self, kind: str, dates: ArrayLike, people: Ints, towns: Ints, others: ArrayLike = NONE
     ) -> None:
+        rows, columns = self._spare_rows(len(people)), self._storage
+        columns["date"][rows], columns["person"][rows] = dates, people
+        columns["other"][rows], columns["town"][rows] = others, towns
         self.totals[kind] = self.totals.get(kind, 0) + len(people)
-        code = list(self.totals).index(kind)
-        self.append(len(people), kind=code, date=dates, person=people, other=others, town=towns)
+        columns["kind"][rows], self.rows = list(self.totals).index(kind), rows.stop
 
     def state(self) -> dict[str, Any]:
         return {**super().state(), "totals": self.totals}

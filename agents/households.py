@@ -11,7 +11,7 @@ from ..data.table import Table
 from ..data.units import NONE, Id, Ints
 from ..space.houses import Houses
 from .chains import Chains, link, unlink
-from .people import People
+from .people import People, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
 
@@ -69,12 +69,12 @@ class Households(Table):
         """Make members of new people, by their `household` column. Returns how many have one."""
         return _admit(self.people, self, ids)
 
-    def transfer(self, ids: Ints, households: Ints) -> Ints:
-        """Move people to these households, or to NONE. Returns the positions of those who moved."""
+    def transfer(self, ids: Ints, households: Ints, dates: Ints) -> Ints:
+        """Move people to households, or to NONE. Returns the positions of the moves to log."""
         old = self.people.remember("household", ids)
         self.people.remember("town", ids)
         self._flag(old)
-        moved, ended = _transfer(self.people, self, ids, old, households)
+        moved, ended = _transfer(self.people, self, ids, old, households, dates)
         if len(ended):
             self.houses.vacate(self.house[ended])
             self.announce(left=ended)
@@ -130,22 +130,24 @@ def _admit(people: People, households: Households, ids: Ints) -> int:
 
 @Kernel
 def _transfer(
-    people: People, households: Households, ids: Ints, old: Ints, new: Ints
+    people: People, households: Households, ids: Ints, old: Ints, new: Ints, dates: Ints
 ) -> tuple[Ints, Ints]:
-    """Returns the positions of those who moved, and the households that ended."""
-    moved, ended = [], []
+    """Returns the positions of the moves to log, and the households that ended."""
+    logged, ended = [], []
     for at, person in enumerate(ids):
         if new[at] != old[at]:
-            moved.append(at)
             unlink(households.newest_member, people.next_housemate, person, old[at])
             people.household[person] = people.town[person] = NONE
             if new[at] != NONE:
                 _join(people, households, person, new[at])
-    for at in moved:  # Only now, or a household could end just before someone joins it.
-        households.size[old[at]] -= 1
-        if households.size[old[at]] == 0:
-            ended.append(old[at])
-    return np.array(moved, np.intp), np.array(ended, np.intp)
+            if is_present(people, person, dates[at]):
+                logged.append(at)
+    for at, home in enumerate(old):  # Only now, or a household could end before someone joins it.
+        if new[at] != home:
+            households.size[home] -= 1
+            if households.size[home] == 0:
+                ended.append(home)
+    return np.array(logged, np.intp), np.array(ended, np.intp)
 
 
 def _join(people: People, households: Households, person: Id, home: Id) -> None:

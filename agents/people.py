@@ -127,6 +127,11 @@ class People(Table):
 last_birth, has_partner_on = People.last_birth, People.has_partner_on
 
 
+def is_present(people: People, ids: Any, dates: Any) -> Any:
+    """In calendar mode, someone living may be unborn or dead on an event's date."""
+    return (people.born[ids] <= dates) & (dates < people.gone[ids])
+
+
 def is_parent(people: People, person: Id, child: Id) -> bool:
     return people.mother[child] == person or people.father[child] == person
 

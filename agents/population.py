@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.arrays import distinct, stable_order
-from ..data.errors import InputError
-from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, Ints
-from .checks import current, habitable, living, require
+from ..data.units import FEMALE, NONE, Ints
+from .checks import current, habitable, living, marriageable, require
 from .dependants import moving_in_together, with_families
-from .people import DIVORCED, MARRIED, WIDOWED
+from .people import DIVORCED, MARRIED, WIDOWED, is_present
 from .residents import Residents
 from .state import State
 
@@ -24,9 +23,8 @@ class Population(State):
 
     def record(self, kind: str, ids: Ints, dates: Dates = None, others: ArrayLike = NONE) -> None:
         """Log an event for living people. Users' processes may log kinds of their own."""
-        self.events.record(
-            kind, self.today if dates is None else dates, ids, self.town(ids), others
-        )
+        dates = self.today if dates is None else dates
+        self.events.record(kind, dates, ids, self.people.town[ids], others)
 
     def settle(self, residents: Residents) -> Ints:
         """Add people and their households without an event, as at the start of a run."""
@@ -89,15 +87,8 @@ class Population(State):
 
     def marry(self, men: ArrayLike, women: ArrayLike, dates: Dates = None) -> None:
         """Single adults marry and move in together."""
-        people = self.people
-        men, women = living(self, men), living(self, women)
-        if len(men) != len(women):
-            raise InputError(f"Cannot pair {len(men)} men with {len(women)} women.")
+        men, women = marriageable(self, men, women)
         both, dates = np.concatenate([men, women]), self._dates(men, dates)
-        require(people.sex[men] == MALE, men, "is a woman; a couple is a man and a woman")
-        require(people.sex[women] == FEMALE, women, "is a man; a couple is a man and a woman")
-        require(people.partner[both] == NONE, both, "already has a partner")
-        require(self.is_adult(both), both, f"is under {ADULT_AGE} and cannot marry")
         self._move_in_together(men, women, dates)
         self._set_status(
             both, MARRIED, np.concatenate([dates, dates]), np.concatenate([women, men])
@@ -140,12 +131,12 @@ class Population(State):
 
     def move_households(self, households: ArrayLike, towns: ArrayLike, dates: Dates = None) -> None:
         """Whole households move to empty houses in these towns."""
-        homes = current(self, households)
-        if len(distinct(homes)) < len(homes):
-            raise InputError("A household cannot move to two places at once. List each one once.")
+        homes = current(self, households, repeats=False)
         towns = habitable(self, np.full(len(homes), towns))
         members, home = self.households.relocate(homes, towns)
-        self._record_moves(members, self._dates(homes, dates)[home])
+        dates = self._dates(homes, dates)[home]
+        present = is_present(self.people, members, dates)
+        self.record("move", members[present], dates[present])
         self._changed()
 
     def _add(self, homes: Ints, born: Ints, **columns: ArrayLike) -> Ints:
@@ -166,7 +157,7 @@ class Population(State):
         people.write("partner", ids, NONE)
         bereft = (partners != NONE) & people.alive[partners]
         self._set_status(partners[bereft], partners_status, dates[bereft], NONE)
-        self.households.transfer(ids, np.full(len(ids), NONE))
+        self.households.transfer(ids, np.full(len(ids), NONE), dates)
         self.size -= len(ids)
         people.announce(left=ids)
         self._changed()
@@ -184,13 +175,8 @@ class Population(State):
         self._rehouse(movers, homes[couple], dates[couple])
 
     def _rehouse(self, ids: Ints, homes: Ints, dates: Ints) -> None:
-        moved = self.households.transfer(ids, homes)
-        self._record_moves(ids[moved], dates[moved])
-
-    def _record_moves(self, ids: Ints, dates: Ints) -> None:
-        """In calendar mode, some members may be unborn or dead on the day."""
-        present = (self.people.born[ids] <= dates) & (dates < self.people.gone[ids])
-        self.record("move", ids[present], dates[present])
+        moved = self.households.transfer(ids, homes, dates)
+        self.record("move", ids[moved], dates[moved])
 
     def _dates(self, ids: Ints, dates: Dates) -> Ints:
         each = np.empty(len(ids), np.int32)

@@ -29,7 +29,7 @@ class Kernel(Generic[P, R]):
     """Decorates a function in Numba's subset of Python. Pass its arguments by position.
 
     It may use the columns that a Table declares, and call plain functions that make no arrays. It
-    may only read an argument annotated `Ints` or `Floats`, but may change a `Column`.
+    gets `Ints` and `Floats` flat, and may only read them. It may change a `Column`.
     The first argument's length shows how large the job is.
     """
 
@@ -82,7 +82,7 @@ def _converter(kind: Any, names_used: set[str]) -> Callable[[Any], Any]:
     """What gives an argument of this kind its one type."""
     if kind is Ints or kind is Floats:
         dtype = np.dtype(np.intp if kind is Ints else np.float64)
-        return lambda values: np.ascontiguousarray(values, dtype)
+        return lambda values: np.asarray(values, dtype).ravel()
     if isinstance(kind, type) and issubclass(kind, Table):
         return kind.as_tuple(names_used)
     return kind if kind in (int, float, bool) else lambda value: value

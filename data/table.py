@@ -54,19 +54,16 @@ class Table:
         self.defaults[name] = default
         self._storage[name] = np.empty(self._capacity, dtype)
         self[name][:] = default
-        setattr(self, name, self[name])
+        vars(self)[name] = self[name]
 
     def append(self, count: int, **values: ArrayLike) -> Ints:
         """Add rows and return their ids."""
-        first, end = self.rows, self.rows + count
-        if end > self._capacity:
-            self._grow(2 * end)  # Spare room costs no memory until it is written.
-        self.rows = end
-        attributes, values = vars(self), self.defaults | values
+        rows, attributes, values = self._spare_rows(count), vars(self), self.defaults | values
         for name, column in self._storage.items():
-            column[first:end] = values[name]
-            attributes[name] = column[:end]
-        return np.arange(first, end)
+            column[rows] = values[name]
+            attributes[name] = column[: rows.stop]
+        self.rows = rows.stop
+        return np.arange(rows.start, rows.stop)
 
     def announce(self, entered: Ints = _NO_ROWS, left: Ints = _NO_ROWS) -> None:
         """Tell the listener, if there is one, which rows came into use or went out of it."""
@@ -129,9 +126,16 @@ class Table:
         vars(self).update(state)
         self._grow(self._capacity)
 
+    def _spare_rows(self, count: int) -> slice:
+        """Where in storage the next rows go."""
+        end = self.rows + count
+        if end > self._capacity:
+            self._grow(2 * end)  # Spare room costs no memory until it is written.
+        return slice(self.rows, end)
+
     def _grow(self, capacity: int) -> None:
         self._capacity = capacity
         for name, old in self._storage.items():
             self._storage[name] = np.empty(capacity, old.dtype)
             self._storage[name][: self.rows] = old[: self.rows]
-            setattr(self, name, self[name])
+            vars(self)[name] = self[name]

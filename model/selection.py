@@ -97,10 +97,11 @@ def _candidates(
     Everyone's hazard is laid end to end, so the wait from one to the next is exponential.
     Newcomers are not yet sorted by age, so they are drawn at the highest chance and thinned.
     """
-    highest = ceiling[:, : max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1].max()
+    ages = min(max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1, AGES)
+    highest = max(ceiling[:ages].max(), ceiling[AGES : AGES + ages].max())
     places, wait = [], rng.standard_exponential()
     for group in range(len(edges) - 1):
-        chance = ceiling[group // AGES, group % AGES] if group < ceiling.size else highest
+        chance = ceiling[group] if group < len(ceiling) else highest
         place, end = edges[group], edges[group + 1]
         if chance > 0 and place < end:
             hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
@@ -116,7 +117,7 @@ def _candidates(
         else:
             ids[count] = person = len(people.alive) - (edges[-1] - place)
             age = min(max((aged_to - people.born[person]) // YEAR, 0), AGES - 1)
-            if rng.random() * highest >= ceiling[people.sex[person], age]:
+            if rng.random() * highest >= ceiling[int(people.sex[person]) * AGES + age]:
                 continue
         count += 1
     return ids[:count][people.alive[ids[:count]]]
