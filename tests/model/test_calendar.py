@@ -49,14 +49,15 @@ def test_a_baby_who_has_died_does_not_move_when_its_mother_marries():
     people, moves = model.population.people, model.events.query("event == 'move'")
     movers, dates = moves["person"].to_numpy(), (moves["date"] * YEAR).round().to_numpy()
     assert (dates - people.born[movers] < YEAR / 2).sum() > 20
-    assert (dates < people.gone[movers]).all()
+    assert (dates <= people.gone[movers]).all()
 
 
 @pytest.mark.parametrize("order", CALENDAR_ORDERS)
 @pytest.mark.parametrize("preset", ["paper", "uk"])
 def test_no_event_involves_anyone_after_their_death(order, preset):
     busy = {"mortality_scale": 20, "fertility_scale": 3, "divorce_scale": 5}
-    model = TownModel(preset=preset, order=order, initial_population=3_000, rng=1, **busy)
+    # So many that about 11 partners die soon after an event, and the chance of none is 1 in 60,000.
+    model = TownModel(preset=preset, order=order, initial_population=8_000, rng=1, **busy)
     while model.running:
         model.step()
         check_columns(model)

@@ -1,0 +1,40 @@
+"""What a kernel's code refers to."""
+
+import hashlib
+from types import CodeType, FunctionType
+from typing import Any
+
+import numpy as np
+
+
+def with_calls(function: FunctionType) -> list[FunctionType]:
+    """A function, and all that it calls."""
+    called = [each for each in _globals_of(function) if isinstance(each, FunctionType)]
+    return [function, *(each for helper in called for each in with_calls(helper))]
+
+
+def names_in(function: FunctionType) -> list[str]:
+    """The globals and attributes that it uses."""
+    return [name for code in _with_comprehensions(function.__code__) for name in code.co_names]
+
+
+def fingerprint(kernel: FunctionType) -> str:
+    """It changes with the code that a kernel calls, and with the constants in that code."""
+    digest = hashlib.sha256()
+    for function in with_calls(kernel):
+        for code in _with_comprehensions(function.__code__):
+            constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
+            digest.update(code.co_code + repr((code.co_names, constants)).encode())
+        for value in _globals_of(function):
+            if isinstance(value, int | float | tuple | np.ndarray):
+                digest.update(np.asarray(value).tobytes())
+    return digest.hexdigest()[:12]
+
+
+def _with_comprehensions(code: CodeType) -> list[CodeType]:
+    inner = [each for each in code.co_consts if isinstance(each, CodeType)]
+    return [code, *(each for part in inner for each in _with_comprehensions(part))]
+
+
+def _globals_of(function: FunctionType) -> list[Any]:
+    return [function.__globals__.get(name) for name in names_in(function)]

@@ -1,0 +1,73 @@
+"""Turning a kernel into machine code, which is kept on disk between runs."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numba.typed.typedlist import List
+
+from .code import fingerprint, with_calls
+
+_kernel: Any = None  # Each copy of `_with_boxed_rng` has its own.
+
+
+def compile_for(kernel: FunctionType, values: Sequence[Any]) -> Callable[..., Any]:
+    """Machine code for arguments of exactly these values' types.
+
+    It does not work out their types again, which would cost more than most calls do.
+    """
+    for helper in with_calls(kernel)[1:]:
+        _register(helper)
+    name = f"{kernel.__name__}_{fingerprint(kernel)}"  # Numba's cache watches one file only.
+    # To Numba, a read-only array is another type.
+    *others, last = (each[:0].copy() if isinstance(each, np.ndarray) else each for each in values)
+    if not isinstance(last, np.random.Generator):
+        return _compile(_renamed(kernel, name), *others, last)
+
+    # Numba takes long to accept a generator, so each goes once into a list of Numba's own.
+    wrapper = _renamed(_with_boxed_rng, name, _kernel=numba.njit(boundscheck=True)(kernel))
+    compiled = _compile(wrapper, tuple(others), _boxed(last))
+    return lambda *values: compiled(values[:-1], _boxed(values[-1]))
+
+
+def _compile(function: Any, *values: Any) -> Callable[..., Any]:
+    return _dispatcher(function).compile(tuple(map(numba.typeof, values)))
+
+
+@cache  # Machine code lasts only as long as its dispatcher.
+def _dispatcher(function: Any) -> Any:
+    try:
+        return numba.njit(boundscheck=True, cache=True)(function)
+    except RuntimeError:  # There is no folder that the cache could be written to.
+        return numba.njit(boundscheck=True)(function)
+
+
+@cache
+def _register(helper: FunctionType) -> None:
+    # With `_nrt` off, a call does not count references to every column, and is far quicker.
+    register_jitable(boundscheck=True, _nrt=False, forceinline=True)(helper)
+
+
+def _renamed(function: Any, name: str, **names: Any) -> FunctionType:
+    copy = FunctionType(function.__code__, function.__globals__ | names)
+    copy.__qualname__ = name
+    return copy
+
+
+def _with_boxed_rng(values: Any, box: Any) -> Any:
+    return _kernel(*values, box[0])
+
+
+@lru_cache(maxsize=256)
+def _boxed(rng: np.random.Generator) -> Any:
+    return _dispatcher(_box)(rng)
+
+
+def _box(rng: np.random.Generator) -> Any:
+    box: Any = List()
+    box.append(rng)
+    return box
