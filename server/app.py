@@ -84,17 +84,19 @@ def TopBar(session: Session) -> None:
 
 @solara.component
 def Notices(session: Session) -> None:
-    if lesson := session.lesson.value:
-        Guide(session, lesson).key(lesson.title)
-    if session.error.value:
-        with box("notice", "problem", role="alert"):
-            box(text=session.error.value)
-            button("Dismiss", lambda: session.error.set(""))
-    if work := session.work.value:
-        with box("notice", "work"):
-            box(text=f"{work[0]}: {work[1]}%")
-            solara.v.ProgressLinear(value=work[1], height=10, rounded=True)
-            button("Cancel", session.cancel)
+    # Always in a box: Solara wraps two notices but not one, and would start the guide afresh.
+    with box(style="display: contents"):
+        if lesson := session.lesson.value:
+            Guide(session, lesson).key(lesson.title)
+        if session.error.value:
+            with box("notice", "problem", role="alert"):
+                box(text=session.error.value)
+                button("Dismiss", lambda: session.error.set(""))
+        if work := session.work.value:
+            with box("notice", "work"):
+                box(text=f"{work[0]}: {work[1]}%")
+                solara.v.ProgressLinear(value=work[1], height=10, rounded=True)
+                button("Cancel", session.cancel)
 
 
 @solara.component
@@ -113,8 +115,7 @@ def Dashboard(session: Session | None = None) -> None:
             ):
                 for name in names:
                     solara.v.Tab(children=[name])
-            with box(style="display: contents"):
-                Notices(own)
+            Notices(own)
             _VIEWS[own.tab.value](own)
 
 

@@ -35,5 +35,11 @@ def panel(title: str, *classes: str) -> Iterator[None]:
         yield
 
 
+def empty_panel(title: str, hint: str) -> None:
+    """It holds the place of results that are still to come."""
+    with panel(title, "tall", "broad"):
+        box("quiet", tag="p", text=hint)
+
+
 def button(label: str, on_click: Callable[[], Any], **options: Any) -> Any:
     return solara.Button(label, on_click=on_click, depressed=True, **options)

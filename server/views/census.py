@@ -9,7 +9,7 @@ from .. import charts
 from ..controls import dropdown
 from ..session import Session
 from ..uploads import LARGEST_UPLOAD, METHODS, MOST_SYNTHESISED, receive, synthesise
-from ..widgets import Chart, Option, Upload, box, button, panel
+from ..widgets import Chart, Option, Upload, box, button, empty_panel, panel
 
 _MOST_POINTS = 600
 
@@ -62,12 +62,7 @@ def Census(session: Session) -> None:
             limits = f"Up to {LARGEST_UPLOAD >> 20} MB a file, and {MOST_SYNTHESISED:,} people."
             box("quiet", tag="p", text=limits)
         if result is None:
-            with panel("Fit", "tall", "broad"):
-                box(
-                    "quiet",
-                    tag="p",
-                    text="Upload CSV, Excel or Parquet tables, as they were published.",
-                )
+            empty_panel("Fit", "Upload CSV, Excel or Parquet tables, as they were published.")
         else:
             for table in result[0].cells["table"].unique()[:2]:
                 with panel(f"Fit of {table}: one dot for each cell"):

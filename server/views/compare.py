@@ -10,7 +10,7 @@ from .. import charts
 from ..comparison import NO_THIRD, Comparison
 from ..controls import ORDERS, dropdown
 from ..session import Session
-from ..widgets import Chart, Option, box, button, panel
+from ..widgets import Chart, Option, box, button, empty_panel, panel
 
 _SCENARIOS: dict[str, dict[str, float]] = {
     "as set": {},
@@ -77,12 +77,7 @@ def Compare(session: Session) -> None:
     with box("view", "with-form"):
         Form(session)
         if comparison is None:
-            with panel("Results", "tall", "broad"):
-                box(
-                    "quiet",
-                    tag="p",
-                    text="Lines will be means over the seeds, and bands their range.",
-                )
+            empty_panel("Results", "Lines will be means over the seeds, and bands their range.")
         else:
             for outcome in ("population", "deaths", "births"):
                 with panel(f"{outcome.capitalize()}: mean and range"):

@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-import warnings
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -113,15 +112,11 @@ def test_every_lesson_opens(page):
         open_tab(page, "Lessons")
         page.get_by_role("button", name="Start lesson").nth(number).click()
         expect(page.locator(".guide")).to_contain_text(lesson.watch)
+        press(page, "Explain")
         if lesson.variants:
             expect(page.locator(".phases b")).to_have_text(list(lesson.variants))
+            expect(page.locator(".work")).to_have_count(0)
         else:
             expect(page.locator(".year")).not_to_have_text(str(lesson.settings["start"]))
             press(page, "Pause")
-        press(page, "Explain")
-        try:
-            expect(page.get_by_role("button", name="What to watch")).to_be_visible(timeout=15_000)
-        except AssertionError:
-            warnings.warn("A click on Explain was lost; pressing it again.", stacklevel=1)
-            press(page, "Explain")
-        expect(page.locator(".guide")).to_contain_text(lesson.explanation)
+        expect(page.locator(".guide")).to_contain_text(lesson.explanation, timeout=20_000)
