@@ -1,7 +1,7 @@
 """`kintown synth`."""
 
-from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any
 
 import typer
@@ -52,14 +52,7 @@ def rules(
         method.EXAMPLE, example, rules=rules, persons=persons, households=households
     )
     options |= {"ages": ages, "areas": areas or [], "seed": seed, "population": population}
-    _synthesise(
-        method.plan_areas,
-        method.build_area,
-        options,
-        runner_for(jobs, scheduler, "Areas"),
-        folder,
-        overwrite,
-    )
+    _synthesise(method, options, runner_for(jobs, scheduler, "Areas"), folder, overwrite)
 
 
 @app.command()
@@ -90,14 +83,7 @@ def iterative(
     options |= {"heads": heads, "types": types, "couples": couples, "gaps": gaps}
     options |= {"mothers": mothers, "at_home": at_home, "families": families}
     options |= {"areas": areas or [], "seed": seed}
-    _synthesise(
-        method.plan_areas,
-        method.build_area,
-        options,
-        runner_for(jobs, scheduler, "Areas"),
-        folder,
-        overwrite,
-    )
+    _synthesise(method, options, runner_for(jobs, scheduler, "Areas"), folder, overwrite)
 
 
 def _required(example: dict[str, Any], use_example: bool, **given: str | None) -> dict[str, Any]:
@@ -108,16 +94,11 @@ def _required(example: dict[str, Any], use_example: bool, **given: str | None) -
 
 
 def _synthesise(
-    plan: Callable[..., Any],
-    build: Callable[[Any], Any],
-    options: dict[str, Any],
-    runner: Any,
-    folder: Path,
-    overwrite: bool,
+    method: ModuleType, options: dict[str, Any], runner: Any, folder: Path, overwrite: bool
 ) -> None:
     from ..experiments.census import Census
 
-    census = Census(runner.map(build, plan(**options)))
+    census = Census(runner.map(method.build_area, method.plan_areas(**options)))
     census.write(folder, overwrite, options)
     print(*census.summary(), sep="\n")
     print(f"Open {folder / 'report.html'}\nRun from it: kintown run --from {folder}")
