@@ -69,16 +69,18 @@ class Roster:
         first, end = _count_below(self._keys, keys.ravel()).reshape(keys.shape)
         return first, end
 
-    def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
-        """The living born after one date and up to another."""
+    def born_between(
+        self, after: int, until: int, sex: int | None = None, sample: slice = slice(None)
+    ) -> Ints:
+        """The living born after one date and up to another, or a `sample` of them."""
         people, parts = self._people, []
         for each in (FEMALE, MALE) if sex is None else (sex,):
             first, end = self.span(each, after, until)
-            parts.append(self.listed[first:end])
+            parts.append(self.listed[first:end][sample])
         if self.oldest_newcomer_born <= until:
             born, sexes = people.born[self.sorted_rows :], people.sex[self.sorted_rows :]
             wanted = (born > after) & (born <= until) & (sex is None or sexes == sex)
-            parts.append(self.sorted_rows + np.flatnonzero(wanted))
+            parts.append(self.sorted_rows + np.flatnonzero(wanted)[sample])
         ids = np.concatenate(parts, dtype=np.intp)
         return ids[people.alive[ids]]
 
