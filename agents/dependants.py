@@ -54,7 +54,7 @@ def _new_couples(
                 is_family = member == person or (is_minor and is_parent(people, person, member))
                 # A housemate who marries too goes with their own partner.
                 is_swept_along = he_heads and she_heads and member not in follows
-                if people.alive[member] and (is_family or is_swept_along):
+                if is_family or is_swept_along:
                     follows[member] = couple
                 member = people.next_housemate[member]
     return homes, np.array(list(follows), np.intp), np.array(list(follows.values()), np.intp)
@@ -64,7 +64,7 @@ def _is_head(people: People, households: Households, person: Id, adults_born_by:
     """Whether the only other adults at home are this person's own children."""
     other = households.newest_member[people.household[person]]
     while other != NONE:
-        is_adult = people.born[other] <= adults_born_by and people.alive[other]
+        is_adult = people.born[other] <= adults_born_by
         if is_adult and other != person and not is_parent(people, person, other):
             return False
         other = people.next_housemate[other]
@@ -95,8 +95,7 @@ def _lives_with_an_elder(people: People, households: Households, ids: Ints) -> M
         other = households.newest_member[people.household[person]]
         while other != NONE and not found[at]:
             # Of two born on the same day, the one with the lower id counts as older.
-            if (people.born[other], other) < (people.born[person], person):
-                found[at] = people.alive[other]
+            found[at] = (people.born[other], other) < (people.born[person], person)
             other = people.next_housemate[other]
     return found
 
@@ -108,9 +107,7 @@ def _lack_an_adult(
     lacking = np.zeros(len(homes), np.bool_)
     for at, home in enumerate(homes):
         member = households.newest_member[home]
-        while member != NONE and not (
-            people.alive[member] and people.born[member] <= adults_born_by
-        ):
+        while member != NONE and people.born[member] > adults_born_by:
             member = people.next_housemate[member]
         lacking[at] = member == NONE and households.size[home] > 0
     return lacking

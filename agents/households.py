@@ -45,9 +45,7 @@ class Households(Table):
 
     def members(self, households: Ints) -> tuple[Ints, Ints]:
         """All their members, and each one's household as a position in `households`."""
-        members, home = self._members.read(households)
-        living = self.people.alive[members]  # A checkpoint may still list those who have gone.
-        return members[living], home[living]
+        return self._members.read(households)
 
     def found(self, towns: Ints) -> Ints:
         """New households, as yet without members, in empty houses of these towns."""
@@ -112,6 +110,11 @@ class Households(Table):
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self.unchecked = copy(state["unchecked"])
+        # A checkpoint's lists may include those who have gone.
+        listed, homes = self.members(np.arange(self.rows))
+        gone = ~self.people.alive[listed]
+        for person, home in zip(listed[gone], homes[gone], strict=True):
+            unlink(self.newest_member, self.people.next_housemate, person, home)
 
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:

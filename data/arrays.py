@@ -47,11 +47,3 @@ def rank_within(groups: Ints) -> Ints:
     ranks = np.empty_like(positions)
     ranks[order] = positions - np.maximum.accumulate(positions * starts_run(groups[order]))
     return ranks
-
-
-def is_among(values: Ints, others: Ints) -> Mask:
-    """`np.isin`, which is slow for a few large ids."""
-    if not len(others):
-        return np.zeros(len(values), bool)
-    others = np.sort(others)
-    return others.take(others.searchsorted(values), mode="clip") == values

@@ -66,11 +66,12 @@ class Transition(Process):
     def run(self, model: "TownModel") -> None:
         ids = self.select(model, self.risk(model))
         if len(ids):
-            self.happen(model, ids, np.array([model.population.today], np.int32).repeat(len(ids)))
+            self.happen(model, ids, np.full(len(ids), model.population.today, np.int32))
 
     def select(self, model: "TownModel", risk: Risk) -> Ints:
         """A frequency may expect more than one event of a person, which takes several draws."""
-        draws, rng = math.ceil(risk.ceiling.item(risk.ceiling.argmax())), model.streams[self.name]
+        highest = risk.ceiling.item(risk.ceiling.argmax())  # Quicker than `max` for a small table.
+        draws, rng = math.ceil(highest), model.streams[self.name]
         if draws == 0:
             return np.empty(0, np.intp)
         if draws == 1:

@@ -66,10 +66,8 @@ def _ask_around(
     mothers = np.full(len(drawn), NONE)
     births_so_far: dict[Id, int] = {NONE: 0}
     for birth, date in enumerate(dates):
-        parity, group = (
-            min(people.parity[drawn[birth]], last_parity),
-            listed[first[birth] : end[birth]],
-        )
+        parity = min(people.parity[drawn[birth]], last_parity)
+        group = listed[first[birth] : end[birth]]
         for left_to_ask in range(_MOST_ASKED if len(group) else 0, -1, -1):
             woman = drawn[birth]
             if left_to_ask:

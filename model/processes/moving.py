@@ -54,18 +54,14 @@ class Sharing(Transition):
         return population.households.size.take(population.people.household[ids]) == 1
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
-        population, roster, date = (
-            model.population,
-            model.population.roster,
-            model.population.aged_to,
-        )
+        population, roster = model.population, model.population.roster
         homes = _find_homes(
             population.people,
             population.households,
             ids,
             roster.listed,
-            roster.age_edges(date),
-            date,
+            roster.age_edges(population.aged_to),
+            population.aged_to,
             model.streams[self.name],
         )
         found = (homes != NONE).nonzero()[0]

@@ -29,11 +29,8 @@ class Partnering(Marriage):
     """A man meets women at the census's age gaps, until one is single, near and not close kin."""
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
-        population, roster, rng = (
-            model.population,
-            model.population.roster,
-            model.streams[self.name],
-        )
+        population, roster = model.population, model.population.roster
+        rng = model.streams[self.name]
         queue, date = rng.permutation(len(ids)), population.aged_to
         men, dates = ids[queue], dates[queue]
         women = _search(
