@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.kernels import Kernel
 from ..data.table import Table
-from ..data.units import NONE, Column, Id, Ints
+from ..data.units import NONE, Id, Ints
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,15 @@ class Chains:
 
     def read(self, owners: Ints) -> tuple[Ints, Ints]:
         """All these owners' items, and for each the position of its owner in `owners`."""
-        return _read(self.owners[self.newest], self.items[self.older], owners)
+        older = self.items[self.older]
+        items, positions = self.owners[self.newest][owners], np.arange(len(owners))
+        all_items, all_positions = [items[:0]], [positions[:0]]
+        while len(more := (items != NONE).nonzero()[0]):
+            items, positions = items[more].astype(np.intp), positions[more]
+            all_items.append(items)
+            all_positions.append(positions)
+            items = older[items]
+        return np.concatenate(all_items), np.concatenate(all_positions)
 
 
 def link(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
@@ -37,20 +44,3 @@ def unlink(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
         while older[newer] != item:
             newer = older[newer]
         older[newer] = older[item]
-
-
-@Kernel
-def _read(newest: Column, older: Column, owners: Ints) -> tuple[Ints, Ints]:
-    """It goes down all the lists side by side, so that the waits for memory overlap."""
-    items, positions = [], []
-    for at in range(len(owners)):
-        if newest[owners[at]] != NONE:
-            items.append(newest[owners[at]])
-            positions.append(at)
-    at = 0
-    while at < len(items):
-        if older[items[at]] != NONE:
-            items.append(older[items[at]])
-            positions.append(positions[at])
-        at += 1
-    return np.array(items, np.intp), np.array(positions, np.intp)

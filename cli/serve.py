@@ -25,5 +25,11 @@ def serve(
 
     from solara.__main__ import cli
 
+    from ..data.kernels import Kernel
+    from ..model import TownModel
+
+    Kernel.patience = 0  # Compile now, rather than in the middle of a lesson.
+    TownModel(initial_population=2_000, end=2022, rng=1).run_model()
+
     options = ["--production", "--no-check-version", "--open" if browser else "--no-open"]
     cli(["run", "kintown.server.app", "--host", _HOST, "--port", str(port), *options])

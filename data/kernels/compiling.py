@@ -1,5 +1,6 @@
 """Turning a kernel into machine code, which is kept on disk between runs."""
 
+import logging
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from types import FunctionType
@@ -35,7 +36,18 @@ def compile_for(kernel: FunctionType, values: Sequence[Any]) -> Callable[..., An
 
 
 def _compile(function: Any, *values: Any) -> Callable[..., Any]:
-    return _dispatcher(function).compile(tuple(map(numba.typeof, values)))
+    dispatcher = _dispatcher(function)
+    compiled = dispatcher.compile(tuple(map(numba.typeof, values)))
+    if dispatcher.stats.cache_misses:
+        _explain_the_wait()
+    return compiled
+
+
+@cache
+def _explain_the_wait() -> None:
+    logging.getLogger("kintown").warning(
+        "Compiling Kintown's loops. This takes about 20 seconds, and is kept for later runs."
+    )
 
 
 @cache  # Machine code lasts only as long as its dispatcher.

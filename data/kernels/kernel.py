@@ -27,8 +27,8 @@ class Kernel(Generic[P, R]):
     its first argument shows how large the job is, and a random generator goes last.
     """
 
-    patience: ClassVar[float] = 1.0
-    """The seconds left to spend as plain Python. Loading Numba takes about as long."""
+    patience: ClassVar[float] = 2.0
+    """The seconds left to spend as plain Python. Loading Numba takes about one."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self._function: Any = function

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from kintown.agents.dependants import lives_with_an_elder
 from kintown.agents.roster import _count_below
 from kintown.data.kernels import Kernel
 from kintown.model import TownModel
@@ -25,7 +26,7 @@ def python(code, folder, **variables):
         text=True,
     )
     assert result.returncode == 0, result.stderr
-    return result.stdout.split()
+    return result
 
 
 @pytest.mark.parametrize(
@@ -61,9 +62,9 @@ def test_the_rosters_search_agrees_with_numpy():
 
 @pytest.mark.usefixtures("either_way")
 def test_an_id_past_the_end_is_an_error_and_not_a_crash():
-    households = TownModel(initial_population=50, rng=1).population.households
+    population = TownModel(initial_population=50, rng=1).population
     with pytest.raises(IndexError):
-        households.members(np.array([households.rows]))
+        lives_with_an_elder(population, np.array([population.people.rows]))
 
 
 def test_a_small_run_does_not_load_numba(tmp_path):
@@ -72,7 +73,7 @@ import sys
 from kintown.model import TownModel
 TownModel(initial_population=200).run_model()
 print("numba" in sys.modules)"""
-    assert python(code, tmp_path) == ["False"]
+    assert python(code, tmp_path).stdout.split() == ["False"]
 
 
 @pytest.mark.parametrize("has_a_cache", [True, False])
@@ -90,7 +91,9 @@ def first_scaled(values: Ints):
     if not has_a_cache:  # No folder can be made where there is a file.
         (tmp_path / "__pycache__").touch()
         variables |= dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "__pycache__"))
-    for factor in (2, 3, 3) if has_a_cache else (2,):
+    for factor, compiles in [(2, True), (3, True), (3, False)][: 3 if has_a_cache else 1]:
         (tmp_path / "helper.py").write_text(f"N = {factor}\ndef scaled(x): return N * x")
-        assert python(code, tmp_path, **variables) == [str(7 * factor)]
+        result = python(code, tmp_path, **variables)
+        assert int(result.stdout) == 7 * factor
+        assert ("Compiling" in result.stderr) == compiles
     assert len(list(tmp_path.rglob("*.nbc"))) == 2 * has_a_cache

@@ -16,7 +16,7 @@ def address(tmp_path_factory):
     command = [sys.executable, "-m", "kintown.cli", "serve", "--port", str(port), "--no-browser"]
     server = subprocess.Popen(command, cwd=tmp_path_factory.mktemp("server"))
     try:
-        for _ in range(600):
+        for _ in range(1800):
             assert server.poll() is None, "the server stopped"
             with socket.socket() as probe:
                 if probe.connect_ex(("127.0.0.1", port)) == 0:
