@@ -10,7 +10,6 @@ from ..data.units import NONE, Floats, Ints
 
 PairWeight = Callable[[Ints, Ints], Floats]
 _MOST_PROPOSALS = 2**20  # In one round, to bound memory.
-_FEWEST_PROPOSALS = 1_000  # A round costs about as much for this many as for a few.
 
 
 def age_factor(gap: Floats) -> Floats:
@@ -66,9 +65,7 @@ class Market:
         """Rejection sampling: propose women by kind, accept by fit, and let losers try again."""
         women = stable_order(self.woman_kinds)
         free = np.ones(len(women), bool)
-        tries = np.full(
-            len(grooms), max(4, min(_FEWEST_PROPOSALS, len(women)) // max(len(grooms), 1))
-        )
+        tries = np.full(len(grooms), 4)
         while len(grooms) and len(women):
             # Few enough at once that they seldom compete, so that the queue's order holds.
             queue = tries[grooms[: 1 + len(women) // 4]]

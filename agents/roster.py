@@ -69,18 +69,16 @@ class Roster:
         first, end = _count_below(self._keys, keys.ravel()).reshape(keys.shape)
         return first, end
 
-    def born_between(
-        self, after: int, until: int, sex: int | None = None, sample: slice = slice(None)
-    ) -> Ints:
-        """The living born after one date and up to another, or a `sample` of them."""
+    def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
+        """The living born after one date and up to another."""
         people, parts = self._people, []
         for each in (FEMALE, MALE) if sex is None else (sex,):
             first, end = self.span(each, after, until)
-            parts.append(self.listed[first:end][sample])
+            parts.append(self.listed[first:end])
         if self.oldest_newcomer_born <= until:
             born, sexes = people.born[self.sorted_rows :], people.sex[self.sorted_rows :]
             wanted = (born > after) & (born <= until) & (sex is None or sexes == sex)
-            parts.append(self.sorted_rows + np.flatnonzero(wanted)[sample])
+            parts.append(self.sorted_rows + np.flatnonzero(wanted))
         ids = np.concatenate(parts, dtype=np.intp)
         return ids[people.alive[ids]]
 

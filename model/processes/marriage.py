@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from ..town_model import TownModel
 
 _HIGHEST_CHILDREN_FACTOR = 1000
-_WOMEN_FOR_EACH = 100  # For each groom, or for each of `marriage_candidates` if those are more.
 
 
 def geo_factor(distance: Floats) -> Floats:
@@ -48,8 +47,8 @@ class Marriage(Transition):
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
         population, people = model.population, model.population.people
-        rng, candidates = model.streams[self.name], model.settings.marriage_candidates
-        women = _single_women(population, _WOMEN_FOR_EACH * max(len(ids), candidates), rng)
+        women = population.roster.born_between(0, population.aged_to - ADULT_AGE * YEAR, FEMALE)
+        women = women[people.partner[women] == NONE]
         his_birth, her_birth = people.born[ids], people.born[women]
         is_free_from, is_free_until = free_from(people, women), people.gone[women]
 
@@ -61,25 +60,15 @@ class Marriage(Transition):
             is_free = (is_free_from[her] <= dates[him]) & (dates[him] < is_free_until[her])
             return age_factor((her_birth[her] - his_birth[him]) / YEAR) * is_free
 
+        rng = model.streams[self.name]
         market = Market(_kinds(population, ids), _kinds(population, women), kind_weight, fit, rng)
-        brides = market.match(candidates)
+        brides = market.match(model.settings.marriage_candidates)
         wed = brides != NONE
         population.marry(ids[wed], women[brides[wed]], dates[wed])
 
 
 def free_from(people: People, singles: Ints | int) -> Ints:
     return np.maximum(people.status_since[singles], people.born[singles] + ADULT_AGE * YEAR)
-
-
-def _single_women(population: Population, enough: int, rng: np.random.Generator) -> Ints:
-    """Those among an even sample of adult women: all of them, down to the paper's tenth."""
-    youngest = population.aged_to - ADULT_AGE * YEAR
-    first, end = population.roster.span(FEMALE, 0, youngest)
-    every = min(max(int(end - first) // enough, 1), 10)
-    women = population.roster.born_between(
-        0, youngest, FEMALE, slice(rng.integers(every), None, every)
-    )
-    return women[population.people.partner[women] == NONE]
 
 
 def _kinds(population: Population, ids: Ints) -> Ints:

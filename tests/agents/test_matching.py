@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from kintown.agents.matching import Market, age_factor
-from kintown.data.units import FEMALE, NONE
-from kintown.model.processes.marriage import _single_women, children_factor, geo_factor
-from tests.helpers import assert_count, paper_model
+from kintown.data.units import NONE
+from kintown.model.processes.marriage import children_factor, geo_factor
+from tests.helpers import assert_count
 
 
 def test_the_factors_match_hand_worked_values():
@@ -44,22 +44,3 @@ def test_each_woman_marries_once_and_a_groom_who_fits_nobody_stays_single(candid
     ).match(candidates)
     assert sorted(brides[brides != NONE]) == list(range(women))
     assert (brides[::5] == NONE).all()
-
-
-def test_a_few_grooms_see_an_even_sample_of_the_single_women():
-    population, rng = (
-        paper_model(initial_population=8_000, rng=1).population,
-        np.random.default_rng(1),
-    )
-    population.roster.tidy(population.size)
-    living = population.living()
-    women = living[population.is_adult(living) & (population.people.sex[living] == FEMALE)]
-    single = women[population.people.partner[women] == NONE]
-    assert np.array_equal(np.sort(_single_women(population, len(women), rng)), single)
-
-    samples = [_single_women(population, len(women) // 5, rng) for _ in range(500)]
-    assert max(map(len, samples)) <= len(women) // 5 + 1
-    ids, seen = np.unique(np.concatenate(samples), return_counts=True)
-    assert np.array_equal(ids, single)
-    for times in (seen.min(), seen.max()):
-        assert_count(times, [1 / 5] * 500)
