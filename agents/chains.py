@@ -33,14 +33,3 @@ class Chains:
 def link(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
     """Put one item at the front of its owner's list."""
     older[item], newest[owner] = newest[owner], item
-
-
-def unlink(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
-    """Take one item out of its owner's list."""
-    newer = newest[owner]
-    if newer == item:
-        newest[owner] = older[item]
-    else:
-        while older[newer] != item:
-            newer = older[newer]
-        older[newer] = older[item]

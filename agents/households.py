@@ -10,7 +10,7 @@ from ..data.kernels import Kernel
 from ..data.table import Table
 from ..data.units import NONE, Id, Ints
 from ..space.houses import Houses
-from .chains import Chains, link, unlink
+from .chains import Chains, link
 from .people import People, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
@@ -65,6 +65,7 @@ class Households(Table):
 
     def admit(self, ids: Ints) -> int:
         """Make members of new people, by their `household` column. Returns how many have one."""
+        self.people.remember("town", ids)
         return _admit(self.people, self, ids)
 
     def transfer(self, ids: Ints, households: Ints, dates: Ints) -> Ints:
@@ -112,9 +113,8 @@ class Households(Table):
         self.unchecked = copy(state["unchecked"])
         # A checkpoint's lists may include those who have gone.
         listed, homes = self.members(np.arange(self.rows))
-        gone = ~self.people.alive[listed]
-        for person, home in zip(listed[gone], homes[gone], strict=True):
-            unlink(self.newest_member, self.people.next_housemate, person, home)
+        for home in np.unique(homes[~self.people.alive[listed]]):
+            _drop_leavers(self.people, self, home)
 
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
@@ -136,21 +136,37 @@ def _transfer(
     people: People, households: Households, ids: Ints, old: Ints, new: Ints, dates: Ints
 ) -> tuple[Ints, Ints]:
     """Returns the positions of the moves to log, and the households that ended."""
-    logged, ended = [], []
-    for at, person in enumerate(ids):
-        if new[at] != old[at]:
-            unlink(households.newest_member, people.next_housemate, person, old[at])
-            people.household[person] = people.town[person] = NONE
-            if new[at] != NONE:
-                _join(people, households, person, new[at])
-            if is_present(people, person, dates[at]):
-                logged.append(at)
-    for at, home in enumerate(old):  # Only now, or a household could end before someone joins it.
-        if new[at] != home:
-            households.size[home] -= 1
-            if households.size[home] == 0:
-                ended.append(home)
+    movers = [at for at in range(len(ids)) if new[at] != old[at]]
+    for at in movers:
+        people.household[ids[at]] = people.town[ids[at]] = NONE
+        households.size[old[at]] -= 1
+    left = []
+    for at in movers:
+        if people.next_housemate[ids[at]] != ids[at]:  # Not yet dropped with a housemate.
+            _drop_leavers(people, households, old[at])
+            left.append(old[at])
+    for at in movers:
+        if new[at] != NONE:
+            _join(people, households, ids[at], new[at])
+    logged = [at for at in movers if is_present(people, ids[at], dates[at])]
+    ended = [home for home in left if households.size[home] == 0]
     return np.array(logged, np.intp), np.array(ended, np.intp)
+
+
+def _drop_leavers(people: People, households: Households, home: Id) -> None:
+    """Take those with no household out of this one's list, and link each to themselves."""
+    member, last_kept = households.newest_member[home], NONE
+    while member != NONE:
+        following = people.next_housemate[member]
+        if people.household[member] != NONE:
+            last_kept = member
+        else:
+            people.next_housemate[member] = member
+            if last_kept == NONE:
+                households.newest_member[home] = following
+            else:
+                people.next_housemate[last_kept] = following
+        member = following
 
 
 def _join(people: People, households: Households, person: Id, home: Id) -> None:

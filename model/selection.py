@@ -76,7 +76,8 @@ class Chance(Selection):
             rng,
         )
         shares: Any = np.asarray(risk.share(ids))
-        return ids[shares if shares.dtype == bool else rng.random(len(ids)) < shares]
+        is_mask = shares.dtype == bool and shares.shape == ids.shape
+        return ids[shares if is_mask else rng.random(len(ids)) < shares]
 
 
 SELECTIONS = {"chance": Chance(), "quota": Quota()}

@@ -72,7 +72,10 @@ def _vacate(
     for house in left:
         town = houses.town[house]
         if vacancies[town] == vacant.shape[1]:
-            vacant = np.concatenate((vacant, np.empty((CELLS, vacant.shape[1] + 1), np.int32)), 1)
+            full, vacant = vacant, np.empty((CELLS, 2 * vacant.shape[1] + 1), np.int32)
+            for row in range(CELLS):
+                for place in range(vacancies[row]):  # Spare room costs no memory until written.
+                    vacant[row, place] = full[row, place]
         vacant[town, vacancies[town]] = house
         vacancies[town] += 1
         occupied[town] -= 1

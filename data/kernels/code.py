@@ -1,6 +1,7 @@
 """What a kernel's code refers to."""
 
 import hashlib
+from collections.abc import Sequence
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -18,9 +19,9 @@ def names_in(function: FunctionType) -> list[str]:
     return [name for code in _with_comprehensions(function.__code__) for name in code.co_names]
 
 
-def fingerprint(kernel: FunctionType) -> str:
-    """It changes with the code that a kernel calls, and with the constants in that code."""
-    digest = hashlib.sha256()
+def fingerprint(kernel: FunctionType, values: Sequence[Any]) -> str:
+    """It changes with the code that a kernel calls, that code's constants, and tables' columns."""
+    digest = hashlib.sha256(repr([getattr(each, "_fields", ()) for each in values]).encode())
     for function in with_calls(kernel):
         for code in _with_comprehensions(function.__code__):
             constants = [each for each in code.co_consts if not isinstance(each, CodeType)]

@@ -21,9 +21,11 @@ def compile_for(kernel: FunctionType, values: Sequence[Any]) -> Callable[..., An
 
     It does not work out their types again, which would cost more than most calls do.
     """
+    if numba.config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
+        return kernel
     for helper in with_calls(kernel)[1:]:
         _register(helper)
-    name = f"{kernel.__name__}_{fingerprint(kernel)}"  # Numba's cache watches one file only.
+    name = f"{kernel.__name__}_{fingerprint(kernel, values)}"  # Numba watches one file only.
     # To Numba, a read-only array is another type.
     *others, last = (each[:0].copy() if isinstance(each, np.ndarray) else each for each in values)
     if not isinstance(last, np.random.Generator):

@@ -80,3 +80,10 @@ def test_misuse_is_explained(run):
         run[0].select(f.age)
     with pytest.raises(InputError, match="nest"):
         run[0].select(f.previously(f.just(f.married)))
+
+
+def test_newcomers_had_no_town_a_step_ago(run):
+    model = run[0]
+    housed_before = model.select(f.previously(~f.dead & (f.town >= 0)))
+    assert len(model.select(f.just(f.alive)))
+    assert housed_before.max() < model.population.people.previous_rows

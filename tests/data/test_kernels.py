@@ -76,6 +76,15 @@ print("numba" in sys.modules)"""
     assert python(code, tmp_path).stdout.split() == ["False"]
 
 
+def test_numbas_switch_keeps_kernels_plain(tmp_path):
+    code = """
+from kintown.data.kernels import Kernel
+from kintown.model import TownModel
+Kernel.patience = 0
+TownModel(initial_population=200).run_model()"""
+    assert python(code, tmp_path, NUMBA_DISABLE_JIT="1").stderr == ""
+
+
 @pytest.mark.parametrize("has_a_cache", [True, False])
 def test_only_a_change_is_compiled_again_even_in_another_file(tmp_path, has_a_cache):
     (tmp_path / "loops.py").write_text("""

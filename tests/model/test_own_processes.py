@@ -86,3 +86,16 @@ def test_a_frequency_may_strike_a_person_several_times_in_a_step():
     model = paper_model(initial_population=100, processes=[Visit()], selection="quota", **NO_EVENTS)
     model.step()
     assert (model.events["event"] == "flu").sum() == 300
+
+
+@pytest.mark.parametrize("selection", ["chance", "quota"])
+def test_at_risk_may_give_one_answer_for_everyone(selection):
+    class LateFlu(Flu):
+        def at_risk(self, model, ids):
+            return model.year > 2021
+
+    model = paper_model(
+        initial_population=500, end=2022, processes=[LateFlu()], selection=selection, rng=1
+    )
+    model.run_model()
+    assert set(model.events.query("event == 'flu'")["date"]) == {2022}
