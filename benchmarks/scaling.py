@@ -6,6 +6,7 @@ import time
 
 from peak_memory import peak_megabytes
 
+from kintown.data.kernels import Kernel
 from kintown.model import TownModel
 
 SIZES = (100_000, 300_000, 1_000_000)
@@ -14,6 +15,8 @@ LINEAR = 1.5  # The most that a cost per person may grow from the smallest size 
 
 def measure(size: int) -> tuple[float, float, float]:
     """Seconds, the memory that the run added, and the whole process's memory."""
+    Kernel.patience = 0
+    TownModel(preset="paper", initial_population=2_000, rng=1).run_model()  # Loads Numba.
     imports, began = peak_megabytes(), time.perf_counter()
     TownModel(preset="paper", initial_population=size, rng=1).run_model()
     return time.perf_counter() - began, peak_megabytes() - imports, peak_megabytes()

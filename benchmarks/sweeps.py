@@ -8,6 +8,7 @@ from typing import Any
 
 import psutil
 
+from kintown.data.kernels import Kernel
 from kintown.experiments.runner import Runner
 from kintown.experiments.sweep import Sweep, run_sweep
 
@@ -21,7 +22,8 @@ def seconds(sweep: Sweep, runner: Runner) -> float:
 
 
 def main() -> None:
-    seconds(Sweep(replicates=2), Runner(1))  # So that neither side pays for late imports.
+    Kernel.patience = 0
+    seconds(Sweep(replicates=2), Runner(1))  # So that neither side pays to compile.
     sweep = Sweep(replicates=100, settings={"initial_population": 100_000, "end": 2040})
     one, two = (seconds(sweep, Runner(jobs)) for jobs in (1, 2))
     print(f"One process {one:.1f} s, two {two:.1f} s: {one / two:.2f} times the throughput")
