@@ -21,6 +21,7 @@ from peers.job import Job
 from kintown.data.kernels import Kernel
 
 MILLION = 1_000_000
+FULL_UK = ("with_kintown", "set_up_uk")
 misses: list[str] = []
 
 
@@ -42,7 +43,7 @@ class Cost:
         return 1e9 * self.stepping / self.person_years
 
 
-def _measure(module: str, function: str, job: Job) -> Cost:
+def _measure(job: Job, module: str, function: str) -> Cost:
     set_up = getattr(importlib.import_module(f"peers.{module}"), function)
     Kernel.patience = 0
     set_up(Job(10_000, 2))()  # Late imports and compilation are not the job.
@@ -54,23 +55,22 @@ def _measure(module: str, function: str, job: Job) -> Cost:
     return Cost(ended - began, ended - ready, sum(sizes), sizes[-1], peak_megabytes())
 
 
-def measure(
-    label: str,
-    job: Job,
-    module: str = "with_kintown",
-    function: str = "set_up",
-    repeats: int = 2,
-) -> Cost:
-    """The best of a few runs, each in a fresh process."""
+def measure(*cases: tuple[str, Job, str, str], repeats: int = 3) -> list[Cost]:
+    """For each label, job, module and function: the best of a few runs in fresh processes.
+
+    The cases take turns, so that a change in the machine's speed affects them all.
+    """
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        cost = min(pool.apply(_measure, (module, function, job)) for _ in range(repeats))
-    print(
-        f"{label:<28} set-up {cost.seconds - cost.stepping:6.2f} s, "
-        f"stepping {cost.stepping:6.2f} s = {cost.per_step:6.0f} ns a person-year, "
-        f"{cost.megabytes:6,.0f} MB, ends at {cost.last_size / job.people:.3f} of the start",
-        flush=True,
-    )
-    return cost
+        rounds = [[pool.apply(_measure, case[1:]) for case in cases] for _ in range(repeats)]
+    costs = [min(runs) for runs in zip(*rounds, strict=True)]
+    for (label, job, _, _), cost in zip(cases, costs, strict=True):
+        print(
+            f"{label:<28} set-up {cost.seconds - cost.stepping:6.2f} s, "
+            f"stepping {cost.stepping:6.2f} s = {cost.per_step:6.0f} ns a person-year, "
+            f"{cost.megabytes:6,.0f} MB, ends at {cost.last_size / job.people:.3f} of the start",
+            flush=True,
+        )
+    return costs
 
 
 def target(label: str, figure: float, most: float) -> None:
@@ -81,11 +81,14 @@ def target(label: str, figure: float, most: float) -> None:
 
 def peers() -> None:
     job = Job(MILLION, 50)
-    measure("Bare NumPy", job, "bare_numpy")
-    ours, neworder = measure("Kintown", job), measure("neworder", job, "with_neworder")
-    starsim = measure("Starsim", job, "with_starsim")
-    mesa = measure("Plain Mesa, 100,000", Job(100_000, 50), "plain_mesa")
-    full = measure("Kintown, full uk", job, function="set_up_uk")
+    _, ours, neworder, starsim, full, mesa = measure(
+        ("Bare NumPy", job, "bare_numpy", "set_up"),
+        ("Kintown", job, "with_kintown", "set_up"),
+        ("neworder", job, "with_neworder", "set_up"),
+        ("Starsim", job, "with_starsim", "set_up"),
+        ("Kintown, full uk", job, *FULL_UK),
+        ("Plain Mesa, 100,000", Job(100_000, 50), "plain_mesa", "set_up"),
+    )
     target("Kintown over neworder", ours.per_step / neworder.per_step, 1)
     target("Kintown over plain Mesa", ours.per_step / mesa.per_step, 1 / 40)
     target("Full uk over Starsim, set-up included", full.all_in / starsim.all_in, 1.5)
@@ -128,9 +131,8 @@ def clocks() -> None:
 
 
 def size() -> None:
-    small, large = (
-        measure(f"Full uk, {n:,}", Job(n, 10), function="set_up_uk")
-        for n in (MILLION, 10 * MILLION)
+    small, large = measure(
+        *((f"Full uk, {n:,}", Job(n, 10), *FULL_UK) for n in (MILLION, 10 * MILLION))
     )
     target("Ten million over one, set-up included", large.all_in / small.all_in, 1.5)
     target("The same for stepping alone", large.per_step / small.per_step, 1.5)
@@ -164,7 +166,7 @@ def start_up() -> None:
         ("-m", "kintown.cli", "--help"),
         ("-m", "kintown.cli", "run"),
     ]
-    mesa, asking, running = (min(seconds(*command) for _ in range(4)) for command in commands)
+    mesa, asking, running = np.min([[seconds(*each) for each in commands] for _ in range(6)], 0)
     print(
         f"Importing Mesa {mesa:.2f} s, kintown --help {asking:.2f} s, kintown run {running:.2f} s"
     )
@@ -172,7 +174,7 @@ def start_up() -> None:
 
 
 def whole_uk() -> None:
-    measure("One agent per person", Job(68 * MILLION, 10), function="set_up_uk", repeats=1)
+    measure(("One agent per person", Job(68 * MILLION, 10), *FULL_UK), repeats=1)
 
 
 PARTS = {"peers": peers, "clocks": clocks, "size": size, "duration": duration, "start-up": start_up}

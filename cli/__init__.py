@@ -3,6 +3,8 @@
 Commands import the model inside their bodies, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -33,6 +35,10 @@ app.add_typer(data.app, name="data")
 
 
 def main() -> None:
+    # Libraries make many lasting objects as they load. Searching those for garbage, then and at
+    # exit, would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="kintown")
     except InputError as error:

@@ -99,7 +99,7 @@ def _candidates(
     Newcomers are not yet sorted by age, so they are drawn at the highest chance and thinned.
     """
     ages = min(max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1, AGES)
-    highest = max(ceiling[:ages].max(), ceiling[AGES : AGES + ages].max())
+    highest = max(max(ceiling[:ages]), max(ceiling[AGES : AGES + ages]))
     places, wait = [], rng.standard_exponential()
     for group in range(len(edges) - 1):
         chance = ceiling[group] if group < len(ceiling) else highest
@@ -121,4 +121,4 @@ def _candidates(
             if rng.random() * highest >= ceiling[int(people.sex[person]) * AGES + age]:
                 continue
         count += 1
-    return ids[:count][people.alive[ids[:count]]]
+    return np.array([person for person in ids[:count] if people.alive[person]], np.intp)

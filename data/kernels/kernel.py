@@ -22,9 +22,10 @@ _MANY_ROWS = 50_000
 class Kernel(Generic[P, R]):
     """Decorates a function in Numba's subset of Python. Pass its arguments by position.
 
-    It may use the columns that a Table declares, and call plain functions that make no arrays. It
-    gets `Ints` and `Floats` flat, and may only read them. It may change a `Column`. The length of
-    its first argument shows how large the job is, and a random generator goes last.
+    It may use the columns that a Table declares, and call plain functions that make no arrays.
+    Arrays passed in can be indexed, sliced and looped over, but lack methods. `Ints` and `Floats`
+    come flat and are only for reading, but a `Column` may be changed. The length of the first
+    argument shows how large the job is, and a random generator goes last.
     """
 
     patience: ClassVar[float] = 2.0
@@ -42,7 +43,7 @@ class Kernel(Generic[P, R]):
             first: Any = args[0]
             if (first.rows if isinstance(first, Table) else len(first)) < _MANY_ROWS:
                 began = perf_counter()
-                result = self._function(*values, **kwargs)
+                result = self._function(*map(_as_plain, values), **kwargs)
                 Kernel.patience -= perf_counter() - began
                 return result
             Kernel.patience = 0
@@ -66,3 +67,10 @@ def _converter(kind: Any, names_used: set[str]) -> Callable[[Any], Any]:
     if isinstance(kind, type) and issubclass(kind, Table):
         return kind.as_tuple(names_used)
     return kind if kind in (int, float, bool) else lambda value: value
+
+
+def _as_plain(value: Any) -> Any:
+    """A memoryview gives Python's own numbers, which are quicker one at a time than NumPy's."""
+    if isinstance(value, tuple):
+        return value._make(map(_as_plain, value))  # pyright: ignore[reportAttributeAccessIssue]
+    return value.data if isinstance(value, np.ndarray) and value.ndim == 1 else value
