@@ -10,7 +10,7 @@ from ..data.kernels import Kernel
 from ..data.table import Table
 from ..data.units import NONE, Id, Ints
 from ..space.houses import Houses
-from .chains import Chains, link
+from .chains import link
 from .people import People, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
@@ -34,7 +34,6 @@ class Households(Table):
         self.people, self.houses = people, houses
         self.unchecked: list[Ints] | None = None
         """Households that may have been left without an adult. None if no process cares."""
-        self._members = Chains(self, "newest_member", people, "next_housemate")
 
     @property
     def count(self) -> int:
@@ -45,7 +44,7 @@ class Households(Table):
 
     def members(self, households: Ints) -> tuple[Ints, Ints]:
         """All their members, and each one's household as a position in `households`."""
-        return self._members.read(households)
+        return _members(self.people, self, households)
 
     def found(self, towns: Ints) -> Ints:
         """New households, as yet without members, in empty houses of these towns."""
@@ -119,6 +118,18 @@ class Households(Table):
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
             self.unchecked.append(households)
+
+
+@Kernel
+def _members(people: People, households: Households, homes: Ints) -> tuple[Ints, Ints]:
+    members, of = [], []
+    for at, home in enumerate(homes):
+        member = households.newest_member[home]
+        while member != NONE:
+            members.append(member)
+            of.append(at)
+            member = people.next_housemate[member]
+    return np.array(members, np.intp), np.array(of, np.intp)
 
 
 @Kernel
