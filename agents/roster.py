@@ -79,8 +79,7 @@ class Roster:
             born, sexes = people.born[self.sorted_rows :], people.sex[self.sorted_rows :]
             wanted = (born > after) & (born <= until) & (sex is None or sexes == sex)
             parts.append(self.sorted_rows + np.flatnonzero(wanted))
-        ids = np.concatenate(parts, dtype=np.intp)
-        return ids[people.alive[ids]]
+        return np.concatenate([ids[people.alive.take(ids)] for ids in parts], dtype=np.intp)
 
     def living(self) -> Ints:
         """Everyone living, in no fixed order."""

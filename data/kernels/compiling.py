@@ -48,7 +48,7 @@ def _compile(function: Any, *values: Any) -> Callable[..., Any]:
 @cache
 def _explain_the_wait() -> None:
     logging.getLogger("kintown").warning(
-        "Compiling Kintown's loops. This takes about 20 seconds, and is kept for later runs."
+        "Compiling Kintown's loops. This takes up to half a minute, and is kept for later runs."
     )
 
 
