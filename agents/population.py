@@ -57,7 +57,7 @@ class Population(State):
     def arrive(self, residents: Residents, dates: Dates = None) -> Ints:
         """Immigrants arrive in households of their own. Returns their ids."""
         ids = self.settle(residents)
-        self.people.arrived[ids] = self._dates(ids, dates)
+        self.people.arrived[ids] = self.dates_of(ids, dates)
         self.record("immigration", ids, dates)
         return ids
 
@@ -66,7 +66,7 @@ class Population(State):
         people = self.people
         mothers = living(self, mothers, repeats=True)
         require(people.sex[mothers] == FEMALE, mothers, "is a man and cannot give birth")
-        born = self._dates(mothers, dates)
+        born = self.dates_of(mothers, dates)
         fathers = np.where(people.has_partner_on(mothers, born), people.partner[mothers], NONE)
         children = self._add(
             people.household[mothers], born, sex=sexes, mother=mothers, father=fathers
@@ -88,7 +88,7 @@ class Population(State):
     def marry(self, men: ArrayLike, women: ArrayLike, dates: Dates = None) -> None:
         """Single adults marry and move in together."""
         men, women = marriageable(self, men, women)
-        both, dates = np.concatenate([men, women]), self._dates(men, dates)
+        both, dates = np.concatenate([men, women]), self.dates_of(men, dates)
         self._move_in_together(men, women, dates)
         self._set_status(
             both, MARRIED, np.concatenate([dates, dates]), np.concatenate([women, men])
@@ -99,7 +99,7 @@ class Population(State):
     def divorce(self, leavers: ArrayLike, dates: Dates = None, to: ArrayLike = NONE) -> None:
         """Couples part. Each leaver goes alone `to` a household, or to an empty house in town."""
         leavers = living(self, leavers)
-        stayers, dates = self.people.partner[leavers], self._dates(leavers, dates)
+        stayers, dates = self.people.partner[leavers], self.dates_of(leavers, dates)
         require(stayers != NONE, leavers, "has no partner to divorce")
         both = living(self, np.concatenate([leavers, stayers]))
         homes = np.full(len(leavers), to)
@@ -116,7 +116,7 @@ class Population(State):
         ids = living(self, ids)
         homes = current(self, np.full(len(ids), households))
         movers, leader = with_families(self, ids)
-        self._rehouse(movers, homes[leader], self._dates(ids, dates)[leader])
+        self._rehouse(movers, homes[leader], self.dates_of(ids, dates)[leader])
         self._changed()
 
     def move_out(self, ids: ArrayLike, towns: ArrayLike | None = None, dates: Dates = None) -> None:
@@ -126,7 +126,9 @@ class Population(State):
         movers, leader = with_families(self, ids)
         founders = distinct(leader)
         homes = self.households.found(towns[founders])
-        self._rehouse(movers, homes[founders.searchsorted(leader)], self._dates(ids, dates)[leader])
+        self._rehouse(
+            movers, homes[founders.searchsorted(leader)], self.dates_of(ids, dates)[leader]
+        )
         self._changed()
 
     def move_households(self, households: ArrayLike, towns: ArrayLike, dates: Dates = None) -> None:
@@ -134,10 +136,16 @@ class Population(State):
         homes = current(self, households, repeats=False)
         towns = habitable(self, np.full(len(homes), towns))
         members, home = self.households.relocate(homes, towns)
-        dates = self._dates(homes, dates)[home]
+        dates = self.dates_of(homes, dates)[home]
         present = is_present(self.people, members, dates)
         self.record("move", members[present], dates[present])
         self._changed()
+
+    def dates_of(self, ids: Ints, dates: Dates = None) -> Ints:
+        """A date for each: that given, or today."""
+        each = np.empty(len(ids), np.int32)
+        each[:] = self.today if dates is None else dates
+        return each
 
     def _add(self, homes: Ints, born: Ints, **columns: ArrayLike) -> Ints:
         alive = homes != NONE
@@ -150,7 +158,7 @@ class Population(State):
 
     def _remove(self, ids: Ints, dates: Dates, kind: str, partners_status: int) -> None:
         people = self.people
-        dates, partners = self._dates(ids, dates), people.partner[ids]
+        dates, partners = self.dates_of(ids, dates), people.partner[ids]
         self.record(kind, ids, dates, np.where(dates <= people.gone[partners], partners, NONE))
         people.write("alive", ids, False)
         people.write("gone", ids, dates)
@@ -177,11 +185,6 @@ class Population(State):
     def _rehouse(self, ids: Ints, homes: Ints, dates: Ints) -> None:
         moved = self.households.transfer(ids, homes, dates)
         self.record("move", ids[moved], dates[moved])
-
-    def _dates(self, ids: Ints, dates: Dates) -> Ints:
-        each = np.empty(len(ids), np.int32)
-        each[:] = self.today if dates is None else dates
-        return each
 
     def _changed(self) -> None:
         for watcher in self.watchers:

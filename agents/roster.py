@@ -44,9 +44,11 @@ class Roster:
         newcomers = newcomers[people.alive[newcomers]]
         keys = self._keys_of(newcomers)
         order = stable_order(keys)
-        self.listed, self._keys = _merge(
-            people, self.listed, self._keys, newcomers[order], keys[order]
+        listed, merged_keys = np.empty((2, len(self.listed) + len(newcomers)), np.int32)
+        length = _merge(
+            people, self.listed, self._keys, newcomers[order], keys[order], listed, merged_keys
         )
+        self.listed, self._keys = listed[:length], merged_keys[:length]
         self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
         self._edges_date = None
 
@@ -66,7 +68,7 @@ class Roster:
     def span(self, sex: int | Ints, after: ArrayLike, until: ArrayLike) -> tuple[Ints, Ints]:
         """Where in `listed` those born after one date and up to another begin and end."""
         keys = sex * np.int32(_SEX_OFFSET) - np.maximum(np.array([until, after], np.int32), 0)
-        first, end = _count_below(self._keys, keys.ravel()).reshape(keys.shape)
+        first, end = _count_below(self._keys, keys).reshape(keys.shape)
         return first, end
 
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
@@ -104,11 +106,16 @@ class Roster:
 
 @Kernel
 def _merge(
-    people: People, listed: Column, keys: Column, newcomers: Ints, new_keys: Ints
-) -> tuple[Column, Column]:
-    """Two sorted lists as one, without those who have gone."""
-    ids = np.empty(len(listed) + len(newcomers), np.int32)
-    merged_keys, length, new = np.empty_like(ids), 0, 0
+    people: People,
+    listed: Column,
+    keys: Column,
+    newcomers: Ints,
+    new_keys: Ints,
+    ids: Column,
+    merged_keys: Column,
+) -> int:
+    """Write two sorted lists as one, without those who have gone. Returns its length."""
+    length = new = 0
     for old in range(len(listed) + 1):
         is_past_the_end = old == len(listed)
         while new < len(newcomers) and (is_past_the_end or new_keys[new] <= keys[old]):
@@ -117,7 +124,7 @@ def _merge(
         if not is_past_the_end and people.alive[listed[old]]:
             ids[length], merged_keys[length] = listed[old], keys[old]
             length += 1
-    return ids[:length], merged_keys[:length]
+    return length
 
 
 @Kernel

@@ -79,8 +79,9 @@ class Rate:
         For a yearly probability p this is 1 - (1 - p)^years. Eq. 73 of Elsheikh (2023) is its
         first-order form, which holds for short steps only.
         """
-        expected = self.hazards(year) * years
-        return expected if self.meaning == "frequency" else -np.expm1(-expected)
+        if self.meaning == "frequency":
+            return self.hazards(year) * years
+        return -np.expm1(self.hazards(year) * -years)
 
     def average(self, year: int) -> Floats:
         """Women's rate by age. Where it goes by parity, the plain mean over the parities."""
@@ -99,8 +100,10 @@ class Rate:
         return self.parity_shares[self._index(year), self.parity(earlier_births), ages]
 
     def _index(self, year: int) -> int:
+        if self.first_year is None:
+            return 0
         self.check_years(year, year)
-        return min(max(year - (self.first_year or year), 0), len(self.values) - 1)
+        return min(max(year - self.first_year, 0), len(self.values) - 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import inspect
 from collections import namedtuple
 from collections.abc import Callable, Container
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
@@ -21,8 +21,6 @@ class Table:
     Adding rows may move the columns, so do not keep one across an operation.
     """
 
-    _unread = None
-
     def __init_subclass__(cls) -> None:
         """The columns that a subclass annotates are the ones that kernels can use."""
         names = list(inspect.get_annotations(cls))
@@ -32,6 +30,7 @@ class Table:
     def __init__(self, **columns: tuple[DTypeLike, Any]) -> None:
         """Each column is given as its type and the value that new rows start with."""
         self.rows = 0
+        self._unread = None
         self.previous_rows = 0
         self.defaults: dict[str, Any] = {}
         self.listener: Callable[[Ints, Ints], None] | None = None
@@ -47,8 +46,8 @@ class Table:
     @classmethod
     def as_tuple(cls, wanted: Container[str]) -> Callable[[Self], tuple[Any, ...]]:
         """What turns a table into a named tuple of these columns, which Numba understands."""
-        read = attrgetter(*(name if name in wanted else "_unread" for name in cls._Columns._fields))
-        return lambda table: tuple.__new__(cls._Columns, read(table))
+        read = itemgetter(*(name if name in wanted else "_unread" for name in cls._Columns._fields))
+        return lambda table: tuple.__new__(cls._Columns, read(table.__dict__))
 
     def add_column(self, name: str, dtype: DTypeLike, default: Any) -> None:
         self.defaults[name] = default

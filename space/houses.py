@@ -32,12 +32,11 @@ class Houses(Table):
 
     def take(self, towns: Ints) -> Ints:
         """A random empty house in each of these towns, or a new one where there is none (S.12)."""
-        draws = self.rng.random(len(towns))
-        houses = _take(towns, draws, self._vacant, self._vacancies, self.occupied)
-        unbuilt = (houses == NONE).nonzero()[0]
-        if len(unbuilt):
-            x, y = self.rng.random((2, len(unbuilt)), np.float32)
-            houses[unbuilt] = self.append(len(unbuilt), town=towns[unbuilt], x=x, y=y)
+        houses, new_towns, x, y = _take(
+            self, towns, self._vacant, self._vacancies, self.occupied, self.rng
+        )
+        if len(new_towns):
+            self.append(len(new_towns), town=new_towns, x=x, y=y)
         return houses
 
     def vacate(self, houses: Ints) -> None:
@@ -53,15 +52,26 @@ class Houses(Table):
 
 
 @Kernel
-def _take(towns: Ints, draws: Floats, vacant: Column, vacancies: Column, occupied: Column) -> Ints:
-    houses = np.full(len(towns), NONE)
+def _take(
+    houses: Houses,
+    towns: Ints,
+    vacant: Column,
+    vacancies: Column,
+    occupied: Column,
+    rng: np.random.Generator,
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """The houses; then the towns and places of those among them that have to be built."""
+    taken, new_towns, built = np.empty(len(towns), np.intp), np.empty(len(towns), np.int16), 0
     for at, town in enumerate(towns):
         occupied[town] += 1
         if vacancies[town]:
-            chosen = int(draws[at] * vacancies[town])
+            chosen = int(rng.random() * vacancies[town])
             vacancies[town] -= 1
-            houses[at], vacant[town, chosen] = vacant[town, chosen], vacant[town, vacancies[town]]
-    return houses
+            taken[at], vacant[town, chosen] = vacant[town, chosen], vacant[town, vacancies[town]]
+        else:
+            taken[at], new_towns[built] = len(houses.town) + built, town
+            built += 1
+    return taken, new_towns[:built], rng.random(built, np.float32), rng.random(built, np.float32)
 
 
 @Kernel

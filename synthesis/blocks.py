@@ -25,23 +25,28 @@ def in_blocks(make: Callable[[Ints, Ints], Residents], sex: Ints, born: Ints) ->
     living, blocks = len(sex), math.ceil(len(sex) / _BLOCK)
     if blocks <= 1:
         return make(sex, born)
-    columns = {name: [np.empty(living, kind)] for name, kind in _COLUMNS.items()}
+    hands = {
+        name: np.empty((blocks, math.ceil(living / blocks)), kind)
+        for name, kind in _COLUMNS.items()
+    }
+    the_dead: dict[str, list[Ints]] = {name: [] for name in _COLUMNS}
     towns, people, households = [], living, 0
     for first in range(blocks):
-        part, dealt = (
-            make(sex[first::blocks], born[first::blocks]),
-            np.arange(first, living, blocks),
-        )
+        dealt = np.arange(first, living, blocks)
+        part = make(sex[dealt], born[dealt])
         dead = len(part.sex) - len(dealt)
         position = np.concatenate([dealt, people + np.arange(dead), [NONE]])
         for link in ("partner", "mother", "father"):
             setattr(part, link, position[getattr(part, link)])
         part.household[: len(dealt)] += households
-        for name, pieces in columns.items():
-            values = getattr(part, name).astype(_COLUMNS[name])
-            pieces[0][first::blocks] = values[: len(dealt)]
-            pieces.append(values[len(dealt) :].copy())
+        for name, kind in _COLUMNS.items():
+            values = getattr(part, name)
+            hands[name][first, : len(dealt)] = values[: len(dealt)]
+            the_dead[name].append(values[len(dealt) :].astype(kind))
         towns.append(part.towns)
         people, households = people + dead, households + len(part.towns)
-    whole: dict[str, Any] = {name: np.concatenate(columns.pop(name)) for name in _COLUMNS}
+    whole: dict[str, Any] = {
+        name: np.concatenate([hands.pop(name).T.ravel()[:living], *the_dead.pop(name)])
+        for name in _COLUMNS
+    }
     return Residents(**whole, towns=np.concatenate(towns))

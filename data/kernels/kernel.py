@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from ..table import Table
-from ..units import Floats, Ints
+from ..units import Column, Floats, Ints
 from .code import names_in, with_calls
 
 P = ParamSpec("P")
@@ -66,6 +66,8 @@ def _converter(kind: Any, names_used: set[str]) -> Callable[[Any], Any]:
         return lambda values: np.asarray(values, dtype).ravel()
     if isinstance(kind, type) and issubclass(kind, Table):
         return kind.as_tuple(names_used)
+    if kind is Column:
+        return np.asarray
     return kind if kind in (int, float, bool) else lambda value: value
 
 

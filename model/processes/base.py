@@ -66,7 +66,7 @@ class Transition(Process):
     def run(self, model: "TownModel") -> None:
         ids = self.select(model, self.risk(model))
         if len(ids):
-            self.happen(model, ids, np.full(len(ids), model.population.today, np.int32))
+            self.happen(model, ids, model.population.dates_of(ids))
 
     def select(self, model: "TownModel", risk: Risk) -> Ints:
         """A frequency may expect more than one event of a person, which takes several draws."""
