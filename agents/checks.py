@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..data.errors import InputError
 from ..data.kernels import Kernel
-from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Floats, Ints, Mask
+from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, Floats, Ints, Mask
 from .households import Households
 from .people import People
 from .state import State
@@ -32,7 +32,7 @@ def marriageable(state: State, men: ArrayLike, women: ArrayLike) -> tuple[Ints, 
     men, women = living(state, men), living(state, women)
     if len(men) != len(women):
         raise InputError(f"Cannot pair {len(men)} men with {len(women)} women.")
-    id, bar = _first_bar_to_marriage(state.people, men, women, state.aged_to - ADULT_AGE * YEAR)
+    id, bar = _first_bar_to_marriage(state.people, men, women, state.adults_born_by)
     if id != NONE:
         raise InputError(f"Person {id} {_BARS_TO_MARRIAGE[bar]}.")
     return men, women

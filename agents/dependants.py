@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..data.kernels import Kernel
-from ..data.units import ADULT_AGE, NONE, YEAR, Id, Ints, Mask
+from ..data.units import NONE, Id, Ints, Mask
 from .households import Households
 from .people import People, is_parent, next_older_child
 from .state import State
@@ -15,13 +15,12 @@ def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints
     The smaller household joins the larger, and hers joins his in a tie (Elsheikh 2023, P.13).
     Someone who lives in another adult's home instead brings only their own children.
     """
-    adults_born_by = state.aged_to - ADULT_AGE * YEAR
-    return _new_couples(state.people, state.households, men, women, adults_born_by)
+    return _new_couples(state.people, state.households, men, women, state.adults_born_by)
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """These people, their partners and children under 18, and whom in `ids` each follows."""
-    return _families(state.people, ids, state.aged_to - ADULT_AGE * YEAR)
+    return _families(state.people, ids, state.adults_born_by)
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:
@@ -30,7 +29,7 @@ def lives_with_an_elder(state: State, ids: Ints) -> Mask:
 
 def lack_an_adult(state: State, homes: Ints) -> Mask:
     """Whether only children live in each of these households."""
-    return _lack_an_adult(state.people, state.households, homes, state.aged_to - ADULT_AGE * YEAR)
+    return _lack_an_adult(state.people, state.households, homes, state.adults_born_by)
 
 
 @Kernel

@@ -49,8 +49,13 @@ class State:
     def exact_age(self, ids: Ints) -> Floats:
         return (self.aged_to - self.people.born[ids]) / YEAR
 
+    @property
+    def adults_born_by(self) -> int:
+        """The date of birth of the youngest who count as adults."""
+        return self.aged_to - ADULT_AGE * YEAR
+
     def is_adult(self, ids: Ints) -> Mask:
-        return self.people.born[ids] <= self.aged_to - ADULT_AGE * YEAR
+        return self.people.born[ids] <= self.adults_born_by
 
     def town(self, ids: Ints) -> Ints:
         return self.people.town[ids]

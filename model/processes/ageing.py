@@ -25,7 +25,7 @@ class Ageing(Process):
         if model.rates.leaving_home:  # Then leaving is a process of its own.
             return
         new_adults = population.roster.born_between(
-            before - ADULT_AGE * YEAR, population.aged_to - ADULT_AGE * YEAR
+            before - ADULT_AGE * YEAR, population.adults_born_by
         )
         new_adults = new_adults[population.people.partner[new_adults] == NONE]
         if len(new_adults):

@@ -7,7 +7,7 @@ import numpy as np
 from ...agents.dependants import lack_an_adult
 from ...agents.population import Population
 from ...data.arrays import distinct, first_of_each
-from ...data.units import ADULT_AGE, NONE, YEAR, Ints
+from ...data.units import NONE, YEAR, Ints
 from .base import Process
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def _adult_kin(population: Population, children: Ints) -> tuple[Ints, Ints]:
 
 def _foster_parents(population: Population, towns: Ints, rng: np.random.Generator) -> Ints:
     """An adult for each town, or NONE if there are no adults at all."""
-    youngest = population.aged_to - ADULT_AGE * YEAR
+    youngest = population.adults_born_by
     for oldest in (population.aged_to - _OLDEST_FOSTER_PARENT * YEAR, 0):
         if len(towns) and len(adults := population.roster.born_between(oldest, youngest)):
             asked = rng.choice(adults, (len(towns), _FOSTER_HOMES_ASKED))

@@ -47,7 +47,7 @@ class Marriage(Transition):
 
     def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
         population, people = model.population, model.population.people
-        women = population.roster.born_between(0, population.aged_to - ADULT_AGE * YEAR, FEMALE)
+        women = population.roster.born_between(0, population.adults_born_by, FEMALE)
         women = women[people.partner[women] == NONE]
         his_birth, her_birth = people.born[ids], people.born[women]
         is_free_from, is_free_until = free_from(people, women), people.gone[women]

@@ -86,7 +86,7 @@ class Separation(Divorce):
         population, people = model.population, model.population.people
         who_leaves, where_to = model.streams[self.name].random((2, len(ids)))
         leavers = np.where(who_leaves < _MOTHER_KEEPS_THE_CHILDREN, ids, people.partner[ids])
-        children, of = _theirs_alone(people, leavers, population.aged_to - ADULT_AGE * YEAR)
+        children, of = _theirs_alone(people, leavers, population.adults_born_by)
         population.divorce(leavers, dates, _mothers_homes(people, leavers, dates, where_to))
         if len(children):
             once = first_of_each(children)
