@@ -44,6 +44,7 @@ def orders(
 
     from ..experiments.order_report import write_order_study
     from ..experiments.order_study import study_orders
+    from ..experiments.reports import where_to_look
 
     study = study_orders(with_scenario(scenario, settings), seeds, runner_for(jobs, scheduler))
-    print(*write_order_study(study, folder, overwrite), f"Open {folder / 'report.html'}", sep="\n")
+    print(*write_order_study(study, folder, overwrite), where_to_look(folder), sep="\n")

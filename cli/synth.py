@@ -97,8 +97,9 @@ def _synthesise(
     method: ModuleType, options: dict[str, Any], runner: Any, folder: Path, overwrite: bool
 ) -> None:
     from ..experiments.census import Census
+    from ..experiments.reports import where_to_look
 
     census = Census(runner.map(method.build_area, method.plan_areas(**options)))
     census.write(folder, overwrite, options)
     print(*census.summary(), sep="\n")
-    print(f"Open {folder / 'report.html'}\nRun from it: kintown run --from {folder}")
+    print(f"{where_to_look(folder)}\nRun from it: kintown run --from {folder}")

@@ -40,6 +40,7 @@ def validate(
     folder = choose_folder(out, overwrite, "validate")
 
     from ..experiments import validation
+    from ..experiments.reports import where_to_look
     from ..experiments.validation_report import findings, write_validation
 
     countries = country or validation.PAPERS_COUNTRIES
@@ -55,4 +56,4 @@ def validate(
         runner_for(jobs, scheduler),
     )
     write_validation(result, folder, overwrite)
-    print(*findings(result), f"Open {folder / 'report.html'}", sep="\n")
+    print(*findings(result), where_to_look(folder), sep="\n")

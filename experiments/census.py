@@ -17,7 +17,7 @@ from ..data.folders import output_folder, write_csv
 from ..data.units import NONE, SEXES, Ints
 from ..space.towns import TownMap
 from ..synthesis.areas import Area
-from .reports import Section, write_report
+from .reports import Section, report_may_fail, write_report
 
 FORMAT = 1
 _LINKS = ("partner", "mother", "father")
@@ -101,7 +101,8 @@ class Census:
             for name, table in tables.items():
                 write_csv(table, draft / f"{name}.csv")
             (draft / "synth.json").write_text(json.dumps(record, indent=2, default=str), "utf-8")
-            write_report(draft / "report.html", "Households from census tables", self._sections())
+            with report_may_fail(report := draft / "report.html"):
+                write_report(report, "Households from census tables", self._sections())
 
     def _sections(self) -> list[Section]:
         method = (

@@ -1,9 +1,12 @@
 """Self-contained HTML reports: Matplotlib charts in a Jinja page."""
 
 import base64
+import html
 import io
+import logging
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -31,6 +34,8 @@ _STYLE: Any = {
     "axes.formatter.limits": (-6, 10),
     "legend.frameon": False,
 }
+_DRAWING = threading.RLock()  # Matplotlib's settings are global, so threads take turns.
+_NO_REPORT = '<!doctype html>\n<meta charset="utf-8">\n<title>No report</title>\n'
 
 
 @dataclass
@@ -45,7 +50,7 @@ class Section:
     @contextmanager
     def chart(self, title: str, x: str, y: str) -> Iterator[Axes]:
         """Axes to draw on. The chart joins the section when the block ends."""
-        with mpl.rc_context(_STYLE):
+        with _DRAWING, mpl.rc_context(_STYLE):
             figure = Figure(figsize=(5.4, 4))
             figure.subplots_adjust(left=0.17, right=0.97, top=0.88, bottom=0.13)
             axes = figure.add_subplot(xlabel=x, ylabel=y)
@@ -69,3 +74,28 @@ def write_report(path: Path, title: str, sections: Sequence[Section]) -> None:
     path.write_text(
         page.render(title=title, sections=sections, version=version("kintown")), "utf-8"
     )
+
+
+@contextmanager
+def report_may_fail(path: Path) -> Iterator[None]:
+    """An error in the block costs only the report: it is logged, and `path` says what it was."""
+    try:
+        yield
+    except Exception as error:
+        # `path` may be in a draft folder, so only its name is worth giving.
+        message = (
+            f"{path.name} could not be made ({type(error).__name__}: {error}). "
+            "This does not affect the tables."
+        )
+        logging.getLogger("kintown").warning(message)
+        with suppress(OSError):
+            path.write_text(f"{_NO_REPORT}<p>{html.escape(message)}</p>\n", "utf-8", "replace")
+
+
+def where_to_look(folder: Path) -> str:
+    """A command's last line, which offers the report only if there is one."""
+    path = folder / "report.html"
+    with suppress(OSError), path.open(encoding="utf-8", errors="replace") as page:
+        if not _NO_REPORT.startswith(page.read(len(_NO_REPORT))):
+            return f"Open {path}"
+    return f"The tables are in {folder}, without a report."

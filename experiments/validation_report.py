@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.folders import output_folder, write_csv
-from .reports import COLOURS, Section, write_report
+from .reports import COLOURS, Section, report_may_fail, write_report
 from .validation import DESIGNS, MEASURES, Validation
 
 _MOST_COUNTRIES_DRAWN = 6
@@ -20,16 +20,22 @@ def write_validation(validation: Validation, folder: str | Path, overwrite: bool
     with output_folder(Path(folder), overwrite) as draft:
         write_csv(validation.periods, draft / "periods.csv")
         write_csv(divergence, draft / "divergence.csv")
-        sections = [Section("Findings", [*findings(validation), *_notes(validation.periods)])]
-        for clock, table in (("5-year", "Table 4"), ("year", "Table 5")):
-            rows = divergence[divergence["design"].str.endswith(f"/{clock}")]
-            if len(rows):
-                heading = f"Divergence in percent, {clock} steps (the paper's {table})"
-                sections.append(Section(heading, tables=[_wide(rows)]))
-        worst = _worst(validation).groupby("country", sort=False)["worst"].min()
-        for country in worst.nlargest(_MOST_COUNTRIES_DRAWN).index:
-            sections.append(_figures(validation.periods[validation.periods["country"] == country]))
-        write_report(draft / "report.html", "Kintown against the UN's projection", sections)
+        with report_may_fail(report := draft / "report.html"):
+            sections = _sections(validation, divergence)
+            write_report(report, "Kintown against the UN's projection", sections)
+
+
+def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]:
+    sections = [Section("Findings", [*findings(validation), *_notes(validation.periods)])]
+    for clock, table in (("5-year", "Table 4"), ("year", "Table 5")):
+        rows = divergence[divergence["design"].str.endswith(f"/{clock}")]
+        if len(rows):
+            heading = f"Divergence in percent, {clock} steps (the paper's {table})"
+            sections.append(Section(heading, tables=[_wide(rows)]))
+    worst = _worst(validation).groupby("country", sort=False)["worst"].min()
+    for country in worst.nlargest(_MOST_COUNTRIES_DRAWN).index:
+        sections.append(_figures(validation.periods[validation.periods["country"] == country]))
+    return sections
 
 
 def findings(validation: Validation) -> list[str]:
