@@ -6,6 +6,7 @@ Commands import the model inside their bodies, so that `--help` answers at once.
 import atexit
 import gc
 import sys
+from typing import Annotated
 
 import typer
 
@@ -32,6 +33,23 @@ app.command()(validate)
 app.command()(orders)
 app.add_typer(synth.app, name="synth")
 app.add_typer(data.app, name="data")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("kintown", version("kintown"))
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

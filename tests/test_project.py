@@ -15,6 +15,7 @@ from tests.helpers import ROOT
 
 LAYERS = ["data", "space", "agents", "synthesis", "model", "experiments", "server", "cli"]
 SOURCES = [file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
+VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
 
 
 def test_a_folder_imports_only_from_those_above_it():
@@ -98,10 +99,17 @@ def test_the_docs_point_to_files_and_headings_that_exist(page):
         assert any((ROOT / folder / name).exists() for folder in folders), name
 
 
-def test_help_answers_without_importing_mesa():
-    command = [sys.executable, "-X", "importtime", "-m", "kintown.cli", "--help"]
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {VERSION}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flag", "answer"), [("--help", "sweep"), ("--version", f"kintown {VERSION}\n")]
+)
+def test_help_and_version_answer_without_importing_mesa(flag, answer):
+    command = [sys.executable, "-X", "importtime", "-m", "kintown.cli", flag]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
-    assert "sweep" in result.stdout
+    assert answer in result.stdout
     assert "typer" in imported
     assert "mesa" not in imported
