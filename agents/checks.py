@@ -1,11 +1,13 @@
 """What the operations ask of the ids that they are given. Each check returns them as an array."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..data.errors import InputError
 from ..data.kernels import Kernel
-from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, Floats, Ints, Mask
+from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask, check_ticks
 from .households import Households
 from .people import People
 from .state import State
@@ -56,6 +58,52 @@ def habitable(state: State, towns: ArrayLike) -> Ints:
     return towns
 
 
+def one_each(values: ArrayLike, count: int, what: str) -> NDArray[Any]:
+    values = np.asarray(values)
+    if values.shape == (count,):
+        return values
+    if values.size != 1:
+        raise InputError(f"Give one {what} for all, or one for each of {count}, not {values.size}.")
+    return values.repeat(count)
+
+
+def known_sexes(sexes: ArrayLike, count: int) -> Ints:
+    sexes = one_each(sexes, count, "sex")
+    if sexes.dtype != bool and not (is_known := (sexes == FEMALE) | (sexes == MALE)).all():
+        wrong = sexes[~is_known].tolist()[0]
+        raise InputError(f"A sex is {FEMALE} for female or {MALE} for male, not {wrong!r}.")
+    return sexes
+
+
+def dated(state: State, ids: Ints, dates: ArrayLike | None, least_age: int = 0) -> Ints:
+    """A date for each person, today by default: not to come, and when they were old enough."""
+    dates = one_each(state.today if dates is None else dates, len(ids), "date")
+    if dates.dtype.kind not in "iu":
+        check_ticks(dates)
+        dates = np.minimum(dates, NEVER).astype(np.int64)
+    if (at := _first_untimely(state.people, ids, dates, state.today, least_age)) != NONE:
+        check_ticks(dates[at])
+        problem = f"was under {least_age}" if least_age else "was not yet born"
+        problem = "has not yet lived" if dates[at] > state.today else problem
+        raise InputError(f"Person {ids[at]} {problem} in {dates[at] / YEAR:.2f}. Check the date.")
+    return dates
+
+
+def last_dates(state: State, ids: Ints, dates: ArrayLike | None) -> Ints:
+    """Dates of death or emigration, which cannot come before what people have since done."""
+    people, dates = state.people, dated(state, ids, dates)
+    latest = np.maximum(
+        people.status_since[ids], people.last_birth(ids) * (people.sex[ids] == FEMALE)
+    )
+    require(
+        dates >= latest,
+        ids,
+        "married, parted or gave birth after that date. In calendar mode, give a fatal "
+        "Transition ends_lives = True",
+    )
+    return dates
+
+
 def require(holds: Mask, ids: Ints, otherwise: str) -> None:
     if np.count_nonzero(holds) < len(holds):  # Quicker than `all` for a few.
         raise InputError(f"Person {ids[~holds][0]} {otherwise}.")
@@ -78,6 +126,14 @@ def _first_absent_or_repeated(people: People, ids: Ints, repeats: bool) -> int:
             return at
         if not repeats:
             seen.add(id)
+    return NONE
+
+
+@Kernel
+def _first_untimely(people: People, ids: Ints, dates: Ints, today: int, least_age: int) -> int:
+    for at, id in enumerate(ids):
+        if not people.born[id] + least_age * YEAR <= dates[at] <= today:
+            return at
     return NONE
 
 

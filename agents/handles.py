@@ -1,6 +1,6 @@
 """Mesa agents as thin handles onto rows."""
 
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, ClassVar, Generic, NoReturn, TypeVar
 from weakref import WeakValueDictionary
 
 import mesa
@@ -36,11 +36,19 @@ class Handle(CellAgent):
         vars(self).update(model=model, id=id)
 
     id: int
+    _rank: ClassVar[int]
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
-        if name != "unique_id":
-            self.model.kept_handles.add(self)  # A user's attribute must last, looked at or not.
+        if name != "unique_id":  # A user's attribute must last, looked at or not.
+            self.model.handles[self._rank].attributes[self.id] = vars(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Takes the very dictionary, which `Handles` may hold too."""
+        object.__setattr__(self, "__dict__", state)
 
     @classmethod
     def create_agents(cls, model: Any, n: int, *args: Any, **kwargs: Any) -> NoReturn:
@@ -83,14 +91,21 @@ class Handles(Generic[H]):
     def __init__(self, model: mesa.Model, handle_class: type[H], first: int, step: int) -> None:
         """Mesa's `unique_id` for row n is `first + step * n`."""
         self.handle_class = handle_class
+        self.has_constructor = handle_class.__init__ is not Handle.__init__
+        self.attributes: dict[int, dict[str, Any]] = {}
+        """Of those that have any of a user's. They outlast the handle."""
         self._model, self._first, self._step = model, first, step
         self._made: WeakValueDictionary[int, H] = WeakValueDictionary()
+        self._constructed = 0
 
     def __getitem__(self, id: int) -> H:
         handle = self._made.get(id)
         if handle is None:
-            handle = self._made[id] = self.handle_class(self._model, id)
-            handle.unique_id = self._first + self._step * id
+            handle = self._made[id] = object.__new__(self.handle_class)
+            handle.__setstate__(
+                self.attributes.get(id)
+                or {"model": self._model, "id": id, "unique_id": self._first + self._step * id}
+            )
         return handle
 
     def __getstate__(self) -> dict[str, Any]:
@@ -104,17 +119,21 @@ class Handles(Generic[H]):
 
     def enrol(self, table: Table, ids: Ints) -> None:
         """Register these rows with Mesa, and follow the table's comings and goings from now on."""
-        # Mesa lists a type only once it has seen an agent of it, and there may be none.
-        placeholder = self[NONE]
-        self._model.register_agent(placeholder)
-        self._model.deregister_agent(placeholder)
-        self._follow(entered=ids, left=ids[:0])
         table.listener = self._follow
+        self._follow(entered=ids, left=ids[:0])
 
     def _follow(self, entered: Ints, left: Ints) -> None:
         for handle in self.of(entered):
-            unique_id = handle.unique_id
             self._model.register_agent(handle)
-            handle.unique_id = unique_id  # Mesa 3.5 numbers agents as they register.
         for handle in self.of(left):
             self._model.deregister_agent(handle)
+        if self.has_constructor:
+            self._construct_newcomers()
+
+    def _construct_newcomers(self) -> None:
+        """A subclass's `__init__` runs once for each person, as they enter, and parents first."""
+        model: Any = self._model
+        first, self._constructed = self._constructed, model.population.people.rows
+        for handle in self.of(first + model.population.people.born[first:].argsort(stable=True)):
+            self.attributes[handle.id] = vars(handle)
+            handle.__init__(model, handle.id)

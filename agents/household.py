@@ -8,6 +8,8 @@ from .person import Person
 class Household(Handle):
     """A handle onto one row of the households' columns."""
 
+    _rank = 1
+
     def __repr__(self) -> str:
         return f"Household({self.id}, size {self.size}, town {self.town})"
 

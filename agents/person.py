@@ -23,6 +23,8 @@ def _kin(kind: str) -> property:
 class Person(Handle):
     """A handle onto one row of the people's columns. Users' columns are attributes too."""
 
+    _rank = 0
+
     def __repr__(self) -> str:
         return f"Person({self.id}, {self.sex}, {self.age}{'' if self.alive else ', gone'})"
 
@@ -35,7 +37,7 @@ class Person(Handle):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self._population.own_columns:
-            self._population.people[name][self.id] = value
+            self._population.set_value(name, self.id, value)
         elif name in self._population.labels:
             raise InputError(
                 f"The column {name} holds labels from a file, which cannot be changed."

@@ -1,14 +1,28 @@
 """The operations that change a population."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..data.arrays import distinct, stable_order
-from ..data.units import FEMALE, NONE, Ints
-from .checks import current, habitable, living, marriageable, require
+from ..data.errors import InputError
+from ..data.units import ADULT_AGE, FEMALE, NEVER, NONE, Ints, check_ticks
+from .checks import (
+    current,
+    dated,
+    habitable,
+    known_sexes,
+    last_dates,
+    living,
+    marriageable,
+    one_each,
+    require,
+)
 from .dependants import moving_in_together, with_families
 from .people import DIVORCED, MARRIED, WIDOWED, is_present
-from .residents import Residents
+from .residents import YOUNGEST_PARENT, Residents
 from .state import State
 
 Dates = ArrayLike | None
@@ -23,12 +37,17 @@ class Population(State):
 
     def record(self, kind: str, ids: Ints, dates: Dates = None, others: ArrayLike = NONE) -> None:
         """Log an event for living people. Users' processes may log kinds of their own."""
-        dates = self.today if dates is None else dates
-        self.events.record(kind, dates, ids, self.people.town[ids], others)
+        ids = np.atleast_1d(self.existing(ids))
+        others = one_each(others, len(ids), "other person")
+        self.existing(others[others != NONE])
+        self._log(kind, ids, dated(self, ids, dates), others)
 
-    def settle(self, residents: Residents) -> Ints:
+    def settle(self, residents: Residents, *, check: bool = True) -> Ints:
         """Add people and their households without an event, as at the start of a run."""
         first = self.people.rows
+        if check:
+            residents.check(self.today)
+            self._check_columns(residents)
 
         def as_ids(positions: Ints) -> Ints:
             return np.where(positions == NONE, NONE, positions + first) if first else positions
@@ -44,6 +63,7 @@ class Population(State):
         ids = self._add(
             homes[residents.household],
             residents.born,
+            residents.columns,
             sex=residents.sex,
             partner=as_ids(residents.partner),
             mother=as_ids(residents.mother),
@@ -56,9 +76,13 @@ class Population(State):
 
     def arrive(self, residents: Residents, dates: Dates = None) -> Ints:
         """Immigrants arrive in households of their own. Returns their ids."""
+        dates = self.dates_of(residents.born, dates)
+        if not ((residents.born <= dates) & (dates <= self.today)).all():
+            raise InputError("People arrive between their birth and today. Check the dates.")
         ids = self.settle(residents)
-        self.people.arrived[ids] = self.dates_of(ids, dates)
-        self.record("immigration", ids, dates)
+        here = residents.household != NONE
+        self.people.arrived[ids[here]] = dates[here]
+        self._log("immigration", ids[here], dates[here])
         return ids
 
     def bear(self, mothers: ArrayLike, sexes: ArrayLike, dates: Dates = None) -> Ints:
@@ -66,111 +90,156 @@ class Population(State):
         people = self.people
         mothers = living(self, mothers, repeats=True)
         require(people.sex[mothers] == FEMALE, mothers, "is a man and cannot give birth")
-        born = self.dates_of(mothers, dates)
+        born, sexes = dated(self, mothers, dates, YOUNGEST_PARENT), known_sexes(sexes, len(mothers))
         fathers = np.where(people.has_partner_on(mothers, born), people.partner[mothers], NONE)
         children = self._add(
-            people.household[mothers], born, sex=sexes, mother=mothers, father=fathers
+            people.household[mothers], born, {}, sex=sexes, mother=mothers, father=fathers
         )
-        self.record("birth", children, born, mothers)
+        self._log("birth", children, born, mothers)
         self._changed()
         return children
 
     def die(self, ids: ArrayLike, dates: Dates = None) -> None:
         """People die. Their partners are widowed, and their children stay where they are."""
-        self._remove(living(self, ids), dates, "death", WIDOWED)
+        self._depart(ids, dates, emigrates=False)
 
     def leave(self, ids: ArrayLike, dates: Dates = None) -> None:
         """People emigrate. A partner who stays behind counts as divorced."""
-        ids = living(self, ids)
-        self.people.write("emigrated", ids, True)
-        self._remove(ids, dates, "emigration", DIVORCED)
+        self._depart(ids, dates, emigrates=True)
+
+    def carry_out_departures(self) -> None:
+        """All who have been given a date die or leave."""
+        people, self.postpones_departures = self.people, False
+        ids = distinct(people.written("gone"))
+        ids = ids[people.alive[ids] & (people.gone[ids] != NEVER)]
+        self._remove(ids, people.gone[ids])
 
     def marry(self, men: ArrayLike, women: ArrayLike, dates: Dates = None) -> None:
         """Single adults marry and move in together."""
         men, women = marriageable(self, men, women)
-        both, dates = np.concatenate([men, women]), self.dates_of(men, dates)
+        both = np.concatenate([men, women])
+        dates = dated(self, women, dated(self, men, dates, ADULT_AGE), ADULT_AGE)
         self._move_in_together(men, women, dates)
         self._set_status(
             both, MARRIED, np.concatenate([dates, dates]), np.concatenate([women, men])
         )
-        self.record("marriage", men, dates, women)
+        self._log("marriage", men, dates, women)
         self._changed()
 
     def divorce(self, leavers: ArrayLike, dates: Dates = None, to: ArrayLike = NONE) -> None:
         """Couples part. Each leaver goes alone `to` a household, or to an empty house in town."""
         leavers = living(self, leavers)
-        stayers, dates = self.people.partner[leavers], self.dates_of(leavers, dates)
+        stayers, dates = self.people.partner[leavers], dated(self, leavers, dates)
         require(stayers != NONE, leavers, "has no partner to divorce")
         both = living(self, np.concatenate([leavers, stayers]))
-        homes = np.full(len(leavers), to)
+        homes = one_each(to, len(leavers), "household").copy()
         alone = homes == NONE
         current(self, homes[~alone])
-        self.record("divorce", leavers, dates, stayers)
+        self._log("divorce", leavers, dates, stayers)
         self._set_status(both, DIVORCED, np.concatenate([dates, dates]), NONE)
-        homes[alone] = self.households.found(self.town(leavers[alone]))
+        homes[alone] = self.households.found(self.people.town[leavers[alone]])
         self._rehouse(leavers, homes, dates)
         self._changed()
 
     def move(self, ids: ArrayLike, households: ArrayLike, dates: Dates = None) -> None:
         """People join existing households, with their partners and their children under 18."""
         ids = living(self, ids)
-        homes = current(self, np.full(len(ids), households))
+        homes = current(self, one_each(households, len(ids), "household"))
+        dates = dated(self, ids, dates)
         movers, leader = with_families(self, ids)
-        self._rehouse(movers, homes[leader], self.dates_of(ids, dates)[leader])
+        self._rehouse(movers, homes[leader], dates[leader])
         self._changed()
 
     def move_out(self, ids: ArrayLike, towns: ArrayLike | None = None, dates: Dates = None) -> None:
         """People found households, in their own towns by default. Families follow as in `move`."""
         ids = living(self, ids)
-        towns = self.town(ids) if towns is None else habitable(self, np.full(len(ids), towns))
+        towns = one_each(self.people.town[ids] if towns is None else towns, len(ids), "town")
+        towns, dates = habitable(self, towns), dated(self, ids, dates)
         movers, leader = with_families(self, ids)
         founders = distinct(leader)
         homes = self.households.found(towns[founders])
-        self._rehouse(
-            movers, homes[founders.searchsorted(leader)], self.dates_of(ids, dates)[leader]
-        )
+        self._rehouse(movers, homes[founders.searchsorted(leader)], dates[leader])
         self._changed()
 
     def move_households(self, households: ArrayLike, towns: ArrayLike, dates: Dates = None) -> None:
         """Whole households move to empty houses in these towns."""
         homes = current(self, households, repeats=False)
-        towns = habitable(self, np.full(len(homes), towns))
+        towns = habitable(self, one_each(towns, len(homes), "town"))
+        dates = self.dates_of(homes, dates)
+        if (dates > self.today).any():
+            raise InputError("Households cannot move after today. Check the dates.")
         members, home = self.households.relocate(homes, towns)
-        dates = self.dates_of(homes, dates)[home]
+        dates = dates[home]
         present = is_present(self.people, members, dates)
-        self.record("move", members[present], dates[present])
+        self._log("move", members[present], dates[present])
         self._changed()
 
     def dates_of(self, ids: Ints, dates: Dates = None) -> Ints:
         """A date for each: that given, or today."""
         each = np.empty(len(ids), np.int32)
-        each[:] = self.today if dates is None else dates
+        if dates is not None:
+            check_ticks(dates)
+        each[:] = self.today if dates is None else one_each(dates, len(ids), "date")
         return each
 
-    def _add(self, homes: Ints, born: Ints, **columns: ArrayLike) -> Ints:
-        alive = homes != NONE
-        ids = self.people.append(len(born), household=homes, born=born, alive=alive, **columns)
-        self.people.link_to_parents(ids[stable_order(born)])
+    def _log(self, kind: str, ids: Ints, dates: Ints, others: ArrayLike = NONE) -> None:
+        self.events.record(kind, dates, ids, self.people.town[ids], others)
+
+    def _check_columns(self, residents: Residents) -> None:
+        for name, values in residents.columns.items():
+            is_text = isinstance(values, pd.Categorical)
+            if name not in (self.labels if is_text else [*self.own_columns, "parity"]):
+                raise InputError(f"The run has no such column as {name}. Call add_column first.")
+            if len(values) > len(residents.sex):
+                raise InputError(f"The column {name} has more values than there are people.")
+
+    def _add(self, homes: Ints, born: Ints, own: dict[str, Any], **columns: ArrayLike) -> Ints:
+        people, alive = self.people, homes != NONE
+        ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
+        people.link_to_parents(ids[stable_order(born)])
+        for name, values in own.items():
+            if isinstance(values, pd.Categorical):
+                labels = self.labels[name]
+                labels += values.categories.difference(pd.Index(labels), sort=False).tolist()
+                values = values.set_categories(labels).codes
+            elif name in self.own_columns:
+                people.widen(name, np.asarray(values).dtype)
+            people[name][ids[: len(values)]] = values
         self.roster.note_newcomers(born)
         self.size += self.households.admit(ids)
-        self.people.announce(entered=ids[alive])
+        people.announce(entered=ids[alive])
         return ids
 
-    def _remove(self, ids: Ints, dates: Dates, kind: str, partners_status: int) -> None:
+    def _depart(self, ids: ArrayLike, dates: Dates, emigrates: bool) -> None:
+        people, ids = self.people, living(self, ids)
+        dates = last_dates(self, ids, dates)
+        if self.postpones_departures:
+            sooner = dates < people.gone[ids]
+            people.write("emigrated", ids[sooner], emigrates)
+            people.write("gone", ids[sooner], dates[sooner])
+        else:
+            people.write("emigrated", ids, emigrates)
+            people.write("gone", ids, dates)
+            self._remove(ids, dates)
+
+    def _remove(self, ids: Ints, dates: Ints) -> None:
         people = self.people
-        dates, partners = self.dates_of(ids, dates), people.partner[ids]
-        self.record(kind, ids, dates, np.where(dates <= people.gone[partners], partners, NONE))
+        partners, emigrates = people.partner[ids], people.emigrated[ids]
+        left_behind = np.where(dates <= people.gone[partners], partners, NONE)
+        for kind, who in (("death", ~emigrates), ("emigration", emigrates)):
+            if len(at := who.nonzero()[0]):
+                self._log(kind, ids[at], dates[at], left_behind[at])
         people.write("alive", ids, False)
-        people.write("gone", ids, dates)
         people.write("partner", ids, NONE)
         bereft = (partners != NONE) & people.alive[partners]
-        self._set_status(partners[bereft], partners_status, dates[bereft], NONE)
+        status = np.where(emigrates[bereft], DIVORCED, WIDOWED)
+        self._set_status(partners[bereft], status, dates[bereft], NONE)
         self.households.transfer(ids, np.full(len(ids), NONE), dates)
         self.size -= len(ids)
         people.announce(left=ids)
         self._changed()
 
-    def _set_status(self, ids: Ints, status: int, dates: Ints, partners: ArrayLike) -> None:
+    def _set_status(self, ids: Ints, status: ArrayLike, dates: Ints, partners: ArrayLike) -> None:
         self.people.write("partner", ids, partners)
         self.people.write("status", ids, status)
         self.people.write("status_since", ids, dates)
@@ -179,12 +248,12 @@ class Population(State):
         homes, movers, couple = moving_in_together(self, men, women)
         homeless = (homes == NONE).nonzero()[0]
         if len(homeless):
-            homes[homeless] = self.households.found(self.town(men[homeless]))
+            homes[homeless] = self.households.found(self.people.town[men[homeless]])
         self._rehouse(movers, homes[couple], dates[couple])
 
     def _rehouse(self, ids: Ints, homes: Ints, dates: Ints) -> None:
         moved = self.households.transfer(ids, homes, dates)
-        self.record("move", ids[moved], dates[moved])
+        self._log("move", ids[moved], dates[moved])
 
     def _changed(self) -> None:
         for watcher in self.watchers:

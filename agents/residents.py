@@ -1,12 +1,18 @@
 """People who are ready to enter a run, at its start or as immigrants."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..data.units import NONE, Ints, Mask
+from ..data.errors import InputError
+from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, Mask, check_ticks
+from .people import MARRIED, STATUSES
+
+LINKS = ("partner", "mother", "father")
+YOUNGEST_PARENT = 10
 
 
 @dataclass
@@ -30,13 +36,64 @@ class Residents:
     columns: dict[str, Any] = field(default_factory=dict)
     """Users' own columns, as arrays or pandas Categoricals. They may stop before the departed."""
 
+    def check(self, today: int) -> None:
+        """Refuse people who could not exist on this date."""
+        count = len(self.sex)
+        for name, values in vars(self).items():
+            if values is None or name in ("towns", "columns"):
+                continue
+            if np.shape(values) != (count,) or (count and values.dtype.kind not in "biuf"):
+                raise InputError(f"Residents' {name} must be an array of {count} numbers.")
+        for name in ("household", *LINKS):
+            links, places = getattr(self, name), len(self.towns) if name == "household" else count
+            is_known = (links >= NONE) & (links < places) & (links.dtype.kind in "iu")
+            cause = f"{name} must be -1 or a position among these {places}, not an id of the run"
+            _require(is_known, cause)
+        check_ticks(self.born)
+        _require(np.isin(self.sex, (FEMALE, MALE)), f"sex must be {FEMALE} or {MALE}")
+        _require(self.born <= today, "born is still to come")
+        gone = np.full(count, NEVER) if self.gone is None else self.gone
+        has_gone = (self.born <= gone) & (gone <= today)
+        _require(
+            np.where(self.household == NONE, has_gone | (self.gone is None), gone == NEVER),
+            "gone must be a date since birth for those with no household, and NEVER for the rest",
+        )
+        if self.status is not None:
+            agrees = (self.status == MARRIED) == (self.partner != NONE)
+            _require(agrees & (self.status >= 0) & (self.status < len(STATUSES)), "wrong status")
+        if not np.isin(np.arange(len(self.towns)), self.household).all():
+            raise InputError("Residents' towns has an entry for a household in which nobody lives.")
+        for holds, cause in self.rules_of_kinship(today):
+            _require(holds, cause)
+
+    def rules_of_kinship(self, today: int) -> Iterator[tuple[Mask, str]]:
+        """For each rule, who keeps it, and what to tell those who do not."""
+        partner, everyone = self.partner, np.arange(len(self.sex))
+        for holds, cause in (
+            (
+                partner[partner] == everyone,
+                "their partner does not name them back; make both agree",
+            ),
+            (self.sex[partner] != self.sex, "a couple here is a man and a woman; empty partner"),
+            (self.household[partner] == self.household, "partners must share a household"),
+            (self.household != NONE, "the departed have no partner; empty it"),
+            (
+                self.born <= today - ADULT_AGE * YEAR,
+                f"a partner must be {ADULT_AGE} or older; empty it",
+            ),
+        ):
+            yield holds | (partner == NONE), cause
+        for name, parent, sex in (("mother", self.mother, FEMALE), ("father", self.father, MALE)):
+            yield (self.sex[parent] == sex) | (parent == NONE), f"{name} is of the other sex"
+            is_older = self.born[parent] <= self.born - YOUNGEST_PARENT * YEAR
+            cause = f"{name} must be at least {YOUNGEST_PARENT} years older; check ids and ages"
+            yield is_older | (parent == NONE), cause
+
     def reordered(self, order: Ints) -> Self:
         """The same people, with the one now at `order[n]` in position n."""
         position = np.append(np.argsort(order), NONE)
         arrays: dict[str, Any] = {
-            name: position[values[order]]
-            if name in ("partner", "mother", "father")
-            else values[order]
+            name: position[values[order]] if name in LINKS else values[order]
             for name, values in vars(self).items()
             if isinstance(values, np.ndarray) and name != "towns"
         }
@@ -47,3 +104,8 @@ class Residents:
             for name, values in self.columns.items()
         }
         return replace(self, **arrays, columns=columns)
+
+
+def _require(holds: Mask, cause: str) -> None:
+    if not holds.all():
+        raise InputError(f"Resident {holds.argmin()}: {cause}.")

@@ -52,6 +52,10 @@ class Roster:
         self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
         self._edges_date = None
 
+    def by_sex_and_age(self, living: int, date: int) -> tuple[Ints, Ints]:
+        self.tidy(living)
+        return self.listed, np.diff(self.age_edges(date)[:-1]).reshape(2, -1)
+
     def age_edges(self, date: int) -> Ints:
         """Where each sex and age begins at `date`; then where newcomers begin, and the end.
 

@@ -1,12 +1,14 @@
 """Everything that a run remembers about its people, and simple questions to ask of it."""
 
 from collections.abc import Callable
-from copy import deepcopy
+from copy import copy, deepcopy
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..data.units import ADULT_AGE, YEAR, Floats, Ints, Mask
+from ..data.errors import InputError
+from ..data.units import ADULT_AGE, YEAR, Floats, Ints, Mask, check_ticks
 from ..space.houses import Houses
 from ..space.towns import TownMap
 from .events import EventLog
@@ -38,16 +40,33 @@ class State:
         """For a user's column of text: the labels that its numbers stand for."""
         self.watchers: list[Callable[[], None]] = []
         """Called after every operation."""
+        self.postpones_departures = False
+        """In calendar mode, those who die or leave get a date, and stay until it is carried out."""
 
     def living(self) -> Ints:
         return np.sort(self.roster.living())
 
+    def existing(self, ids: ArrayLike) -> Ints:
+        """These ids, as an array. A negative one, such as NONE, would count from the end."""
+        ids = np.asarray(ids)
+        if ids.dtype.kind not in "iu":
+            if ids.size and (ids.dtype.kind != "f" or (ids % 1 != 0).any()):
+                raise InputError(
+                    "Ids are whole numbers. Drop missing ones, and for a mask, pass ids[mask]."
+                )
+            ids = ids.astype(np.intp)
+        if ids.size:
+            for id in (ids.item(ids.argmin()), ids.item(ids.argmax())):  # Quicker than `min`.
+                if not 0 <= id < self.people.rows:
+                    raise InputError(f"Person {id} does not exist. Leave out missing links (-1).")
+        return ids
+
     def age(self, ids: Ints) -> Ints:
         """Completed years."""
-        return (self.aged_to - self.people.born[ids]) // YEAR
+        return (self.aged_to - self.people.born[self.existing(ids)]) // YEAR
 
     def exact_age(self, ids: Ints) -> Floats:
-        return (self.aged_to - self.people.born[ids]) / YEAR
+        return (self.aged_to - self.people.born[self.existing(ids)]) / YEAR
 
     @property
     def adults_born_by(self) -> int:
@@ -55,15 +74,28 @@ class State:
         return self.aged_to - ADULT_AGE * YEAR
 
     def is_adult(self, ids: Ints) -> Mask:
-        return self.people.born[ids] <= self.adults_born_by
+        return self.people.born[self.existing(ids)] <= self.adults_born_by
 
     def town(self, ids: Ints) -> Ints:
-        return self.people.town[ids]
+        return self.people.town[self.existing(ids)]
 
     def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:
         """The living in order of sex and age at `date`, and how many have each sex and age."""
-        self.roster.tidy(self.size)
-        return self.roster.listed, np.diff(self.roster.age_edges(date)[:-1]).reshape(2, -1)
+        check_ticks(date)
+        return copy(self.roster).by_sex_and_age(self.size, date)  # Tidying would shift draws.
+
+    def line_up(self, date: int) -> tuple[Ints, Ints]:
+        """For processes: `by_sex_and_age`, with the sorting kept for next time."""
+        return self.roster.by_sex_and_age(self.size, date)
+
+    def set_value(self, column: str, id: int, value: Any) -> None:
+        """Set one cell of a user's column, which widens if it must, to hold a fraction."""
+        values = self.people[column]
+        if isinstance(value, str) or value is None or np.ndim(value):
+            raise InputError(f"The column {column} holds numbers, and cannot take {value!r}.")
+        if values.dtype.kind != "f" and (value % 1 or (values.dtype == bool and value // 2)):
+            self.people.widen(column, np.asarray(value).dtype)
+        self.people[column][id] = value
 
     def begin_step(self, end: int) -> None:
         self.previous_date, self.today = self.today, end

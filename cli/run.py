@@ -1,6 +1,5 @@
 """`kintown run` and `kintown resume`."""
 
-import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -89,13 +88,16 @@ def resume(
 ) -> None:
     """Go on from a checkpoint, or branch from it with a new seed or other settings.
 
-    An unfinished run is finished in its own folder. A branch gets a new one.
+    An unfinished run is finished in its own folder. A branch gets a new one. Both keep the run's
+    --save-every and --export.
     """
     from ..model import TownModel
-    from ..model.checkpoints import FILE_NAME
+    from ..model.checkpoints import FILE_NAME, Checkpoint
 
     settings = settings_from(assignments, end=end, order=order, seed=seed)
-    model = TownModel.load(checkpoint, **settings)
+    saved = Checkpoint.read(checkpoint)
+    model, asked = TownModel(checkpoint=saved, **settings), saved.state.get("outputs", {})
+    save_every, exports = save_every or asked.get("save_every"), exports or asked.get("exports")
     home = checkpoint.parent if checkpoint.name == FILE_NAME else checkpoint
     is_unfinished = home.is_dir() and [file.name for file in home.glob("[!.]*")] == [FILE_NAME]
     if is_unfinished and (out.resolve() == home.resolve() if out else not settings):
@@ -110,29 +112,23 @@ def _run_to_the_end(
 ) -> None:
     from ..experiments.run_files import check_exports, write_run
     from ..experiments.run_report import summary
-    from ..model.checkpoints import FILE_NAME
+    from ..model.checkpoints import FILE_NAME, Checkpoint
+
+    def save() -> None:
+        outputs = {"save_every": save_every, "exports": exports}
+        Checkpoint(Checkpoint.of(model).state | {"outputs": outputs}).write(folder / FILE_NAME)
 
     check_exports(exports)
-    interrupts: list[int] = []
-
-    def stop_after_this_step(number: int, _: object) -> None:
-        interrupts.append(number)
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # A second Ctrl-C stops at once.
-
-    signal.signal(signal.SIGINT, stop_after_this_step)
     steps, saved_in = model.clock.steps - model.steps, model.year
-    for _ in progress(range(steps), steps, f"{model.year:g}-{model.clock.end}"):
-        model.step()
-        if interrupts or (
-            save_every and (model.year >= saved_in + save_every or not model.running)
-        ):
-            model.save(folder / FILE_NAME)
-            saved_in, overwrite = model.year, True  # The folder is now this run's.
-        if interrupts:
-            break
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupts and model.running:
+    try:
+        for _ in progress(range(steps), steps, f"{model.year:g}-{model.clock.end}"):
+            model.step()
+            if save_every and (model.year >= saved_in + save_every or not model.running):
+                saved_in, overwrite = model.year, True  # The folder is now this run's.
+                save()
+    except KeyboardInterrupt:  # The step has finished, unless there was a second Ctrl-C.
+        save()
         print(f"Stopped in {int(model.year)}. To go on: kintown resume {folder}", file=sys.stderr)
-        raise Exit(_INTERRUPTED)
+        raise Exit(_INTERRUPTED) from None
     write_run(model, folder, overwrite, exports)
     print(*summary(model), f"Open {folder / 'report.html'}", sep="\n")

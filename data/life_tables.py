@@ -71,7 +71,9 @@ class LifeTable:
 
 
 def _survivors(surviving: Floats) -> Floats:
-    return np.concatenate([np.ones_like(surviving[..., :1]), surviving.cumprod(axis=-1)], axis=-1)
+    return np.concatenate(
+        [np.ones((*surviving.shape[:-1], 1)), surviving.cumprod(axis=-1)], axis=-1
+    )
 
 
 def _separation_factors(death_rates: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Rates that carry their meaning, and the one place where they are converted."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -66,6 +66,24 @@ class Rate:
             years = range(self.first_year, self.first_year + len(self.values))
             check_covers(self.source, years, first, last)
 
+    def during(self, year: int, years: float) -> "Rate":
+        """The rate for a step of this length from `year`: the mean of the years that it spans."""
+        if years <= 1 or self.first_year is None or self.meaning == "five-year survival":
+            return self
+        each = range(year, year + round(years))
+        hazards = np.array([self.hazards(one) for one in each])
+        shares = self.parity_shares
+        if shares is not None:
+            births = shares[[self._index(one) for one in each]] * hazards[:, FEMALE, None]
+            shares = births.sum(axis=0)[None] / np.maximum(hazards[:, FEMALE].sum(axis=0), 1e-300)
+        return replace(
+            self,
+            meaning="frequency" if self.meaning == "frequency" else "hazard",
+            values=hazards.mean(axis=0)[None],
+            first_year=None,
+            parity_shares=shares,
+        )
+
     def hazards(self, year: int) -> Floats:
         """Events per year at risk, by sex and age."""
         values = self.values[self._index(year)]
@@ -128,10 +146,11 @@ class Rates:
             if isinstance(rate, Rate | NetMigration):
                 rate.check_years(first, last)
 
-    def survival_ratios(self, year: int) -> Rate:
+    def survival_ratios(self, year: int, years: float = 1) -> Rate:
         if self.survival:
             return self.survival
-        ratios = LifeTable.from_hazards(self.mortality.hazards(year)).survival_ratios()
+        hazards = self.mortality.during(year, years).hazards(year)
+        ratios = LifeTable.from_hazards(hazards).survival_ratios()
         return Rate("five-year survival", ratios.take(np.arange(AGES) // 5, -1, mode="clip")[None])
 
     def boys(self, year: int) -> float:

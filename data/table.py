@@ -55,6 +55,12 @@ class Table:
         self[name][:] = default
         vars(self)[name] = self[name]
 
+    def widen(self, name: str, dtype: DTypeLike) -> None:
+        """Let a column hold values of this type too."""
+        wide = np.result_type(self[name], dtype)
+        self._storage[name] = self._storage[name].astype(wide, copy=False)
+        vars(self)[name] = self[name]
+
     def append(self, count: int, **values: ArrayLike) -> Ints:
         """Add rows and return their ids."""
         rows, attributes, values = self._spare_rows(count), vars(self), self.defaults | values
@@ -120,10 +126,10 @@ class Table:
         self.previous_rows = state["previous_rows"]
         self._overwritten = [(name, *written) for name, written in state["previous"].items()]
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A copy's attributes must be views of its own storage."""
-        vars(self).update(state)
-        self._grow(self._capacity)
+    def __getstate__(self) -> dict[str, Any]:
+        """The columns once each, without their spare room."""
+        columns = {name: self[name] for name in self._storage}
+        return vars(self) | columns | {"_storage": columns, "_capacity": self.rows}
 
     def _spare_rows(self, count: int) -> slice:
         """Where in storage the next rows go."""

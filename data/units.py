@@ -3,7 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
 
 Ints = NDArray[np.integer[Any]]
 Column = NDArray[np.int32]
@@ -29,3 +31,13 @@ YEAR = 113_880
 A 365-day year of this many ticks divides evenly into hours, days, 52 weeks and 12 months.
 """
 NEVER = np.iinfo(np.int32).max
+
+
+def check_ticks(dates: ArrayLike) -> None:
+    """No run reaches back to the year 1, so a smaller number is a year and not a date."""
+    dates = np.asarray(dates)
+    if dates.dtype.kind not in "iuf" or not (dates >= YEAR).all():
+        raise InputError(
+            f"Dates are in ticks, such as population.today, not {dates.ravel()[:3].tolist()}. "
+            "Multiply a year by kintown.data.units.YEAR."
+        )

@@ -12,6 +12,9 @@ from ..data.documents import read_small_text
 from ..data.errors import InputError, unknown
 from ..data.folders import output_folder, write_csv
 from ..model import Settings, TownModel, frames
+from ..model.notes import Note
+from ..model.setting_kinds import Change
+from .reports import report_may_fail
 from .run_report import write_run_report
 
 FORMAT = 1
@@ -29,6 +32,7 @@ def write_run(
 ) -> None:
     """Write the series, people, households, run.json and report.html, and any of EXPORTS."""
     check_exports(exports)
+    model.check_whole()
     with output_folder(Path(folder), overwrite) as draft:
         persons, households = model.persons(), model.households()
         write_csv(model.series(), draft / "series.csv")
@@ -37,7 +41,8 @@ def write_run(
             # Six places tell any two ticks apart.
             write_csv(table.round({"born": 6, "gone": 6}), draft / f"{name}.csv")
         (draft / "run.json").write_text(json.dumps(_record(model), indent=2) + "\n", "utf-8")
-        write_run_report(draft / "report.html", model, households)
+        with report_may_fail(draft / "report.html"):
+            write_run_report(draft / "report.html", model, households)
         if "events" in exports:
             write_csv(model.events, draft / "events.csv")
         if "parquet" in exports:
@@ -80,9 +85,15 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
     }
     all_settings[-1] |= overrides
 
-    model = None
+    model, reseeded = None, False
     for stage, settings in zip(stages, all_settings, strict=True):
-        model = model.branch(**code, **settings) if model else TownModel(**code, **settings)
+        if model and reseeded:
+            model.reset_rng(settings["seed"])
+        if model:
+            model = model.branch(processes=model.own_processes, **settings)
+        else:
+            model = TownModel(**code, **settings)
+        reseeded = stage.get("reseeded")
         for name, now in model.sources.inputs.items():
             then = stage["inputs"].get(name, now)
             if then["path"] == now["path"] and then["sha256"] != now["sha256"]:
@@ -93,7 +104,23 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
         while model.steps < stage.get("steps", 0):
             model.step()
     assert model
+    scales = {name: overrides[name] for name in Change.model_fields if name in overrides}
+    if len(stages) > 1 and scales:  # An earlier stage's change would overrule them.
+        model.change(**scales)
+    now = _record(model)
+    if (then := _versions(record)) != _versions(now):
+        model.past_notes.append(
+            Note(
+                f"{Path(path).name} was written with {then}. The settings mean what they did, but "
+                "the draws, and so the results, may differ.",
+                "For the same results, use those versions.",
+            )
+        )
     return model
+
+
+def _versions(record: dict[str, Any]) -> str:
+    return f"Kintown {record.get('version')} and NumPy {record.get('libraries', {}).get('numpy')}"
 
 
 def _record(model: TownModel) -> dict[str, Any]:
@@ -108,5 +135,6 @@ def _record(model: TownModel) -> dict[str, Any]:
         "own_processes": [process.name for process in model.own_processes],
         "inputs": model.sources.inputs,
         "earlier": model.earlier,
+        "notes": [str(note) for note in model.notes],
         "libraries": {name: version(name) for name in ("mesa", "numpy")},
     }

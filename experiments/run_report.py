@@ -36,13 +36,9 @@ def summary(model: TownModel) -> list[str]:
         )
     elif model.sources.scale > 1:
         lines.append(f"Each agent stands for {model.sources.scale:,.0f} people of the UK.")
-    if model.unfound_emigrants:
-        lines.append(
-            f"{model.unfound_emigrants:,} more should have emigrated, but too few people of their "
-            "age and sex were left."
-        )
     settings = model.settings
-    return [*lines, f"Order: {model.order}. Clock: {settings.clock}. Seed: {settings.seed}."]
+    lines.append(f"Order: {model.order}. Clock: {settings.clock}. Seed: {settings.seed}.")
+    return lines + [f"Note: {note}" for note in model.notes]
 
 
 def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> None:

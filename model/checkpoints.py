@@ -1,6 +1,7 @@
 """A whole run as plain values and arrays, from which it can go on or branch."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, fields, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -16,8 +17,9 @@ from ..data.units import YEAR
 from ..space.towns import TownMap
 from .clock import Clock
 from .memory import machine_memory
+from .notes import Note
 from .processes import Process
-from .setting_kinds import Stage
+from .setting_kinds import Change, Stage
 from .settings import Settings
 from .sources import Sources
 
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 FILE_NAME = "checkpoint.npz"
+_PARTS = ("settings", "earlier", "own_processes", "clock", "sources", "streams", "mesa")
 _STORED_CLASSES = {
     cls.__name__: cls for cls in (Rates, Rate, NetMigration, Country, TownMap, Season)
 }
@@ -40,6 +43,9 @@ class Checkpoint:
     @classmethod
     def of(cls, model: "TownModel") -> Self:
         """A view of the model: write it, or branch from it, before the model changes."""
+        model.check_whole()
+        if model.is_within_a_step:
+            raise InputError("A step is under way. Save or branch once it has ended.")
         sources = {name: _plain(getattr(model.sources, name)) for name in Sources.STORED}
         return cls(
             {
@@ -51,10 +57,13 @@ class Checkpoint:
                 "clock": {"start": model.clock.start, "first_step": model.clock.first_step},
                 "sources": sources,
                 "population": model.population.state(),
-                "streams": {name: rng.bit_generator.state for name, rng in model.streams.items()},
+                "streams": model.draws()["streams"],
                 "unfound_emigrants": model.unfound_emigrants,
                 "totals_at_last_row": model.totals_at_last_row,
                 "mesa": model.mesa_state(),
+                "class": type(model).__name__,
+                "belongings": model.belongings.state(),
+                "notes": [list(note) for note in model.past_notes],
             }
         )
 
@@ -68,6 +77,8 @@ class Checkpoint:
                 f"{path} is not a checkpoint of format {FORMAT}. If a newer Kintown wrote it "
                 f"(it says {state.get('version')}), upgrade."
             )
+        if lacking := [part for part in _PARTS if part not in state]:
+            raise InputError(f"{path} is damaged: it lacks its {lacking[0]}. Use another copy.")
         return cls(state)
 
     @staticmethod
@@ -83,6 +94,15 @@ class Checkpoint:
         """The sources and clock with these settings changed, and the stages that came before."""
         saved = Settings.of(self.state["settings"])
         settings = Settings.of({**dict(saved), **overrides})
+        steps, today = self.state["mesa"]["steps"], self.state["population"]["today"]
+        overruled = {  # By an earlier change, unless they are made a change themselves.
+            name: getattr(settings, name)
+            for name in Change.model_fields
+            if name in overrides
+            and settings.scale(name.removesuffix("_scale"), today) != getattr(settings, name)
+        }
+        if overruled and "changes" not in overrides:
+            settings = settings.with_change(today / YEAR, overruled)
         changed = [name for name, value in settings if value != getattr(saved, name)]
         for name in changed:
             if Settings.stage(name) == Stage.START:
@@ -90,7 +110,6 @@ class Checkpoint:
                     f"{name} shaped the start of the saved run and cannot change now. Leave it out."
                 )
 
-        steps, today = self.state["mesa"]["steps"], self.state["population"]["today"]
         origin = self.state["clock"]
         if "clock" in changed:
             if today % YEAR:
@@ -112,6 +131,20 @@ class Checkpoint:
             earlier.append({**stage, "steps": steps})
         return sources, clock, earlier
 
+    def notes(self) -> list[Note]:
+        notes = [Note(*note) for note in self.state.get("notes", [])]
+        if (earlier := self.state["version"]) != version("kintown"):
+            notes.append(
+                Note(
+                    f"This run was saved by Kintown {earlier}, which may have gone on differently.",
+                    "For that version's draws, go on with that version.",
+                )
+            )
+        return notes
+
+    def is_of(self, model_class: type) -> bool:
+        return self.state.get("class") in [each.__name__ for each in model_class.__mro__]
+
     def check_processes(self, own_processes: Sequence[Process]) -> None:
         missing = set(self.state["own_processes"]) - {process.name for process in own_processes}
         if missing:
@@ -121,13 +154,37 @@ class Checkpoint:
             )
 
     def restore(self, model: "TownModel") -> None:
-        state, same_seed = self.state, model.settings.seed == self.state["settings"]["seed"]
+        state = self.state
         model.population.restore(state["population"])
         model.unfound_emigrants = state["unfound_emigrants"]
         model.totals_at_last_row = dict(state["totals_at_last_row"])
-        model.restore_mesa(state["mesa"], same_seed)
-        for name, stream in state["streams"].items() if same_seed else ():
-            model.streams[name].bit_generator.state = stream
+        model.restore_mesa(state["mesa"], same_seed=False)
+        self._restore_draws(model)
+
+    def undo_constructor(self, model: "TownModel") -> None:
+        """A subclass's constructor has run again, on people whom it set up once already."""
+        saved, population = self.state["population"], model.population
+        if self.state.get("class") != type(model).__name__ or type(model).__module__.startswith(
+            "kintown."
+        ):
+            return
+        if (
+            population.events.totals != saved["events"]["totals"]
+            or population.size != saved["size"]
+        ):
+            raise InputError(
+                f"The constructor of {type(model).__name__} changes the people, and would do so a "
+                "second time. Make it skip that when it is given a checkpoint."
+            )
+        if model.belongings.has_arguments(self.state["belongings"]["arguments"]):
+            for name in saved["own_columns"]:
+                population.people[name][:] = saved["people"]["columns"][name]
+            self._restore_draws(model)
+
+    def _restore_draws(self, model: "TownModel") -> None:
+        same_seed = model.settings.seed == self.state["settings"]["seed"]
+        draws = self.state["mesa"] | {"streams": self.state["streams"]}
+        model.restart_draws(draws if same_seed else None)
 
 
 def _plain(value: Any) -> Any:
@@ -141,6 +198,6 @@ def _plain(value: Any) -> Any:
 
 def _rebuilt(value: Any) -> Any:
     if not isinstance(value, dict):
-        return value
+        return copy(value)  # A branch shares no array with its parent.
     parts = {name: _rebuilt(part) for name, part in value.items() if name != "$class"}
     return _STORED_CLASSES[value["$class"]](**parts) if "$class" in value else parts

@@ -27,8 +27,8 @@ class KinMeasures:
 
     def count(self, kind: str, ids: Ints, min_age: int = 0, max_age: int = 999) -> Ints:
         """How many living kin of a kind, and of these ages, each of these people has."""
-        counts = []
-        for part in np.split(np.asarray(ids, np.intp), range(_AT_ONCE, len(ids), _AT_ONCE)):
+        counts, ids = [], np.atleast_1d(self._population.existing(ids)).astype(np.intp)
+        for part in np.split(ids, range(_AT_ONCE, len(ids), _AT_ONCE)):
             kin, of = relatives(self._people, part, kind)
             ages = self._population.age(kin)
             counted = self._people.alive[kin] & (ages >= min_age) & (ages <= max_age)
@@ -39,7 +39,7 @@ class KinMeasures:
         self, kinds: Sequence[str] = USUAL_KINDS, width: int = 5, ids: Ints | None = None
     ) -> pd.DataFrame:
         """The mean number of living kin of each kind, by age group, of everyone or of `ids`."""
-        ids = self._population.living() if ids is None else ids
+        ids = self._population.living() if ids is None else self._population.existing(ids)
         return self._means({kind: self.count(kind, ids) for kind in kinds}, ids, width)
 
     def known_ancestors(self, width: int = 5) -> pd.DataFrame:

@@ -1,6 +1,9 @@
 """Mesa's agent interface over the columns, and the differences between Mesa 3.3 and 3.5."""
 
 import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import deepcopy
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -8,12 +11,16 @@ from typing import Any
 import mesa
 import numpy as np
 
+from ..agents.agent_sets import Agents, Family
 from ..agents.handles import Handle, Handles
 from ..agents.household import Household
 from ..agents.person import Person
 from ..agents.population import Population
 from ..data.errors import InputError
+from ..data.interrupts import interrupts_deferred
 from ..space.grid import TownGrid
+
+_STEPS_ARE_EVENTS = hasattr(mesa.Model, "_advance_time")  # From Mesa 3.5.
 
 
 def seed_from(rng: Any, seed: int | None, scenario: Any, default: int | None = None) -> int:
@@ -44,18 +51,78 @@ class ColumnModel(mesa.Model):
             raise InputError(f"person_class must be a subclass of Person, not {person_class!r}.")
         self.population = population
         population.watchers.append(self._refresh_grid)
-        self.kept_handles: set[Handle] = set()
         self._persons = Handles(self, person_class, first=0, step=1)
         self._households = Handles(self, Household, first=-1, step=-1)
+        self.handles = (self._persons, self._households)
+        self._family, self._other_agents_made = Family(), 0
+        self._all_agents: Any = self._new_set()
+        self._agents_by_type: Any = {kind: self._new_set() for kind in (person_class, Household)}
+        self._failure, self._actions = "", []
+
+    def check_whole(self) -> None:
+        """Refuse to go on from half a step."""
+        if self._failure:
+            raise InputError(
+                f"{self._failure}, so that step is half done. The run can be looked at, but cannot "
+                "go on or be saved. Start again, or from an earlier branch or checkpoint."
+            )
+
+    def _before_step(self) -> None:
+        """What is refused here leaves the run as it was."""
+        self.check_whole()
+
+    @contextmanager
+    def _whole_step(self) -> Iterator[None]:
+        self._before_step()
+        number = self.steps + 1
+        with interrupts_deferred():
+            try:
+                yield
+            except BaseException as error:
+                self._failure = f"Step {number} stopped at {error!r}"
+                raise
+
+    def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
+        """Mesa calls this for `step`, around a subclass's own."""
+        if _STEPS_ARE_EVENTS:
+            return super()._wrapped_step(*args, **kwargs)
+        with self._whole_step():
+            return super()._wrapped_step(*args, **kwargs)
+
+    def _advance_time(self: Any, until: float) -> None:
+        """In Mesa 3.5, `step`, `run_for` and `run_until` all come here."""
+        while self.time < until:
+            with self._whole_step():
+                mesa.Model._advance_time(self, min(self.time // 1 + 1, until))  # pyright: ignore
+
+    def scheduled(self) -> list[tuple[float, Callable[..., Any]]]:
+        """The time and action of each event that a user has scheduled, in Mesa 3.5."""
+        found = []
+        for event in sorted(self._event_list._events) if _STEPS_ARE_EVENTS else ():  # pyright: ignore
+            action = event.fn and event.fn()
+            if (repeater := getattr(action, "__self__", None)) in vars(self)["_event_generators"]:
+                action = repeater.function()  # pyright: ignore[reportOptionalMemberAccess]
+            if action and action != vars(self)["_default_schedule"].function():
+                found.append((event.time, action))
+        return found
+
+    def other_agents(self) -> list[Any]:
+        """A user's agents that are neither people nor households."""
+        by_type = self._agents_by_type
+        return [
+            agent for kind in by_type if not issubclass(kind, Handle) for agent in by_type[kind]
+        ]
 
     def person(self, id: int) -> Person:
         """Anyone who has lived, by id. This makes one agent, not all of them."""
-        if not 0 <= id < self.population.people.rows:
+        if not 0 <= id < self.population.people.rows or id % 1:
             raise InputError(f"Person {id} does not exist.")
+        if self._persons.has_constructor:
+            self._enrol()
         return self._persons[int(id)]
 
     def household(self, id: int) -> Household:
-        if not 0 <= id < self.population.households.rows:
+        if not 0 <= id < self.population.households.rows or id % 1:
             raise InputError(f"Household {id} does not exist.")
         return self._households[int(id)]
 
@@ -79,9 +146,21 @@ class ColumnModel(mesa.Model):
         return list(self.agents_by_type)
 
     def register_agent(self, agent: Any) -> None:
+        if type(agent) not in self._agents_by_type:
+            self._agents_by_type[type(agent)] = self._new_set()
+        if isinstance(agent, Handle):
+            unique_id = agent.unique_id
+        else:  # A user's other agents are numbered clear of the people.
+            self._other_agents_made += 1
+            unique_id = 2**31 + self._other_agents_made
+            getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would hold the model.
         super().register_agent(agent)
-        if not isinstance(agent, Handle):
-            agent.unique_id += 2**31  # A user's other agents are numbered clear of the people.
+        agent.unique_id = unique_id
+        self._all_agents.is_out_of_rank = True  # The order must not depend on when it was read.
+
+    def deregister_agent(self, agent: Any) -> None:
+        super().deregister_agent(agent)
+        self._family.drop(agent)
 
     def remove_all_agents(self) -> None:
         """Everyone emigrates."""
@@ -97,6 +176,7 @@ class ColumnModel(mesa.Model):
             "rng": self.rng.bit_generator.state,
             "random": self.random.getstate(),
             "model_vars": collector.model_vars,
+            "tables": collector.tables,
             "agent_columns": list(collector.agent_reporters),
             "agent_records": list(collector._agent_records.items()),
             "agenttype_records": [
@@ -109,19 +189,31 @@ class ColumnModel(mesa.Model):
         # Mesa 3.5 schedules steps as events, so its clock can only be wound on by stepping.
         step, self._user_step = self._user_step, lambda: None
         for _ in range(state["steps"]):
-            self.step()
+            self._wind_on()
         self._user_step = step
         if same_seed:
-            self.rng.bit_generator.state = state["rng"]
-            version, words, spare = state["random"]
-            self.random.setstate((version, tuple(words), spare))
+            self.restore_generators(state)
+        self._restore_collector(state)
 
+    def restore_generators(self, state: dict[str, Any]) -> None:
+        self.rng.bit_generator.state = state["rng"]
+        version, words, spare = state["random"]
+        self.random.setstate((version, tuple(words), spare))
+
+    def _wind_on(self: Any) -> None:
+        if _STEPS_ARE_EVENTS:
+            mesa.Model._advance_time(self, self.time + 1)  # pyright: ignore
+        else:
+            self.steps += 1
+
+    def _restore_collector(self, state: dict[str, Any]) -> None:
         collector, rows = self.datacollector, len(state["model_vars"]["year"])
         for name in state["model_vars"]:
             if name not in collector.model_reporters:  # Its code was not given: keep its history.
                 collector.model_reporters[name] = _nothing
         for name in collector.model_reporters:
             collector.model_vars[name] = list(state["model_vars"].get(name, [None] * rows))
+        collector.tables = deepcopy(state.get("tables", {}))
         if hasattr(collector, "_collection_steps"):
             vars(collector)["_collection_steps"] = [float(step) for step in range(rows)]
         if list(collector.agent_reporters) in ([], state["agent_columns"]):
@@ -135,15 +227,18 @@ class ColumnModel(mesa.Model):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy makes its own grid, since Mesa's cells do not survive copying."""
-        return {name: value for name, value in vars(self).items() if name != "grid"}
+        """Mesa holds the actions of events weakly, so a copy must hold its own."""
+        return vars(self) | {"_actions": [action for _, action in self.scheduled()]}
+
+    def _new_set(self) -> Agents:
+        return Agents((), self.random, self._family)
 
     def _refresh_grid(self) -> None:
         if "grid" in vars(self):
             self.grid.refresh()
 
     def _agents_in(self, town: int) -> list[Any]:
-        self._enrol()  # Mesa's agent sets hold agents weakly, so the model must hold them.
+        self._enrol()
         households = self.population.households
         homes = np.flatnonzero((households.town == town) & (households.size > 0))
         return [
@@ -153,9 +248,9 @@ class ColumnModel(mesa.Model):
 
     def _enrol(self) -> None:
         population = self.population
-        if population.people.listener is None:
-            self._persons.enrol(population.people, population.living())
+        if population.households.listener is None:
             self._households.enrol(population.households, population.households.current())
+            self._persons.enrol(population.people, population.living())
 
 
 def _nothing(_: object) -> None:

@@ -8,7 +8,7 @@ from itertools import permutations, takewhile
 from ..data.errors import InputError, unknown
 from .clock import steps_a_year
 from .processes import Ageing, Birth, Death, Divorce, Marriage, Process, Transition
-from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths
+from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths, is_fatal
 from .processes.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath
 from .processes.exposure import ExposureDeath, MidpointBirth
 from .processes.fostering import Fostering
@@ -58,6 +58,15 @@ class Order:
     phases: tuple[Process, ...]
     selection: str = "chance"
 
+    @property
+    def is_a_list(self) -> bool:
+        """Whether each event happens once a step, at its end, by the ages of that moment."""
+        return any(type(phase) is Death for phase in self.phases)
+
+    @property
+    def is_dated(self) -> bool:
+        return any(isinstance(phase, DecideDeaths) for phase in self.phases)
+
     def __str__(self) -> str:
         return " → ".join(map(str, self.phases))
 
@@ -84,6 +93,8 @@ def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = 
         phases = [phase for phase in _DESIGNS[text] if phase.name in processes]
     elif text.partition(":")[0].strip() == "calendar":
         phases = _calendar(text.partition(":")[2], processes, sources)
+        for name in text.partition(":")[2].split(","):  # The fatal have no phase of their own.
+            processes.pop(name.strip(), None)
     else:
         phases = [] if text == "ageing-first" else _listed(text, processes)
     placed = {phase.name for phase in phases}
@@ -117,8 +128,13 @@ def _calendar(text: str, processes: dict[str, Process], sources: Sources) -> lis
         [process.name for process in _listed(text, datable, is_whole_order=False)] if text else []
     )
     names += [name for name in _DATED if name not in names]
-    dated = [(DatedBirths if name == "birth" else Dated)(datable[name]) for name in names]
-    return [DecideDeaths(), Ageing(on_birthdays=True), *dated, CarryOutDeaths()]
+    deaths = DecideDeaths(tuple(datable[name] for name in names if is_fatal(datable[name])))
+    dated = [
+        DatedBirths(datable[name], deaths) if name == "birth" else Dated(datable[name])
+        for name in names
+        if not is_fatal(datable[name])
+    ]
+    return [deaths, Ageing(on_birthdays=True), *dated, CarryOutDeaths()]
 
 
 def _listed(

@@ -52,7 +52,7 @@ class Quota(Selection):
         return round_unbiased(chances, rng) > 0
 
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
-        ids, counts = population.by_sex_and_age(risk.aged_to)
+        ids, counts = population.line_up(risk.aged_to)
         ids = ids[(risk.ceiling > 0).repeat(counts.ravel())].astype(np.intp)
         return ids[self.among(risk.chance(population.people, ids), rng)]
 

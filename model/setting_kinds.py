@@ -80,7 +80,7 @@ def _as_changes(value: Any) -> Any:
 
 
 class Change(BaseModel):
-    """New scales for the steps that begin in `year` or later."""
+    """New scales from `year` on. In the step that holds it, they count for their part."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 

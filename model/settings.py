@@ -234,13 +234,22 @@ class Settings(BaseModel):
             if preset not in (None, self.preset) and value != Settings.model_fields[name].default:
                 raise InputError(f"{name} belongs to the {preset} preset. Set preset={preset} too.")
 
-    def scale(self, rate: str, date: int) -> float:
-        """What a rate is multiplied by in a step that begins on this date."""
-        scale = getattr(self, f"{rate}_scale")
+    def scale(self, rate: str, date: int, until: int | None = None) -> float:
+        """What a rate is multiplied by on this date, or on average from then `until` another."""
+        name, until = f"{rate}_scale", date + 1 if until is None else until
+        scale, mean, since = getattr(self, name), 0.0, date
         for change in sorted(self.changes, key=lambda change: change.year):
-            if round(change.year * YEAR) <= date and getattr(change, f"{rate}_scale") is not None:
-                scale = getattr(change, f"{rate}_scale")
-        return scale
+            begins = max(round(change.year * YEAR), date)
+            if begins < until and getattr(change, name) is not None:
+                mean += scale * ((begins - since) / (until - date))
+                scale, since = getattr(change, name), begins
+        return mean + scale * ((until - since) / (until - date))
+
+    def with_change(self, year: float, scales: Mapping[str, Any]) -> Self:
+        """These settings, with new scales from a year on."""
+        changes = [change.model_dump(exclude_none=True) for change in self.changes]
+        earlier = changes.pop() if changes and changes[-1]["year"] == year else {}
+        return self.of({**dict(self), "changes": [*changes, {**earlier, "year": year, **scales}]})
 
     def make_clock(self, start: int | None = None, first_step: int = 0) -> Clock:
         end = self.start + _DEFAULT_YEARS if self.end is None else self.end

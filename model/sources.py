@@ -91,7 +91,8 @@ class Sources:
         """The same people and map, with rates read afresh from the settings."""
         self.settings.check_preset()
         rates, country, seasons, inputs = _rates(self.settings)
-        return replace(self, rates=rates, country=country, seasons=seasons, inputs=inputs)
+        kept = {k: v for k, v in self.inputs.items() if not k.endswith((*_RATE_READERS, "_dates"))}
+        return replace(self, rates=rates, country=country, seasons=seasons, inputs=kept | inputs)
 
     def check(self, clock: Clock) -> None:
         self.rates.check_years(clock.start, max(clock.start, clock.end - 1))

@@ -10,5 +10,13 @@ class Streams(dict[str, np.random.Generator]):
         self.seed = seed
 
     def __missing__(self, name: str) -> np.random.Generator:
-        sequence = np.random.SeedSequence(self.seed, spawn_key=tuple(name.encode()))
-        return self.setdefault(name, np.random.default_rng(sequence))
+        return self.setdefault(name, self._fresh(name))
+
+    def restart(self, seed: int) -> None:
+        """In place, since others hold the generators."""
+        self.seed = seed
+        for name, stream in self.items():
+            stream.bit_generator.state = self._fresh(name).bit_generator.state
+
+    def _fresh(self, name: str) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(*name.encode(),)))

@@ -1,7 +1,11 @@
 """The model."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,12 +20,16 @@ from ..agents.person import Person
 from ..agents.population import Population
 from ..data.countries import PERIOD
 from ..data.errors import InputError
+from ..data.rates import Rates
 from ..data.units import NONE, YEAR, Floats, Ints
 from . import frames
+from .belongings import Belongings
 from .checkpoints import Checkpoint
-from .indicators import measure
+from .copies import copy_of, separate_copy
+from .indicators import Spread, measure
 from .kin_measures import KinMeasures
 from .mesa_base import ColumnModel, seed_from
+from .notes import Note, design_notes
 from .plan import Plan
 from .processes import Process
 from .reporters import make_collector
@@ -36,7 +44,12 @@ class TownModel(ColumnModel):
     `processes` are the user's own, and `person_class` is a subclass of Person with the user's
     methods. The reporters are added to the DataCollector, which records the start and every step.
     With a `checkpoint`, the run goes on from there, and settings override the saved ones.
+    `leave_behind` lets it go on without what the checkpoint could not hold.
     """
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.__init__ = _remembering_arguments(cls, cls.__init__)
 
     def __init__(
         self,
@@ -48,16 +61,15 @@ class TownModel(ColumnModel):
         model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
         agenttype_reporters: Mapping[type, Mapping[str, Any]] | None = None,
+        leave_behind: bool = False,
         **kwargs: Any,
     ) -> None:
+        of_a_subclass = set(vars(self))
         scenario, given = kwargs.pop("scenario", None), Settings.of(kwargs)
-        self.own_processes = list(processes) if isinstance(processes, Sequence) else [processes]
+        self.own_processes = _as_list(processes)
         saved = Checkpoint.read(checkpoint) if isinstance(checkpoint, str | Path) else checkpoint
         seed = seed_from(rng, given.seed, scenario, saved and saved.state["settings"]["seed"])
-        plan = Plan.of({**kwargs, "seed": seed}, saved, self.own_processes)
-        self.sources, self.clock, self.order = plan.sources, plan.clock, plan.order
-        self.rates, self.earlier = plan.sources.rates, plan.earlier
-        self.selection = SELECTIONS[self.settings.selection or self.order.selection]
+        self._follow(Plan.of({**kwargs, "seed": seed}, saved, self.own_processes))
         self._reporters: dict[str, Any] = {
             "model_reporters": model_reporters or {},
             "agent_reporters": agent_reporters or {},
@@ -75,22 +87,22 @@ class TownModel(ColumnModel):
         self.unfound_emigrants = 0
         """How many more should have left than there were people of the right age and sex."""
         self.totals_at_last_row: dict[str, int] = {}
+        self.latest_indicators: dict[str, float] = {}
+        self.past_notes: list[Note] = saved.notes() if saved else []
         self._kinship: nx.MultiDiGraph | None = None
+        self._is_stepping, self._resumed = False, saved and (saved, leave_behind)
         self.population.watchers.append(self._forget_kinship)
+        self.belongings = Belongings(self, built_in=set(vars(self)) - of_a_subclass)
 
         if saved is None:
             self._settle_first_residents()
         else:
             saved.restore(self)
-        households = self.population.households
-        if self.sources.fosters_children and households.unchecked is None:
-            households.unchecked = [households.current()]
-        for process in self.own_processes:
-            for name, default in process.columns.items():
-                self.add_column(name, default)
+        self._prepare_processes()
         if saved is None:
             self._collect()
-        self.running = self.steps < self.clock.steps
+        if type(self) is TownModel:
+            self._finish_construction()
 
     @classmethod
     def load(cls, path: str | Path, **overrides: Any) -> Self:
@@ -102,30 +114,90 @@ class TownModel(ColumnModel):
         Checkpoint.of(self).write(path)
 
     def branch(self, **overrides: Any) -> Self:
-        """A separate run from this state, with another seed or other settings."""
-        code = {"processes": self.own_processes, "person_class": self._persons.handle_class}
-        return type(self)(checkpoint=Checkpoint.of(self), **code | self._reporters | overrides)
+        """A separate run from this state, with another seed or other settings.
+
+        It is a copy of the whole model, your processes and agents included. With another
+        `person_class`, or an argument of a subclass, it is built anew from a checkpoint.
+        """
+        saved = Checkpoint.of(self)
+        if overrides.keys() - {*Settings.model_fields, *self._reporters, "rng", "processes"}:
+            return self._rebuilt(saved, overrides)
+        reporters = {k: overrides.pop(k) or {} for k in self._reporters if k in overrides}
+        processes, rng = overrides.pop("processes", None), overrides.pop("rng", None)
+        seed = seed_from(rng, Settings.of(overrides).seed, None, self.settings.seed)
+
+        replaced = [] if processes is None else [self.order, *self.own_processes]
+        twin = separate_copy(self, shared=[self.sources, self._kinship, *replaced])
+        if processes is not None:
+            twin.own_processes = _as_list(processes)
+            twin.belongings.note_as_made(*(f"the process {p}" for p in twin.own_processes))
+        twin._follow(Plan.of({**overrides, "seed": seed}, saved, twin.own_processes))
+        if reporters or twin.settings.indicators != self.settings.indicators:
+            twin._reporters, history = twin._reporters | reporters, twin.mesa_state()
+            twin.datacollector = make_collector(twin.settings.indicators, **twin._reporters)
+            twin._restore_collector(history)
+        if seed != self.settings.seed:
+            twin.restart_draws()
+        twin._prepare_processes()
+        return twin
 
     def change(self, **scales: float) -> None:
         """Set scales from now on, such as `fertility_scale=0.8`. run.json records the change."""
-        changes = [change.model_dump(exclude_none=True) for change in self.settings.changes]
-        earlier = changes.pop() if changes and changes[-1]["year"] == self.year else {}
-        changes.append({**earlier, "year": self.year, **scales})
+        self.sources = replace(self.sources, settings=self.settings.with_change(self.year, scales))
+
+    def reset_rng(self, rng: Any = None) -> None:
+        """Start every random stream afresh from this seed, or from the run's own."""
+        seed = seed_from(rng, None, None, self.settings.seed)
+        stage = {"settings": self.settings.model_dump(mode="json"), "inputs": self.sources.inputs}
+        self.earlier = [*self.earlier, {**stage, "steps": self.steps, "reseeded": True}]
         self.sources = replace(
-            self.sources, settings=Settings.of({**dict(self.settings), "changes": changes})
+            self.sources, settings=self.settings.model_copy(update={"seed": seed})
         )
+        self.restart_draws()
+
+    def reset_randomizer(self, seed: int | None = None) -> None:
+        """The same as `reset_rng`: a run has one seed."""
+        self.reset_rng(seed)
+
+    @property
+    def notes(self) -> list[Note]:
+        """What a reader of the results should know, each with its remedy."""
+        notes = design_notes(self.sources, self.clock, self.order) + self.past_notes
+        if self.unfound_emigrants:
+            notes.append(
+                Note(
+                    f"{self.unfound_emigrants:,} more should have emigrated, but too few people of "
+                    "their age and sex were left.",
+                    "A larger population has fewer such gaps.",
+                )
+            )
+        return notes
+
+    @property
+    def rates(self) -> Rates:
+        return self.sources.rates
+
+    @rates.setter
+    def rates(self, rates: Rates) -> None:
+        self.sources = replace(self.sources, rates=rates)
 
     @property
     def settings(self) -> Settings:
         return self.sources.settings
 
     def step(self) -> None:
-        year = self.population.today // YEAR
-        self.rates.check_years(year, year)  # A user may step past the end.
+        if self.clock.date(self.steps - 1) != self.population.today:
+            raise InputError("A subclass's step must call super().step() once each time.")
+        self._is_stepping = True
         self.population.begin_step(self.clock.date(self.steps))
         for phase in self.order.phases:
             phase.run(self)
         self._collect()
+        self._is_stepping = False
+
+    @property
+    def is_within_a_step(self) -> bool:
+        return self._is_stepping or self.clock.date(self.steps) != self.population.today
 
     @property
     def year(self) -> float:
@@ -145,7 +217,8 @@ class TownModel(ColumnModel):
 
     def scale_of(self, rate: str) -> float:
         """What mortality, fertility, marriage, divorce or migration is multiplied by."""
-        return self.settings.scale(rate, self.population.previous_date)
+        start = self.population.previous_date
+        return self.settings.scale(rate, start, max(self.population.today, start + 1))
 
     @property
     def agents_per_migrant(self) -> float:
@@ -190,8 +263,19 @@ class TownModel(ColumnModel):
 
     def indicators(self, years: float = 5) -> dict[str, float]:
         """Fertility and life expectancy over the latest `years`, and ages and households now."""
-        start = max(self.population.today - round(years * YEAR), self.settings.start * YEAR)
-        return measure(self.population, start)
+        if not years >= 0:
+            raise InputError(f"Indicators are measured over 0 or more years, not {years!r}.")
+        step, today = round(self.clock.years * YEAR), self.population.today
+        span = min(round(years * YEAR), today - self.settings.start * YEAR)
+        start = max(today - span - -span % step, self.settings.start * YEAR)  # Whole steps.
+        spread = Spread(step, since=self.clock.start * YEAR)
+        is_design = not self.order.is_a_list and not self.order.is_dated
+        return measure(
+            self.population,
+            start,
+            births=spread if is_design else None,
+            deaths=spread if is_design or self.clock.years > 1 else None,
+        )
 
     @property
     def kin(self) -> KinMeasures:
@@ -204,7 +288,7 @@ class TownModel(ColumnModel):
 
     def values(self, feature: Feature, ids: ArrayLike) -> NDArray[Any]:
         """A feature's value for these people, such as `previously(town)`."""
-        return feature.read(Moment(self.population), np.atleast_1d(ids).astype(np.intp))
+        return feature.read(Moment(self.population), np.atleast_1d(self.population.existing(ids)))
 
     def add_column(self, name: str, default: bool | int | float) -> None:
         """Give everyone, newcomers too, a value: `population.people[name]` or `person.name`.
@@ -215,13 +299,90 @@ class TownModel(ColumnModel):
         if np.ndim(default) or np.asarray(default).dtype.kind not in "biuf":
             raise InputError(f"The column {name} needs a number, True or False as its first value.")
         if name in self.population.own_columns:
-            values = people[name]
-            people.add_column(name, np.result_type(values, np.asarray(default)), default)
-            people[name][:] = values
+            people.widen(name, np.asarray(default).dtype)
+            people.defaults[name] = default
         else:
             self._check_column_name(name)
             people.add_column(name, np.asarray(default).dtype, default)
             self.population.own_columns.append(name)
+            for id, attributes in self._persons.attributes.items():
+                if name in attributes:  # Set before there was a column, which it would hide.
+                    self.population.set_value(name, id, attributes.pop(name))
+
+    def _follow(self, plan: Plan) -> None:
+        self.sources, self.clock, self.order = plan.sources, plan.clock, plan.order
+        self.earlier = plan.earlier
+        self.selection = SELECTIONS[self.settings.selection or self.order.selection]
+
+    def _prepare_processes(self) -> None:
+        households = self.population.households
+        if self.sources.fosters_children and households.unchecked is None:
+            households.unchecked = [households.current()]
+        for process in self.own_processes:
+            for name, default in process.columns.items():
+                self.add_column(name, default)
+        self.running = self.steps < self.clock.steps
+
+    def _finish_construction(self) -> None:
+        """Runs after a subclass's constructor, whose attributes a Person's may need."""
+        resumed, self._resumed = self._resumed, None
+        if resumed:
+            resumed[0].undo_constructor(self)
+        if self._persons.has_constructor:
+            with self._keeping_columns_and_draws() if resumed else nullcontext():
+                self._enrol()
+        self.belongings.note_as_made()
+        if resumed and "belongings" in resumed[0].state:
+            self.belongings.restore(resumed[0].state["belongings"], leave_behind=resumed[1])
+
+    @contextmanager
+    def _keeping_columns_and_draws(self) -> Iterator[None]:
+        """A Person's `__init__` has had its effect on these already, in the saved run."""
+        people = self.population.people
+        columns = {name: people[name].copy() for name in self.population.own_columns}
+        draws = self.draws()
+        yield
+        for name, values in columns.items():
+            people[name][:] = values
+        self.restart_draws(draws)
+
+    def _rebuilt(self, saved: Checkpoint, overrides: dict[str, Any]) -> Self:
+        code = {"processes": self.own_processes, "person_class": self._persons.handle_class}
+        code |= self._reporters | self.belongings.arguments
+        # An argument that is the model, or holds it, stays as it is.
+        copies = {
+            name: copy_of(part, f"the {name}", {id(self): self})
+            for name, part in code.items()
+            if name not in overrides
+        }
+        return type(self)(checkpoint=saved, **copies | overrides)
+
+    def _before_step(self) -> None:
+        super()._before_step()
+        self.belongings.check_nothing_is_missing()
+        year = self.population.today // YEAR  # A user may step past the end.
+        self.rates.check_years(year, year + max(round(self.clock.years), 1) - 1)
+
+    def draws(self) -> dict[str, Any]:
+        """Where every random generator stands."""
+        streams = {name: rng.bit_generator.state for name, rng in self.streams.items()}
+        return {
+            "streams": streams,
+            "rng": self.rng.bit_generator.state,
+            "random": self.random.getstate(),
+        }
+
+    def restart_draws(self, draws: dict[str, Any] | None = None) -> None:
+        """From the seed, or from where `draws` says."""
+        seed = self.settings.seed
+        assert seed is not None
+        self.streams.restart(seed)
+        self.random.seed(seed)
+        self.rng.bit_generator.state = np.random.default_rng(seed).bit_generator.state
+        if draws:
+            self.restore_generators(draws)
+            for name, stream in draws["streams"].items():
+                self.streams[name].bit_generator.state = stream
 
     def _check_column_name(self, name: str) -> None:
         is_taken = hasattr(self.population.people, name) or hasattr(
@@ -236,15 +397,14 @@ class TownModel(ColumnModel):
         seed, people = self.settings.start_seed, self.population.people
         streams = self.streams if seed is None else Streams(seed)
         residents = self.sources.first_residents(streams["(start)"])
-        self.population.settle(residents)
         for name, values in residents.columns.items():
             if isinstance(values, pd.Categorical):
                 self._check_column_name(name)
                 people.add_column(name, np.int32, NONE)
-                self.population.labels[name], values = list(values.categories), values.codes
+                self.population.labels[name] = []
             elif name != "parity":
                 self.add_column(name, values.dtype.type(0).item())
-            people[name][: len(values)] = values
+        self.population.settle(residents, check=False)
 
     def _collect(self) -> None:
         is_due = self.settings.indicators and self.population.today % YEAR == 0
@@ -256,3 +416,36 @@ class TownModel(ColumnModel):
 
     def _forget_kinship(self) -> None:
         self._kinship = None
+
+
+def _as_list(processes: Process | Sequence[Process]) -> list[Process]:
+    return list(processes) if isinstance(processes, Sequence) else [processes]
+
+
+def _remembering_arguments(cls: type, constructor: Callable[..., None]) -> Any:
+    """A subclass's own arguments go into checkpoints, and come back as defaults."""
+    built_in = {
+        *inspect.signature(TownModel.__init__).parameters,
+        *Settings.model_fields,
+        "scenario",
+    }
+    names = list(inspect.signature(constructor).parameters)[1:]
+
+    @wraps(constructor)
+    def construct(model: TownModel, *args: Any, **kwargs: Any) -> None:
+        if type(model) is not cls:
+            return constructor(model, *args, **kwargs)
+        positional = dict(zip(names, args, strict=False))
+        if isinstance(kwargs.get("checkpoint"), str | Path):
+            kwargs["checkpoint"] = Checkpoint.read(kwargs["checkpoint"])
+        if saved := kwargs.get("checkpoint"):
+            stored = (
+                saved.state.get("belongings", {}).get("arguments", {}) if saved.is_of(cls) else {}
+            )
+            kwargs = {k: deepcopy(v) for k, v in stored.items() if k not in positional} | kwargs
+        constructor(model, *args, **kwargs)
+        given = positional | kwargs
+        model.belongings.arguments = {k: v for k, v in given.items() if k not in built_in}
+        return model._finish_construction()
+
+    return construct

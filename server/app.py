@@ -83,11 +83,23 @@ def TopBar(session: Session) -> None:
 
 
 @solara.component
+def RunNotes(session: Session) -> None:
+    session.version.get()
+    with session.lock:
+        notes = session.model.notes
+    with box("run-notes", tag="details", style="" if notes else "display: none"):
+        box(tag="summary", text=f"Notes on this run ({len(notes)})")
+        for note in notes:
+            box(tag="p", text=str(note))
+
+
+@solara.component
 def Notices(session: Session) -> None:
     # Always in a box: Solara wraps two notices but not one, and would start the guide afresh.
     with box(style="display: contents"):
         if lesson := session.lesson.value:
             Guide(session, lesson).key(lesson.title)
+        RunNotes(session)
         if session.error.value:
             with box("notice", "problem", role="alert"):
                 box(text=session.error.value)

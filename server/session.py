@@ -97,7 +97,11 @@ class Session:
     def step(self) -> None:
         with self.lock:
             if not self.stopped_because():
-                self.model.step()
+                try:
+                    self.model.step()
+                except InputError as error:
+                    self.error.set(f"{error} Press Reset to start again.")
+                    self.playing.set(False)
         if self.stopped_because():
             self.playing.set(False)
         self.redraw()

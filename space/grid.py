@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import Any
 
-from mesa.discrete_space import Cell, OrthogonalVonNeumannGrid
+from mesa.discrete_space import Cell, OrthogonalVonNeumannGrid, PropertyLayer
 
 from .houses import Houses
 from .towns import COLUMNS, ROWS, TownMap
+
+_MESAS_CACHES = ("neighborhood",)
 
 
 class Town(Cell):
@@ -22,6 +24,11 @@ class Town(Cell):
 
     def __repr__(self) -> str:
         return f"Town({self.number}, at {self.coordinate})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """In a copy, it is that cell of the grid's copy."""
+        occupants: Any = self._agents
+        return TownGrid.town, (occupants.grid(), self.number)
 
 
 class TownGrid(OrthogonalVonNeumannGrid):
@@ -46,6 +53,35 @@ class TownGrid(OrthogonalVonNeumannGrid):
         vars(self).pop("all_cells", None)  # Cached with the lists just replaced.
         self.refresh()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Mesa's cells do not survive copying, so a copy is a new grid with the same contents."""
+        cells = [
+            (cell.properties, {k: v for k, v in vars(cell).items() if k not in _MESAS_CACHES})
+            for cell in self
+        ]
+        guests = [occupants.guests for occupants in self._occupants]
+        arguments = self.town_map, self._houses, self._agents_in, self.random
+        return TownGrid, arguments, {"layers": self.layers, "cells": cells, "guests": guests}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for layer in state["layers"].values():
+            self.put_layer(layer)
+        for cell, (properties, attributes) in zip(self, state["cells"], strict=True):
+            cell.properties = properties
+            vars(cell).update(attributes)
+        for occupants, guests in zip(self._occupants, state["guests"], strict=True):
+            occupants.guests.extend(guests)
+
+    @property
+    def layers(self) -> dict[str, PropertyLayer]:
+        return self._mesa_property_layers
+
+    def put_layer(self, layer: PropertyLayer) -> None:
+        """Add a layer, in place of any of its name."""
+        if layer.name in self.layers:
+            self.remove_property_layer(layer.name)
+        self.add_property_layer(layer)
+
     @property
     def towns(self) -> list[Town]:
         """The cells in which people may live."""
@@ -65,13 +101,14 @@ class _Occupants(Sequence[Any]):
 
     def __init__(self, grid: TownGrid, town: int) -> None:
         # Weak, because Mesa caches neighbourhoods for good and would keep the model alive.
-        self._grid, self._town = weakref.proxy(grid), town
+        self.grid: Any = weakref.ref(grid)
+        self._town = town
         self.guests: list[Any] = []
         """Agents of the user's own types, which Mesa adds and removes in its usual way."""
         self.append, self.remove = self.guests.append, self.guests.remove
 
     def copy(self) -> list[Any]:
-        return self._grid._agents_in(self._town) + self.guests
+        return self.grid()._agents_in(self._town) + self.guests
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.copy())

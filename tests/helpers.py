@@ -62,3 +62,12 @@ def kintown(*arguments, **options):
 
 def files_in(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
+
+
+def assert_same_run(one, other):
+    """Both run to the end, and have the same tables and events."""
+    for model in (one, other):
+        model.run_model()
+    for table in ("series", "persons", "households"):
+        assert getattr(one, table)().equals(getattr(other, table)()), table
+    assert one.events.equals(other.events)

@@ -34,6 +34,12 @@ class Process(ABC):
 class Transition(Process):
     """An event that strikes people: at what rate, who is at risk, and what happens."""
 
+    ends_lives: bool | None = None
+    """Whether it kills people or sends them away: calendar mode decides such events first.
+
+    By default, whether `happen` itself mentions `die` or `leave`.
+    """
+
     @abstractmethod
     def rate(self, model: "TownModel") -> Rate: ...
 
@@ -54,7 +60,8 @@ class Transition(Process):
 
     def chances(self, model: "TownModel") -> Floats:
         """The chance in one step, by sex and age."""
-        return self.rate(model).chances(model.rate_year, model.clock.years * self.scale(model))
+        year, years = model.rate_year, model.clock.years
+        return self.rate(model).during(year, years).chances(year, years * self.scale(model))
 
     def ages_at(self, model: "TownModel") -> int:
         """The date at which the ages in `chances` are measured."""

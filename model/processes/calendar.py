@@ -1,12 +1,15 @@
 """The calendar approach of Dumont et al. (2018): every event has a date within the year."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from types import FunctionType
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from ...data.arrays import rank_within, stable_order
+from ...data.kernels.code import names_in
 from ...data.rates import hazard_of
-from ...data.units import AGES, NEVER, YEAR, Floats, Ints
+from ...data.units import AGES, YEAR, Floats, Ints
 from ..selection import Risk
 from .base import Process, Transition
 from .death import Death
@@ -39,33 +42,45 @@ class Dated(Process):
         return f"dated {self.name}"
 
     def run(self, model: "TownModel") -> None:
-        ids, dates = _Year(model, self.process).events()
-        counts = dates < model.population.people.gone[ids]
-        counts &= self.process.counts_on(model, ids, dates)
-        if counts.any():
-            self.process.happen(model, ids[counts], dates[counts])
+        _happen(model, self.process, *_Year(model, self.process).events())
 
 
+@dataclass(frozen=True)
 class DecideDeaths(Process):
     """Those who will die get a date. They stay, and stay at risk of other events, until then."""
 
     name = "death"
+    other_causes: tuple[Transition, ...] = ()
+    """A user's fatal transitions."""
 
     def __str__(self) -> str:
-        return "date deaths"
+        return " and ".join(["date deaths", *(cause.name for cause in self.other_causes)])
 
     def run(self, model: "TownModel") -> None:
-        model.population.people.write("gone", *_Year(model, Death()).events())
+        model.population.postpones_departures = True
+        _compete(model, [(year.process, *year.events()) for year in self._years(model)])
+
+    def of_newborns(self, model: "TownModel", newborns: Ints) -> None:
+        drawn = []
+        for year in self._years(model):
+            rng = model.streams[year.process.name]
+            infants = newborns[model.selection.among(np.minimum(year.chance(newborns), 1), rng)]
+            drawn.append((year.process, infants, year.dates(infants)))
+        _compete(model, drawn)
+
+    def _years(self, model: "TownModel") -> list["_Year"]:
+        return [_Year(model, cause) for cause in (Death(), *self.other_causes)]
 
 
+@dataclass(frozen=True)
 class DatedBirths(Dated):
     """Newborns face the part of the year that they live, before any later event involves them."""
 
+    deaths: DecideDeaths = field(default_factory=DecideDeaths)
+
     def run(self, model: "TownModel") -> None:
         super().run(model)
-        year, newborns = _Year(model, Death()), model.newborns
-        infants = newborns[model.selection.among(year.chance(newborns), model.streams["death"])]
-        model.population.people.write("gone", infants, year.dates(infants))
+        self.deaths.of_newborns(model, model.newborns)
 
 
 class CarryOutDeaths(Process):
@@ -77,10 +92,33 @@ class CarryOutDeaths(Process):
         return "carry out deaths"
 
     def run(self, model: "TownModel") -> None:
-        population, people = model.population, model.population.people
-        dying = people.written("gone")
-        dying = dying[people.alive[dying] & (people.gone[dying] != NEVER)]
-        population.die(dying, people.gone[dying])
+        model.population.carry_out_departures()
+
+
+def is_fatal(process: Transition) -> bool:
+    if process.ends_lives is None:
+        return not {"die", "leave"}.isdisjoint(names_in(cast(FunctionType, process.happen)))
+    return process.ends_lives
+
+
+def _happen(model: "TownModel", process: Transition, ids: Ints, dates: Ints) -> None:
+    counts = (dates < model.population.people.gone[ids]) & process.counts_on(model, ids, dates)
+    if counts.any():
+        process.happen(model, ids[counts], dates[counts])
+
+
+def _compete(model: "TownModel", drawn: list[tuple[Transition, Ints, Ints]]) -> None:
+    """Each person meets their events in order of date, so only the first cause ends a life."""
+    causes, ids, dates = zip(*drawn, strict=True)
+    cause = np.arange(len(drawn)).repeat([len(each) for each in ids])
+    ids, dates = np.concatenate(ids), np.concatenate(dates)
+    by_date = stable_order(dates)
+    cause, ids, dates = cause[by_date], ids[by_date], dates[by_date]
+    turns = rank_within(ids)
+    for turn in range(turns.max(initial=0) + 1):
+        for number, process in enumerate(causes):
+            now = (turns == turn) & (cause == number)
+            _happen(model, process, ids[now], dates[now])
 
 
 class _Year:

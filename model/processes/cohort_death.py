@@ -27,7 +27,7 @@ class IntuitiveDeath(Death):
         return "death by age"
 
     def rate(self, model: "TownModel") -> Rate:
-        return model.rates.survival_ratios(model.rate_year)
+        return model.rates.survival_ratios(model.rate_year, model.clock.years)
 
     def ages_at(self, model: "TownModel") -> int:
         return model.population.aged_to + PERIOD * YEAR

@@ -16,7 +16,7 @@ class Death(Transition):
     def rate(self, model: "TownModel") -> Rate:
         """One age's hazard cannot stand for five years, so long steps use survival ratios."""
         if model.clock.years > 1:
-            return model.rates.survival_ratios(model.rate_year)
+            return model.rates.survival_ratios(model.rate_year, model.clock.years)
         return model.rates.mortality
 
     def ages_at(self, model: "TownModel") -> int:

@@ -27,7 +27,7 @@ class ExposureDeath(Death):
         return "death by exposure"
 
     def rate(self, model: "TownModel") -> Rate:
-        return model.rates.survival_ratios(model.rate_year)
+        return model.rates.survival_ratios(model.rate_year, model.clock.years)
 
     def ages_at(self, model: "TownModel") -> int:
         return model.period_start + PERIOD * YEAR
@@ -58,7 +58,7 @@ class MidpointBirth(Birth):
         at_start = _cohorts(model)[1][FEMALE] / np.maximum(survival, 1e-9) ** elapsed
         at_end = np.maximum(at_start * survival + _migrants(model)[FEMALE], 0)
         exposure = np.append((1 - elapsed) * at_start[1:] + elapsed * at_end[:-1], 0)
-        _, by_age = model.population.by_sex_and_age(model.population.aged_to)
+        _, by_age = model.population.line_up(model.population.aged_to)
         present = np.add.reduceat(by_age[FEMALE], _FIRST_AGES)
         return super().chances(model) * _ratio_by_age(exposure, present)
 
@@ -70,7 +70,7 @@ def _ratio_by_age(exposed: Floats, present: Ints) -> Floats:
 
 def _cohorts(model: "TownModel") -> tuple[Ints, Floats]:
     """By sex and age group at the period's end: those present, and those but for migration."""
-    _, by_age = model.population.by_sex_and_age(model.period_start + PERIOD * YEAR)
+    _, by_age = model.population.line_up(model.period_start + PERIOD * YEAR)
     present = np.add.reduceat(by_age, _FIRST_AGES, axis=1)
     return present, np.maximum(present - _elapsed(model) * _migrants(model), 0)
 
@@ -86,6 +86,5 @@ def _migrants(model: "TownModel") -> Floats:
 
 def _five_year_chances(model: "TownModel") -> Floats:
     years = PERIOD * model.scale_of("mortality")
-    return model.rates.survival_ratios(model.rate_year).chances(model.rate_year, years)[
-        :, _FIRST_AGES
-    ]
+    ratios = model.rates.survival_ratios(model.rate_year, model.clock.years)
+    return ratios.chances(model.rate_year, years)[:, _FIRST_AGES]

@@ -72,7 +72,7 @@ def _emigrate(
     sex, age = np.divmod(np.arange(2 * AGES), AGES)
     group_of_cell: Ints = sex * groups + np.minimum(age // width, groups - 1)
     wanted, size_before = counts.flatten(), population.size
-    everyone, by_age = population.by_sex_and_age(aged_to)
+    everyone, by_age = population.line_up(aged_to)
     present = np.bincount(group_of_cell, by_age.ravel(), len(wanted)).astype(int)
     first = np.cumsum(present) - present
 

@@ -23,7 +23,10 @@ def choose_mothers(model: "TownModel", drawn: Ints, dates: Ints, years: float) -
     these `years`. Returns mothers and dates.
     """
     population, people = model.population, model.population.people
-    rate, rng = model.rates.fertility, model.streams["birth"]
+    rate, rng = (
+        model.rates.fertility.during(model.rate_year, model.clock.years),
+        model.streams["birth"],
+    )
     aged_to = np.minimum(dates, population.aged_to)
     ages = people.cells(drawn, aged_to)
     if rate.parity_shares is not None:  # The draw was at the highest rate of any parity.

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kintown.agents import Person
+from kintown.agents import Person, Residents, features
+from kintown.data.units import NONE, YEAR
 from kintown.model import InputError, TownModel
 from tests.helpers import NO_EVENTS, assert_count, village
 from tests.invariants import check_columns, check_views
@@ -19,6 +22,12 @@ def family():
         ("male", 16.5, 0, parents),
         **NO_EVENTS,
     )
+
+
+def stranger(**given):
+    usual = {"sex": 0, "born": 1990 * YEAR, "household": 0, "towns": 77}
+    usual |= dict.fromkeys(["partner", "mother", "father"], NONE)
+    return Residents(**{name: np.array([value]) for name, value in (usual | given).items()})
 
 
 def test_a_divorced_man_moves_alone_within_his_town():
@@ -102,6 +111,31 @@ def test_agents_methods_are_logged():
         (lambda p: p.bear(1, 0), "cannot give birth"),
         (lambda p: p.move_households(0, 0), "not a town"),
         (lambda p: p.move(2, 5), "does not exist"),
+        (lambda p: p.bear(0, 2), "A sex is 0"),
+        (lambda p: p.bear(0, "male"), "A sex is 0"),
+        (lambda p: p.bear(0, [0, 1]), "one sex for all"),
+        (lambda p: p.bear(0, 0, dates=2019.5), "Multiply a year"),
+        (lambda p: p.bear(2, 0, dates=2005 * YEAR), "was under 10"),
+        (lambda p: p.die(0, dates=2019), "Multiply a year"),
+        (lambda p: p.die(0, dates=2021 * YEAR), "not yet lived"),
+        (lambda p: p.die(0, dates=2000 * YEAR), "gave birth after"),
+        (lambda p: p.leave(2, dates=1990 * YEAR), "not yet born"),
+        (lambda p: p.leave(2, dates=[p.today] * 2), "one date for all"),
+        (lambda p: p.divorce(0, dates=np.nan), "in ticks"),
+        (lambda p: p.move_out(2, dates=2019), "Multiply a year"),
+        (lambda p: p.move_households(0, 77, dates=2019), "Multiply a year"),
+        (lambda p: p.record("flu", [-1]), "does not exist"),
+        (lambda p: p.arrive(stranger(), dates=2020), "Multiply a year"),
+        (lambda p: p.arrive(stranger(born=1990)), "Multiply a year"),
+        (lambda p: p.arrive(stranger(sex=2)), "sex must be"),
+        (lambda p: p.arrive(stranger(mother=1)), "not an id of the run"),
+        (lambda p: p.arrive(stranger(father=-5)), "father must be -1"),
+        (lambda p: p.arrive(stranger(mother=0)), "10 years older"),
+        (lambda p: p.arrive(stranger(household=1)), "household must be"),
+        (lambda p: p.arrive(replace(stranger(), columns={"x": [1]})), "no such column"),
+        (lambda p: p.age([0, -1]), "Person -1 does not exist"),
+        (lambda p: p.town([4]), "Person 4 does not exist"),
+        (lambda p: p.by_sex_and_age(2020), "Multiply a year"),
     ],
 )
 def test_an_impossible_operation_changes_nothing(act, message):
@@ -111,6 +145,28 @@ def test_an_impossible_operation_changes_nothing(act, message):
         act(model.population)
     assert model.persons().equals(before)
     assert model.events.empty
+    assert (model.population.people.rows, model.population.households.rows) == (4, 1)
+    assert not model.population.people.emigrated.any()
+
+
+def test_queries_refuse_ids_that_would_count_from_the_end():
+    model = family()
+    for query in (
+        lambda: model.kin.count("children", [-1]),
+        lambda: model.kin.by_age(ids=[-1]),
+        lambda: model.values(features.age, [-1]),
+        lambda: model.person(0.5),
+    ):
+        with pytest.raises(InputError, match="does not exist"):
+            query()
+
+
+def test_arrivals_keep_their_columns_and_a_column_holds_what_it_is_given():
+    model = family()
+    model.add_column("savings", 0)
+    model.population.arrive(replace(stranger(), columns={"savings": np.array([7])}))
+    model.person(0).savings += 0.5
+    assert model.persons()["savings"].tolist() == [0.5, 0, 0, 0, 7]
 
 
 @given(st.integers(0, 2**32))

@@ -48,12 +48,15 @@ def test_a_run_killed_while_saving_resumes_from_its_last_whole_checkpoint(tmp_pa
         *RUN,
         "--save-every",
         "2",
+        "--export=events",
         "--out",
         tmp_path,
     ]
     assert subprocess.run(command, capture_output=True, check=False).returncode == -signal.SIGKILL
     assert TownModel.load(tmp_path).year == 2024
     assert_resumes(tmp_path, unbroken)
+    assert TownModel.load(tmp_path).year == 2030, "it goes on saving"
+    assert (tmp_path / "events.csv").exists()
 
 
 def test_ctrl_c_saves_and_leaves_earlier_results_intact(tmp_path):

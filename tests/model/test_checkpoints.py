@@ -11,7 +11,7 @@ from kintown.agents import features
 from kintown.experiments.run_files import repeat_run, write_run
 from kintown.model import InputError, TownModel
 from kintown.model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
-from tests.helpers import files_in
+from tests.helpers import assert_same_run, files_in
 from tests.invariants import check_columns, check_views
 from tests.model.test_own_processes import Flu
 
@@ -26,19 +26,11 @@ def stepped(steps, **settings):
     return model
 
 
-def assert_same(one, other):
-    for model in (one, other):
-        model.run_model()
-    for table in ("series", "persons", "households"):
-        assert getattr(one, table)().equals(getattr(other, table)()), table
-    assert one.events.equals(other.events)
-
-
 @pytest.mark.parametrize("order", [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS])
 def test_a_saved_run_goes_on_as_if_unbroken(tmp_path, order):
     model = stepped(2, order=order, end=2025)
     model.save(tmp_path / "run.npz")
-    assert_same(TownModel.load(tmp_path / "run.npz"), model)
+    assert_same_run(TownModel.load(tmp_path / "run.npz"), model)
 
 
 @pytest.mark.parametrize("settings", [{"clock": "month", "end": 2023}, {"country": None}])
@@ -86,7 +78,7 @@ def test_one_state_branches_into_seeds_and_scenarios_that_run_json_repeats(tmp_p
     assert not branches[0].persons().equals(branches[1].persons())
     assert branches[2].series()["divorces"].tolist()[11:] == [0, 0, 0]
     write_run(branches[2], tmp_path)
-    assert_same(repeat_run(tmp_path / "run.json"), branches[2])
+    assert_same_run(repeat_run(tmp_path / "run.json"), branches[2])
     with pytest.raises(InputError, match="initial_population shaped the start"):
         model.branch(initial_population=5)
 
@@ -96,7 +88,7 @@ def test_a_checkpoint_needs_none_of_the_input_files(tmp_path):
     model = stepped(2, mortality=tmp_path / "q.csv")
     model.save(tmp_path / "run.npz")
     (tmp_path / "q.csv").unlink()
-    assert_same(TownModel.load(tmp_path / "run.npz"), model)
+    assert_same_run(TownModel.load(tmp_path / "run.npz"), model)
 
 
 def test_a_full_disk_leaves_the_earlier_checkpoint(tmp_path, monkeypatch):
@@ -144,5 +136,5 @@ def test_python_can_copy_a_model(duplicate):
     model = stepped(2)
     check_views(model)
     twin = duplicate(model)
-    assert_same(twin, model)
+    assert_same_run(twin, model)
     check_views(twin)

@@ -1,0 +1,90 @@
+"""What a reader of a run's results should know: known biases, and settings without effect."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .clock import Clock
+from .orders import Order
+from .settings import Settings
+from .sources import Sources
+
+_REPLACED_BY_A_TABLE = {
+    "marriage": ("partnering_", "basic_marriage_rate", "marriage_by_decade"),
+    "divorce": ("separation_rate", "separation_fading", "basic_divorce_rate", "divorce_by_decade"),
+    "mortality": ("basic_death_rate", "female_age_", "male_age_"),
+}
+
+
+class Note(NamedTuple):
+    fact: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.fact} {self.remedy}"
+
+
+def design_notes(sources: Sources, clock: Clock, order: Order) -> list[Note]:
+    """Some designs are biased by nature, and stay as their papers have them."""
+    return [*_biases(sources, clock, order), *_without_effect(sources)]
+
+
+def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:
+    name, phases = sources.settings.order, [phase.name for phase in order.phases]
+    closer = "order=split-exposure" if sources.country else "order=calendar with clock=year"
+    if name == "intuitive":
+        yield Note(
+            "The intuitive design applies rates to the wrong people, and can end 20% from the "
+            "projection that they come from.",
+            f"Use {closer}.",
+        )
+    if name in ("intuitive", "split-fertility"):
+        yield Note("This design ends every life at 110.", f"For the oldest ages, use {closer}.")
+    if name == "split-fertility" and sources.country and clock.years <= 1:
+        yield Note(
+            "In short steps, Split-Fertility drifts by a few percent where many emigrate.",
+            "Use order=split-exposure, or clock=5-year.",
+        )
+    if order.is_a_list and clock.years > 1:
+        yield Note(
+            "In 5-year steps this order takes five years' births and unions from the ages at one "
+            "end of the step. A fast-growing country can end a quarter above its projection.",
+            "Use order=split-fertility, or a shorter clock.",
+        )
+    if order.is_a_list and clock.years >= 1:
+        ageing, death, birth = map(phases.index, ("ageing", "death", "birth"))
+        if death < birth and (ageing < death or clock.years > 1):
+            yield Note(
+                "In this order newborns are a step old before they first face death, so infant "
+                "mortality is skipped.",
+                "Put birth before death, or use order=calendar.",
+            )
+        if clock.years == 1:
+            end, more = ("end", "more") if ageing < death else ("start", "fewer")
+            yield Note(
+                f"In yearly steps this order takes deaths from ages at the year's {end}, so a few "
+                f"percent {more} die than the rates imply.",
+                f"Use {closer}, or a shorter clock.",
+            )
+    if sources.rates.fertility.meaning != "frequency" and clock.years >= 1:
+        yield Note(
+            "Births here need a year since the last one, so their number depends on the clock: "
+            "yearly steps give about 5% more than daily ones, and 5-year steps allow only one.",
+            "Use clock=month or shorter.",
+        )
+
+
+def _without_effect(sources: Sources) -> Iterator[Note]:
+    settings, needs = sources.settings, {}
+    if not settings.order.startswith("calendar"):
+        needs["birthday_formula"] = "Set order=calendar."
+    if sources.rates.fertility.meaning != "frequency":
+        needs["lone_mother_weight"] = "Only married women give birth under these rates."
+    if not sources.rates.migration:
+        needs["migration_scale"] = "Give a table of migration."
+    for table, names in _REPLACED_BY_A_TABLE.items():
+        if getattr(settings, table) or (table == "mortality" and sources.country):
+            replaced = [name for name in Settings.model_fields if name.startswith(names)]
+            needs |= dict.fromkeys(replaced, f"Other rates replace it: use {table}_scale.")
+    for name, remedy in needs.items():
+        if getattr(settings, name) != Settings.model_fields[name].default:
+            yield Note(f"The setting {name} has no effect in this run.", remedy)
