@@ -7,7 +7,7 @@ import pandas as pd
 from ..data.folders import output_folder, write_csv
 from .order_analysis import Analysis, is_before
 from .order_study import REFERENCE, OrderStudy
-from .reports import COLOURS, Section, write_report
+from .reports import COLOURS, Section, report_may_fail, write_report
 
 _EXPLAINS = 0.9
 """A precedence explains the classes if it gives the class of this share of runs."""
@@ -23,24 +23,37 @@ _COLOUR = dict(
 
 def write_order_study(study: OrderStudy, folder: str | Path, overwrite: bool = False) -> list[str]:
     """Write the tables and report.html, and return the conclusions."""
-    analysis = Analysis(study.runs, study.years)
-    lines = conclusions(analysis)
+    tables, lines = {"runs": study.runs, "years": study.years}, []
+    with output_folder(Path(folder), overwrite) as draft:
+        with report_may_fail(report := draft / "report.html"):
+            analysis = Analysis(study.runs, study.years)
+            tables |= _tables(analysis)
+            lines = conclusions(analysis)
+            write_report(report, "How much does the order matter?", _page(study, analysis, lines))
+        for name, table in tables.items():
+            write_csv(table, draft / f"{name}.csv")
+    return lines
+
+
+def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     precedence = pd.concat(c.precedence.assign(kind=kind) for kind, c in analysis.classes.items())
-    tables = {
+    return {
         "runs": analysis.runs,
-        "years": study.years,
         "bands": analysis.bands,
         "anova": analysis.variance,
         "precedence": precedence,
         "tests": analysis.comparisons,
         "bias": analysis.bias_by_order,
     }
+
+
+def _page(study: OrderStudy, analysis: Analysis, lines: list[str]) -> list[Section]:
     design = (
         f"{study.runs['order'].nunique() - 1} orders and a daily reference, each with "
         f"{study.runs['seed'].nunique()} seeds, from one starting population, after Dumont et al. "
         f"(2018). Settings: {', '.join(f'{k}={v}' for k, v in study.settings.items())}."
     )
-    sections = [
+    return [
         Section("Conclusions", [*lines, design]),
         _classes(analysis, "fixed"),
         _bands(analysis),
@@ -52,11 +65,6 @@ def write_order_study(study: OrderStudy, folder: str | Path, overwrite: bool = F
             tables=[analysis.comparisons],
         ),
     ]
-    with output_folder(Path(folder), overwrite) as draft:
-        for name, table in tables.items():
-            write_csv(table, draft / f"{name}.csv")
-        write_report(draft / "report.html", "How much does the order matter?", sections)
-    return lines
 
 
 def conclusions(analysis: Analysis) -> list[str]:

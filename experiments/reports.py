@@ -85,7 +85,7 @@ def report_may_fail(path: Path) -> Iterator[None]:
         # `path` may be in a draft folder, so only its name is worth giving.
         message = (
             f"{path.name} could not be made ({type(error).__name__}: {error}). "
-            "This does not affect the tables."
+            "The results are still written as tables."
         )
         logging.getLogger("kintown").warning(message)
         with suppress(OSError):
