@@ -12,6 +12,7 @@ import typer
 
 from ..data.errors import InputError
 from . import data, synth
+from .encoding import print_in_any_encoding
 from .orders import orders
 from .run import resume, run
 from .serve import serve
@@ -57,8 +58,15 @@ def main() -> None:
     # exit, would take a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    print_in_any_encoding()
     try:
         app(prog_name="kintown")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print(
+            "Error: Out of memory. Use fewer people, years or --jobs, or raise the memory limit.",
+            file=sys.stderr,
+        )
         sys.exit(2)

@@ -23,7 +23,8 @@ def common_job(job: Job, **settings: Any) -> TownModel:
         for age, rate in enumerate(by_age)
     ]
     with TemporaryDirectory() as folder:
-        (table := Path(folder, "mortality.csv")).write_text("\n".join(["sex,age,mx", *rows]))
+        table = Path(folder, "mortality.csv")
+        table.write_text("\n".join(["sex,age,mx", *rows]), "utf-8")
         return full_uk(job, mortality=table, **BIRTHS_AND_DEATHS_ONLY, **settings)
 
 
