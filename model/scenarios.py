@@ -1,11 +1,13 @@
 """Scenario files: settings in TOML."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
 from ..data.documents import FORMAT, read_toml
 from ..data.errors import InputError
+from ..data.reader.source import split_options
 from .settings import Settings
 
 
@@ -33,7 +35,10 @@ def settings_in(document: dict[str, Any], path: Path) -> dict[str, Any]:
 
 def beside(path: Path, name: str, value: Any) -> Any:
     """A setting's value, with a relative file name taken from the folder of `path`."""
-    return str(path.parent / value) if Settings.names_file(name, value) else value
+    if not Settings.names_file(name, value):
+        return value
+    file, options = split_options(os.path.join(path.parent, value))
+    return f"{Path(file)}{options}"
 
 
 def scenario_text(settings: Settings) -> str:

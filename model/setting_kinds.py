@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from ..data.reader.source import split_options
+
 FILE = "file"
 NUMBERS = r"[-+\d.,eE\s\[\]()]+"
 
@@ -55,8 +57,10 @@ def _as_list(value: Any) -> Any:
 
 def _as_file(value: Any) -> Any:
     """Absolute, so that run.json and checkpoints work from any folder."""
-    is_name = isinstance(value, str | Path) and str(value).strip()
-    return os.path.abspath(os.path.expanduser(value)) if is_name else value
+    if not isinstance(value, str | Path) or not str(value).strip():
+        return value
+    path, options = split_options(os.path.expanduser(value))
+    return os.path.abspath(path) + options
 
 
 def _as_weights(value: Any) -> Any:

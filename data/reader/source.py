@@ -33,13 +33,8 @@ class Source:
     def parse(cls, given: "SourceLike") -> "Source":
         if isinstance(given, Source):
             return given
-        text = os.fspath(given)
-        marks = [at for at, letter in enumerate(text) if letter == "#"]
-        if not marks or os.path.exists(text):
-            return cls(Path(text))
-        # A folder, a file or a sheet may have # in its name too.
-        at = next((at for at in reversed(marks) if os.path.isfile(text[:at])), marks[-1])
-        return cls(Path(text[:at]), _parse_options(text[:at], text[at + 1 :]))
+        path, options = split_options(os.fspath(given))
+        return cls(Path(path), _parse_options(path, options[1:]))
 
     def __str__(self) -> str:
         if list(self.options) == ["sheet"] and "=" not in self.options["sheet"]:
@@ -61,6 +56,17 @@ class Source:
 
 
 SourceLike = Source | str | os.PathLike[str]
+
+
+def split_options(text: str) -> tuple[str, str]:
+    """The path, and the rest from its # on, which must never be tidied as a path is."""
+    marks = [at for at, letter in enumerate(text) if letter == "#" and text[at - 1] not in "/\\"]
+    if not marks or os.path.isfile(text):
+        return text, ""
+    # A folder, a file or a sheet may have # in its name too.
+    otherwise = len(text) if os.path.exists(text) else marks[-1]
+    at = next((at for at in reversed(marks) if os.path.isfile(text[:at])), otherwise)
+    return text[:at], text[at:]
 
 
 def _parse_options(path: str, text: str) -> dict[str, str]:

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -147,6 +148,17 @@ def test_dask_gives_the_same_with_no_shared_disk_though_a_worker_is_killed(
     finally:
         shutil.move(tmp_path / "hidden", table)
     assert_same_results(tmp_path / "out", reference)
+
+
+def test_a_cluster_that_loses_every_worker_is_given_up(cluster, monkeypatch):
+    address, workers = cluster
+    monkeypatch.setattr("kintown.experiments.cluster._SECONDS_FOR_A_WORKER", 1)
+    results = iter(Runner(scheduler=address).as_finished(time.sleep, [0, 600]))
+    assert next(results) == (0, None)
+    for worker in workers:
+        worker.kill()
+    with pytest.raises(InputError, match="has no workers left"):
+        next(results)
 
 
 @pytest.mark.slow
