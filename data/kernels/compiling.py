@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any
@@ -12,6 +13,7 @@ from numba.extending import register_jitable
 from numba.typed.typedlist import List
 
 from .code import fingerprint, with_calls
+from .disk_cache import DiskCache
 
 _kernel: Any = None  # Each copy of `_with_boxed_rng` has its own.
 
@@ -41,23 +43,26 @@ def _compile(function: Any, *values: Any) -> Callable[..., Any]:
     dispatcher = _dispatcher(function)
     compiled = dispatcher.compile(tuple(map(numba.typeof, values)))
     if dispatcher.stats.cache_misses:
-        _explain_the_wait()
+        _explain_the_wait(getattr(dispatcher._cache, "saved", False))
     return compiled
 
 
 @cache
-def _explain_the_wait() -> None:
+def _explain_the_wait(saved: bool) -> None:
     logging.getLogger("kintown").warning(
-        "Compiling Kintown's loops. This takes up to half a minute, and is kept for later runs."
+        "Compiling Kintown's loops. This takes up to half a minute, and %s.",
+        "is kept for later runs"
+        if saved
+        else "cannot be kept. Free some space, or set NUMBA_CACHE_DIR to a folder with room",
     )
 
 
 @cache  # Machine code lasts only as long as its dispatcher.
 def _dispatcher(function: Any) -> Any:
-    try:
-        return numba.njit(boundscheck=True, cache=True)(function)
-    except RuntimeError:  # There is no folder that the cache could be written to.
-        return numba.njit(boundscheck=True)(function)
+    dispatcher: Any = numba.njit(boundscheck=True)(function)
+    with suppress(RuntimeError):  # There is no folder that the cache could be written to.
+        dispatcher._cache = DiskCache(function)
+    return dispatcher
 
 
 @cache
