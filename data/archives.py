@@ -5,7 +5,9 @@ The file is a zip that `numpy.load` reads: a member for each array, and header.j
 
 import json
 import zipfile
-import zlib
+from collections import Counter, OrderedDict
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,24 +17,52 @@ from .errors import InputError
 from .folders import output_file
 
 _ARRAY = "$array"
+"""Marks what JSON lacks. It holds a member's number, or a name in _MAKERS to apply to `of`."""
 _HEADER = "header.json"
+_PLAIN = {type(None), bool, int, float, str}
+_COLLECTIONS: set[Any] = {list, tuple, set, frozenset, dict, OrderedDict, Counter}
+_MAKERS: dict[str, Callable[[Any], Any]] = {
+    **{kind.__name__: kind for kind in _COLLECTIONS},
+    "Counter": lambda pairs: Counter(dict(pairs)),
+    "scalar": lambda parts: np.array(*parts)[()],
+}
+_BEST_COMPRESSION = 1032  # Of deflate.
 
 
 def write_archive(path: Path, contents: dict[str, Any]) -> None:
+    """Values come back as they were, or are refused. Your own subclass comes back as its base."""
     arrays: list[np.ndarray] = []
 
-    def encode(value: Any) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
-        if not isinstance(value, np.ndarray) or value.dtype.hasobject:
-            raise InputError(
-                f"Cannot save a {type(value).__name__} in {path}. Make your reporters return "
-                "numbers, text, lists or arrays."
-            )
-        arrays.append(value)
-        return {_ARRAY: len(arrays) - 1}
+    def refusal(what: str, keys: tuple[str, ...]) -> InputError:
+        return InputError(
+            f"Cannot save {what} in {path}, under {'/'.join(keys[:3])}. Make your reporters return "
+            "numbers, text or arrays, or lists, tuples, sets or dictionaries of those."
+        )
 
-    header = json.dumps(contents, default=encode)
+    def encode(value: Any, keys: tuple[str, ...]) -> Any:
+        if len(keys) > 100:
+            raise refusal("a value that is nested without end", keys)
+        if isinstance(value, np.generic) and value.dtype.char in "?bBhHiIlLqQefdUmM":
+            item = value.astype(np.int64) if value.dtype.kind in "mM" else value
+            return {_ARRAY: "scalar", "of": [item.item(), value.dtype.str]}
+        if value is None or isinstance(value, int | float | str):
+            return value
+        if type(value) is np.ndarray and not value.dtype.hasobject:
+            arrays.append(value)
+            return {_ARRAY: len(arrays) - 1}
+        return collection(value, keys)
+
+    def collection(value: Any, keys: tuple[str, ...]) -> Any:
+        if not (kind := next(filter(_COLLECTIONS.__contains__, type(value).__mro__), None)):
+            raise refusal(f"a {type(value).__name__}", keys)
+        if kind is dict and _ARRAY not in value and set(map(type, value)) <= {str}:
+            return {key: encode(each, (*keys, key)) for key, each in value.items()}
+        items = list(map(list, value.items()) if isinstance(value, dict) else value)
+        if not set(map(type, items)) <= _PLAIN:
+            items = [encode(each, (*keys, "...")) for each in items]
+        return items if kind is list else {_ARRAY: kind.__name__, "of": items}
+
+    header = json.dumps(encode(contents, ()))
     with (
         output_file(path) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as archive,
@@ -45,22 +75,36 @@ def write_archive(path: Path, contents: dict[str, Any]) -> None:
 
 def read_archive(path: Path, most_bytes: float) -> dict[str, Any]:
     try:
-        with zipfile.ZipFile(path) as archive:
-            if (size := sum(member.file_size for member in archive.infolist())) > most_bytes:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            if size > _BEST_COMPRESSION * path.stat().st_size:
+                raise zipfile.BadZipFile
+            if size > most_bytes:
                 raise InputError(
                     f"{path} unpacks to {size / 1e9:.1f} GB. Open it on a machine with more memory."
                 )
-
-            def decode(value: dict[str, Any]) -> Any:
-                if _ARRAY not in value:
-                    return value
-                with archive.open(f"{value[_ARRAY]}.npy") as member:
-                    return np.lib.format.read_array(member, allow_pickle=False)
-
-            return dict(json.loads(archive.read(_HEADER), object_hook=decode))
+            return dict(json.loads(archive.read(_HEADER), object_hook=partial(_decode, archive)))
     except InputError:
         raise
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, EOFError, MemoryError):
+    except MemoryError:
+        raise InputError(
+            f"{path} is damaged, or too large for the memory left. Use another copy or machine."
+        ) from None
+    except Exception:  # Damage reaches zipfile, zlib, json and NumPy, which raise all sorts.
         raise InputError(f"{path} is damaged, or not a checkpoint. Use another copy.") from None
+
+
+def _decode(archive: zipfile.ZipFile, value: dict[str, Any]) -> Any:
+    if _ARRAY not in value:
+        return value
+    if value[_ARRAY] in _MAKERS:
+        return _MAKERS[value[_ARRAY]](value["of"])
+    with archive.open(f"{value[_ARRAY]}.npy") as member:
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        if member.read(1):  # The checksum is tested only at a member's end.
+            raise zipfile.BadZipFile
+    return array
