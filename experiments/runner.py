@@ -4,10 +4,12 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -97,19 +99,28 @@ def _on_cluster(*arguments: Any) -> Iterator[tuple[int, Any]]:
 def _in_processes(
     function: Callable[[Task], Result], tasks: Sequence[Task], waiting: deque[int], jobs: int
 ) -> Iterator[tuple[int, Result | Failure]]:
-    """When a process dies, the tasks then in hand go again alone, to find whether one killed it."""
+    """When a process dies, the tasks then in hand go again alone, to find whether one killed it.
+
+    Tasks that lack memory go again at the end, with fewer processes to share it.
+    """
+    too_large: deque[int] = deque()
     while waiting:
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_parent)
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start, (jobs,))
         running: dict[Future[Result | Failure], int] = {}
         in_hand = 1 if jobs == 1 else 2 * jobs
         try:
             while waiting or running:
                 while waiting and len(running) < in_hand:
-                    running[pool.submit(attempt, function, tasks[waiting[0]])] = waiting[0]
+                    with _ctrl_c_held():
+                        running[pool.submit(attempt, function, tasks[waiting[0]])] = waiting[0]
                     waiting.popleft()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     result = future.result()
-                    yield running.pop(future), result
+                    error = result.error if isinstance(result, Failure) else None
+                    if jobs > 1 and isinstance(error, MemoryError):
+                        too_large.append(running.pop(future))
+                    else:
+                        yield running.pop(future), result
         except BrokenExecutor as error:
             if jobs == 1:
                 yield from ((index, Failure(error)) for index in running.values())
@@ -117,11 +128,32 @@ def _in_processes(
                 yield from _in_processes(function, tasks, deque(sorted(running.values())), 1)
         finally:
             pool.shutdown(wait=not running, cancel_futures=True)
+    if too_large:
+        yield from _in_processes(function, tasks, too_large, min(jobs // 2, len(too_large)))
 
 
-def _follow_parent() -> None:
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Ctrl-C waits until the block ends and, in a worker that it starts, until that is ready."""
+    caught: list[int] = []
+    handler = signal.getsignal(signal.SIGINT)
+    with ExitStack() as undo:
+        undo.callback(lambda: caught and signal.raise_signal(signal.SIGINT))
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+            undo.callback(signal.signal, signal.SIGINT, handler)
+        if sys.platform != "win32":  # A process inherits the mask, though not the handler.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+
+
+def _start(jobs: int) -> None:
     """A worker stops quietly at Ctrl-C, and does not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, lambda *_: os._exit(1))
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    os.environ["KINTOWN_JOBS"] = str(jobs)  # For a run to know its share of the memory.
     parent = multiprocessing.parent_process()
     assert parent
     threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()

@@ -1,5 +1,8 @@
 """Refusing, before it starts, a run that would outgrow memory."""
 
+import os
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +17,7 @@ from .sources import Sources
 # Measured, with room to spare: see docs/performance.md.
 _BYTES_PER_PERSON_EVER, _BYTES_PER_LIVING_PERSON = 150, 130
 _MOST_ROWS = 250_000_000  # Ids of people and of households are 32-bit.
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def check_memory(sources: Sources, clock: Clock, size: int, date: int | None) -> None:
@@ -34,6 +37,10 @@ def check_memory(sources: Sources, clock: Clock, size: int, date: int | None) ->
             f"available. Set initial_population (--population) to {fitting} or fewer, "
             "or end earlier."
         )
+    jobs = int(os.environ.get("KINTOWN_JOBS", 1))
+    if jobs > 1 and not settings.memory_limit and each * size * jobs > _shared_memory():
+        # A Runner answers this by trying again with fewer jobs.
+        raise MemoryError(f"There is no room for {jobs} runs of this size at once.")
 
 
 def expected_growth(sources: Sources, years: range, size: int) -> tuple[float, float]:
@@ -69,5 +76,38 @@ def expected_growth(sources: Sources, years: range, size: int) -> tuple[float, f
 
 
 def machine_memory() -> float:
-    container = _CONTAINER_LIMIT.read_text().strip() if _CONTAINER_LIMIT.exists() else ""
-    return min(psutil.virtual_memory().total, int(container) if container.isdecimal() else np.inf)
+    """The bytes that this process may use."""
+    return min([_shared_memory(), *_left_under_ulimits()])
+
+
+def _shared_memory() -> float:
+    return min([psutil.virtual_memory().total, *_container_limits()])
+
+
+def _container_limits() -> Iterator[int]:
+    """Those of this process's control groups, of version 1 or 2, and of every group above them."""
+    for line in _text(_OWN_GROUPS).splitlines() or ["0::/"]:
+        _, controllers, path = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            group = Path(path.lstrip("/"))
+            limits = (_text(_GROUPS / controllers / g / name) for g in (group, *group.parents))
+            yield from map(int, filter(str.isdecimal, limits))
+
+
+def _text(path: Path) -> str:
+    try:
+        return os.fsdecode(path.read_bytes()).strip()
+    except OSError:
+        return ""
+
+
+def _left_under_ulimits() -> Iterator[float]:
+    """These count what is reserved, and a column reserves up to twice what it uses."""
+    if sys.platform == "linux":
+        import resource
+
+        used = psutil.Process().memory_info()
+        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield max(limit - taken, 0) / 2
