@@ -1,7 +1,9 @@
 """Output files and folders that appear whole or not at all."""
 
+import csv
 import glob
 import hashlib
+import json
 import os
 import re
 import shutil
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
 
 
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
+# Safe from the reader, which trims, lowers names, and looks for numbers and truth values.
+_PLAIN_NAME = re.compile(r"[a-z][a-z\d_]*")
+_PLAIN_LABEL = re.compile(r"(?!(true|false|nan?|n/a)$)[a-z]([ -~]*[!-~])?", re.IGNORECASE)
 
 
 def check_output_folder(folder: Path, overwrite: bool) -> None:
@@ -86,11 +91,38 @@ def checksum(path: Path) -> str:
 
 
 def write_csv(table: "pd.DataFrame", path: Path | IO[str], header: bool = True) -> None:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
-    table = table.rename(columns=_guarded)
-    for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].astype("category").map(_guarded, na_action="ignore")
-    table.to_csv(path, index=False, header=header, lineterminator="\n")
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe.
+
+    A run can start from persons.csv, so that gets a `columns_file` if its text could be misread.
+    """
+    names, table = list(map(str, table)), table.rename(columns=_guarded)
+    text_columns, labels = table.select_dtypes(exclude=["number", "bool"]).columns, []
+    for name in text_columns:
+        column = table[name].astype("category")
+        labels += map(str, column.cat.categories)
+        table[name] = column.map(_guarded, na_action="ignore")
+    # A carriage return alone does not always get a cell its quotes.
+    has_return = any("\r" in text for text in names + labels)
+    table.to_csv(
+        path,
+        index=False,
+        header=header,
+        lineterminator="\n",
+        quoting=csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL,
+    )
+    if isinstance(path, Path) and path.name == "persons.csv":
+        is_plain = all(map(_PLAIN_NAME.fullmatch, names)) and all(
+            map(_PLAIN_LABEL.fullmatch, labels)
+        )
+        if not is_plain:
+            is_text = dict(zip(names, table.columns.isin(text_columns).tolist(), strict=True))
+            record = {"format": 1, "sha256": checksum(path), "is_text": is_text}
+            columns_file(path).write_text(json.dumps(record, indent=2) + "\n", "utf-8")
+
+
+def columns_file(table: Path) -> Path:
+    """It holds a table's checksum, its columns' exact names, and which of them are text."""
+    return table.with_name(f"{table.stem}.columns.json")
 
 
 def _guarded(cell: Any) -> Any:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..agents.people import MARRIED, STATUSES
 from ..agents.residents import Residents
 from ..data.errors import InputError
-from ..data.folders import unguarded
+from ..data.folders import columns_file, unguarded
 from ..data.reader import Records, read_records
 from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, Mask
 from ..space.towns import TownMap
@@ -18,6 +18,7 @@ from ..space.towns import TownMap
 _MISSING = ["NA", "NaN", "nan", "<NA>", "n/a", "N/A", "#N/A"]
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 _KNOWN = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
+_NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
 _OLDEST, _YOUNGEST_PARENT = 150, 10
 
 
@@ -49,6 +50,7 @@ class OwnPeople:
         if not files["persons"]:
             raise InputError(f"There is no persons.csv in {folder}. Name the folder that holds it.")
         living = read_records(files["persons"], ["id", "sex", "age", "household"])
+        files["columns"] = columns_file(files["persons"]) if living.known_text else None
         tables = [living]
         if files["departed"]:
             tables.append(read_records(files["departed"], ["id", "sex", "born", "gone"]))
@@ -212,10 +214,11 @@ def _check_links(people: Residents, rows: _Rows) -> None:
 def _own_column(living: Records, name: str) -> Any:
     """Truth values or numbers if every cell is one or is missing, and otherwise labels."""
     text = pd.Series(living.text(name), dtype=str)
-    if text.str.lower().isin(["true", "false"]).all():
+    is_text = name in living.known_text
+    if not is_text and text.str.lower().isin(["true", "false"]).all():
         return (text.str.lower() == "true").to_numpy()
     missing = text.isin(_MISSING)
-    if not text[~missing].str.fullmatch(r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?").all():
+    if is_text or not text[~missing].str.fullmatch(_NUMBER_OR_BLANK).all():
         return pd.Categorical(text.mask(text == "")).rename_categories(unguarded)
     numbers = living.numbers(name, missing)
     return numbers.astype(int) if text.str.fullmatch(r"[-+]?\d{1,15}").all() else numbers

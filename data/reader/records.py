@@ -1,5 +1,7 @@
 """A plain table with one row for each record, such as a list of persons."""
 
+import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..documents import read_small_text
 from ..errors import InputError
+from ..folders import columns_file
 from ..units import Floats, Ints, Mask
 from . import files, text
 from .grid import Grid, Texts, grid_of, starts_note
@@ -28,6 +32,8 @@ class Records:
     """Arrow arrays of text, which take far less memory than Python's strings."""
     _typed: dict[str, Mask] = field(repr=False)
     _separator: str = ""
+    known_text: frozenset[str] = frozenset()
+    """The columns that were written as text, whatever their cells look like."""
 
     @property
     def source(self) -> str:
@@ -81,6 +87,8 @@ def read_records(source: SourceLike, required: Sequence[str]) -> Records:
     """The header is the row that has the `required` names, in any case."""
     source = Source.parse(source)
     raw = files.read_bytes(source, _LIMITS)
+    if is_text := _written_columns(raw, source):
+        return _as_written(raw, is_text, source, required)
     kind = files.format_of(raw, source)
     if kind == "parquet":
         return _from_parquet(files.read_parquet(raw, source, _LIMITS), source, required)
@@ -100,6 +108,40 @@ def read_records(source: SourceLike, required: Sequence[str]) -> Records:
         rows = text.split_rows(content, separator, source)
         return _from_grid(grid_of(rows, source, _LIMITS, [], separator), required)
     return _from_separated(content, names, number, separator, source)
+
+
+def _written_columns(raw: bytes, source: Source) -> dict[str, bool]:
+    """What `write_csv` noted of this very file. One that was edited since is read as any other."""
+    if not (path := columns_file(source.path)).exists():
+        return {}
+    try:
+        record = json.loads(read_small_text(path))
+        is_text = dict(record["is_text"])
+        return is_text if record["sha256"] == hashlib.sha256(raw).hexdigest() else {}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged. Use another copy, or delete it.") from None
+
+
+def _as_written(
+    raw: bytes, is_text: dict[str, bool], source: Source, required: Sequence[str]
+) -> Records:
+    """With nothing trimmed or guessed."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    _find_header([is_text], source, required)
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(raw),
+            csv.ReadOptions(column_names=list(is_text), use_threads=False),
+            csv.ParseOptions(newlines_in_values=True),
+            csv.ConvertOptions(column_types=dict.fromkeys(is_text, pa.string())),
+        )[1:]
+    except pa.ArrowException:
+        raise source.error(f"it does not match {columns_file(source.path)}. Delete that.") from None
+    columns = dict(zip(is_text, table.columns, strict=True))
+    lines, known_text = np.arange(len(table)) + 2, frozenset(filter(is_text.get, is_text))
+    return Records(source, lines, columns, {}, "comma", known_text)
 
 
 def _find_header(rows: Sequence[Iterable[str]], source: Source, required: Sequence[str]) -> int:

@@ -1,8 +1,13 @@
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
+from kintown.data.folders import write_csv
 from kintown.experiments.run_files import write_run
 from kintown.model import InputError, TownModel
+from kintown.space.towns import TownMap
+from kintown.synthesis.own_people import OwnPeople
 from tests.invariants import check_columns, check_views
 
 PERSONS = """id,sex,age,household,partner,mother,father,note,income
@@ -87,3 +92,32 @@ def test_a_missing_number_leaves_a_column_of_numbers(tmp_path):
     persons = TownModel(people=tmp_path).persons()
     assert persons["income"].fillna(-1).tolist() == [12.5, -1]
     assert persons["land"].tolist() == ["NA", "ZA"]
+
+
+PIECES = [*"\r\n\t \"',;=+-@#aZé07.\ufeff\x1a", "\r\n", "NA", "nan", "true", "12", "1e3", "total"]
+TEXT = st.lists(st.sampled_from(PIECES), min_size=1, max_size=4).map("".join)
+
+
+@given(st.dictionaries(TEXT, st.lists(TEXT | st.none(), min_size=2, max_size=2), max_size=4))
+@example({"code": ["12", "7"]})
+@example({"flag": ["true", "False"]})
+@example({"land": ["NA", None]})
+@example({"note": ["a ", "a"], "Note": ["a\r=2+2", "'=1"]})
+def test_any_labels_and_names_come_back_from_persons_csv(tmp_path_factory, columns):
+    folder = tmp_path_factory.mktemp("people")
+    own = {name: pd.Categorical(labels) for name, labels in columns.items()}
+    table = {"id": [0, 1], "sex": "male", "age": 30, "household": 0, "pay": [1.5, None]}
+    write_csv(pd.DataFrame(table | own), folder / "persons.csv")
+    read = OwnPeople.read(folder, TownMap()).people.columns
+    assert read.pop("pay")[0] == 1.5
+    assert {n: [None if pd.isna(x) else x for x in each] for n, each in read.items()} == columns
+
+
+def test_ids_of_digits_stay_labels_until_the_file_is_edited(tmp_path):
+    (tmp_path / "persons.csv").write_text("id,sex,age,household\n10,f,30,0\n20,m,40,1\n")
+    write_run(TownModel(people=tmp_path), out := tmp_path / "out")
+    model = TownModel(people=out)
+    assert model.persons()["source_id"].tolist() == ["10", "20"]
+    assert out / "persons.columns.json" in model.sources.files
+    (out / "persons.csv").write_text((out / "persons.csv").read_text().replace(",", ";"))
+    assert TownModel(people=out).persons()["source_id"].tolist() == [10, 20]
