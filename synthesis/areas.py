@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..data.units import Floats, Mask
+from ..data.units import ADULT_AGE, Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -55,3 +55,9 @@ class Area:
     households: pd.DataFrame
     fits: list[Fit]
     adjustments: list[Adjustment] = field(default_factory=list)
+
+
+def children_alone(persons: pd.DataFrame, table: str, cause: str) -> list[Adjustment]:
+    """Says how many children have no adult in their household, if any have none."""
+    count = int((persons.groupby("household")["age"].transform("max") < ADULT_AGE).sum())
+    return [Adjustment("children housed with no adult", table, count, cause)] if count else []

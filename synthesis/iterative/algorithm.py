@@ -16,7 +16,8 @@ HEAD, PARTNER, CHILD, OTHER = range(4)
 _ATTEMPTS = 20
 _BATCH = 0.1  # Of the waiting households. The pools change little while a batch is drawn.
 _SEX, _AGE = np.divmod(np.arange(2 * AGES), AGES)
-_URGENCY = np.where(_AGE < ADULT_AGE, 3, 1)  # Better that grown children are the ones left over.
+_IS_ADULT = _AGE >= ADULT_AGE
+_URGENCY = np.where(_IS_ADULT, 1, 3)  # Better that grown children are the ones left over.
 
 
 @dataclass
@@ -39,10 +40,13 @@ class Builder:
         attempts = np.zeros(len(sizes), int)
         # Drawn once: a couple is harder to complete, so fresh draws would favour single parents.
         luck = self.rng.random(len(sizes))
-        members = []
+        members, unbuilt = [], len(sizes)
         while len(waiting):  # Each round uses up an attempt, so this always ends.
             batch, waiting = np.split(waiting, [1 + int(len(waiting) * _BATCH) + len(sizes) // 500])
-            home, cell, role = self._attempt(sizes[batch], kinds[batch], luck[batch])
+            # An adult is kept back for each household that is still to be built.
+            spare = max(int((self.adults + self.children)[_IS_ADULT].sum()) - unbuilt, 0)
+            home, cell, role = self._attempt(sizes[batch], kinds[batch], luck[batch], spare)
+            unbuilt -= int((role == HEAD).sum())
             members.append((batch[home], cell, role))
             attempts[batch] += 1
             attempts[batch[home]] = _ATTEMPTS
@@ -54,12 +58,18 @@ class Builder:
         home, cell, role = map(np.concatenate, zip(*members, strict=True))
         return home, cell, role
 
-    def _attempt(self, sizes: Ints, kinds: Ints, luck: Floats) -> tuple[Ints, Ints, Ints]:
-        """The members of those households that can be completed, taken from the pools."""
+    def _attempt(
+        self, sizes: Ints, kinds: Ints, luck: Floats, spare: int
+    ) -> tuple[Ints, Ints, Ints]:
+        """The members of those households that can be completed, taken from the pools.
+
+        Besides their heads, they take at most `spare` adults.
+        """
         # Steps 1 and 2: the size is given, and the head follows from it.
         head = self._draw(self.head_weights * self.adults, kinds)
         # Steps 3 and 4: a couple or a single parent, and the partner's age.
-        is_couple = (sizes > 1) & (luck < self.couple_chance.ravel()[head])
+        chance = self.couple_chance.ravel()[head]
+        is_couple = (sizes > 1) & (luck < chance if spare else chance == 1)
         by_age = np.where(
             _SEX[:, None] == MALE,
             self._by_cell(self.partner_weights),
@@ -69,9 +79,8 @@ class Builder:
         # Step 5: children by their mother's age, or by a lone father's.
         mother = np.where(is_couple & (_SEX[partner] == FEMALE), partner, head)
         childs_home = np.arange(len(sizes)).repeat(sizes - 1 - is_couple)
-        child = self._draw(
-            self._by_cell(self.child_weights) * self.children * _URGENCY, mother[childs_home]
-        )
+        free = self.children if spare else self.children * ~_IS_ADULT
+        child = self._draw(self._by_cell(self.child_weights) * free * _URGENCY, mother[childs_home])
         younger_parent = np.where(is_couple, np.minimum(_AGE[head], _AGE[partner]), _AGE[head])
         child[younger_parent[childs_home] - _AGE[child] < YOUNGEST_PARENT] = NONE
 
@@ -87,15 +96,21 @@ class Builder:
         home, cell, role = home[whole], cell[whole], role[whole]
         place = cell + (role == CHILD) * len(self.adults)
         whole = ~np.isin(home, home[rank_within(place) >= pools[place]])
+        takes_spare = whole & _IS_ADULT[cell] & (role != HEAD)
+        whole &= ~np.isin(home, home[takes_spare][spare:])
         self.adults, self.children = np.split(
             pools - np.bincount(place[whole], minlength=len(pools)), 2
         )
         return home[whole], cell[whole], role[whole]
 
     def _complex(self, homes: Ints, sizes: Ints) -> tuple[Ints, Ints, Ints]:
-        """The rest fill the remaining households at random, an adult first where there is one."""
+        """The rest fill the remaining households at random, with an adult first in each.
+
+        If adults are too few, the oldest children head the smallest households.
+        """
+        homes = homes[np.argsort(-sizes[homes], stable=True)]
         rest = self.rng.permutation(np.arange(2 * AGES).repeat(self.adults + self.children))
-        heads = np.argsort(_AGE[rest] < ADULT_AGE, stable=True)[: len(homes)]
+        heads = np.argsort(-_AGE[rest].clip(max=ADULT_AGE), stable=True)[: len(homes)]
         cell = np.concatenate([rest[heads], np.delete(rest, heads)])
         home = np.concatenate([homes, homes.repeat(sizes[homes] - 1)])
         return home, cell, np.where(np.arange(len(cell)) < len(homes), HEAD, OTHER)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...data.arrays import round_unbiased
-from ...data.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints
-from ..areas import Adjustment, Area, Fit
+from ...data.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints, Mask
+from ..areas import Adjustment, Area, Fit, children_alone
 from . import weights
 from .algorithm import CHILD, HEAD, OTHER, PARTNER, Builder
 from .tables import Cell, Tables, by_sex_and_age
@@ -24,10 +24,10 @@ def build_area(tables: Tables) -> Area:
         everyone += round_unbiased(by_sex_and_age([cell]).ravel(), rng)
     kinds, sizes, adjustments = _households(tables, int(everyone.sum()), rng)
 
-    communal = _communal(everyone, int(everyone.sum() - sizes.sum()), rng)
+    communal = _communal(everyone, int(everyone.sum() - sizes.sum()), len(sizes), rng)
     people = everyone - np.bincount(communal, minlength=2 * AGES)
     home, cell, role = _builder(tables, people, sizes, kinds, rng).build(sizes, kinds)
-    home = np.append(home, len(sizes) + np.arange(len(communal)) // _COMMUNAL_SIZE)
+    home = np.append(home, len(sizes) + _communal_homes(communal % AGES >= ADULT_AGE))
     order = np.argsort(home, stable=True)
     home, cell = home[order], np.append(cell, communal)[order]
     role = np.pad(role, (0, len(communal)), constant_values=OTHER)[order]
@@ -39,6 +39,7 @@ def build_area(tables: Tables) -> Area:
     composition[len(sizes) :] = "communal"
     if strays := int(((cell % AGES < ADULT_AGE) & (role != CHILD)).sum()):
         adjustments.append(Adjustment("children whom no family fits", "ages", strays, "no parents"))
+    adjustments += children_alone(persons, "ages", "too few adults for the households")
 
     fits = _fits(tables, everyone, sizes, cell[role == HEAD])
     if tables.families:
@@ -71,12 +72,26 @@ def _households(
     return kinds, sizes, adjustments
 
 
-def _communal(everyone: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """Those for whom no household has a place, in order of age, so that like lives with like."""
+def _communal(everyone: Ints, count: int, households: int, rng: np.random.Generator) -> Ints:
+    """Those for whom no household has a place, in order of age, so that like lives with like.
+
+    Children go instead of the adults whom the `households` need as their heads.
+    """
     cells = np.arange(2 * AGES).repeat(everyone)
     turn = rng.exponential(size=len(cells)) / weights.communal()[cells % AGES]
-    chosen = cells[np.argsort(turn)[:count]]
+    queue = cells[np.argsort(turn)]
+    heads = np.flatnonzero(queue % AGES >= ADULT_AGE)[::-1][:households]
+    chosen = np.delete(queue, heads)[:count]
     return chosen[np.argsort(chosen % AGES, stable=True)]
+
+
+def _communal_homes(is_adult: Mask) -> Ints:
+    """For people in order of age. Children are shared among homes that have an adult."""
+    adults, children = int(is_adult.sum()), int((~is_adult).sum())
+    if not adults or not children:
+        return np.arange(len(is_adult)) // _COMMUNAL_SIZE
+    homes = min(-(-len(is_adult) // _COMMUNAL_SIZE), adults)
+    return np.concatenate([np.arange(count) * homes // count for count in (children, adults)])
 
 
 def _builder(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.units import AGES, NONE, SEXES, Floats, Ints
-from ..areas import Adjustment, Area, Fit
+from ..areas import Adjustment, Area, Fit, children_alone
 from .ages import Members, exact_ages, narrowed
 from .framework import Framework, cell_names, framework_for
 from .hill_climbing import climb
@@ -45,6 +45,7 @@ def build_area(task: Task) -> Area:
         Fit("households", group_cells, raw_households, households, made_households, groups),
     ]
     people = _persons(framework, shapes, agent_types, task.age_shares, rng)
+    adjustments += children_alone(people, "persons", "The rules allow a household with no adult")
     labels = _labels(task.group_axes, group_types, len(task.rules.groups))
     return Area(task.name, people, pd.DataFrame(labels, range(len(shapes))), fits, adjustments)
 

@@ -110,8 +110,33 @@ def test_any_tables_end_with_everyone_housed(tmp_path_factory, ages, sizes):
     if np.dot(sizes, [1, 2, 3]) <= sum(ages):
         made = households.query("composition != 'communal'")["size"].clip(upper=3)
         assert [(made == size).sum() for size in (1, 2, 3)] == sizes
+    alone = (persons.groupby("household")["age"].transform("max") < 18).sum()
+    if (persons["age"] >= 18).sum() > (households["composition"] != "communal").sum():
+        assert alone == 0
+    assert census.adjustments.query("step.str.contains('no adult')")["change"].sum() == alone
     persons.to_csv(folder / "persons.csv", index=False)
     check_columns(TownModel(people=folder))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_household_of_the_example_has_an_adult(seed):
+    persons, _ = synthesise(**EXAMPLE, seed=seed).tables()
+    assert persons.groupby("household")["age"].max().min() >= 18
+
+
+@pytest.mark.parametrize(("adults", "alone"), [(15, 10 + 110), (20, 110), (21, 0), (30, 0)])
+def test_children_are_alone_only_where_adults_are_too_few(tmp_path, adults, alone):
+    """20 households have 50 places, which leaves 110 people for communal homes."""
+    tables = write(
+        tmp_path,
+        ages=f"age,persons\n0-17,{160 - adults}\n18-49,{adults}\n50+,0\n",
+        sizes="size,households\n2 people,10\n3 people,10\n",
+    )
+    census = synthesise(**tables)
+    persons, households = census.tables()
+    assert private_sizes(households, 3) == [0, 10, 10]
+    assert (persons.groupby("household")["age"].transform("max") < 18).sum() == alone
+    assert (f"Children housed with no adult (ages): +{alone}." in census.summary()) == bool(alone)
 
 
 def test_the_optional_tables_are_obeyed(tmp_path):
@@ -174,6 +199,7 @@ def test_the_example_synthesises_in_parallel_and_runs_in_every_design(tmp_path, 
         )
         assert result.returncode == 0, result.stderr
     assert files_in(tmp_path / "1") == files_in(tmp_path / "2")
+    assert pd.read_csv(tmp_path / "1/persons.csv").groupby("household")["age"].max().min() >= 18
     towns = pd.read_csv(tmp_path / "1/households.csv").groupby("area")["town"]
     assert (towns.nunique() == 1).all()
     assert towns.first().is_unique
