@@ -84,10 +84,9 @@ class Period:
         )
 
     def fertility(self) -> Floats:
-        """NaN if some five-year group of mothers' ages has no women."""
+        """NaN if there were no women of an age to have children."""
         lived = self.years_lived[FEMALE]
-        has_women = (lived[_CHILDBEARING].reshape(-1, 5).sum(axis=1) > 1e-6).all()
-        return _ratio(self.births, lived) if has_women else np.full(AGES, np.nan)
+        return _ratio(self.births, lived) if lived[_CHILDBEARING].any() else np.full(AGES, np.nan)
 
     def life_expectancy(self, sex: int) -> float:
         """NaN where too few have died to close the life table."""

@@ -91,6 +91,10 @@ class ColumnModel(mesa.Model):
 
     def _advance_time(self: Any, until: float) -> None:
         """In Mesa 3.5, `step`, `run_for` and `run_until` all come here."""
+        for repeater in self._event_generators:
+            if (event := repeater._current_event) and event not in self._event_list:
+                # This is a copy made while that event ran, before it was scheduled again.
+                repeater._schedule_next(event.time + repeater._get_interval())
         while self.time < until:
             with self._whole_step():
                 mesa.Model._advance_time(self, min(self.time // 1 + 1, until))  # pyright: ignore

@@ -118,7 +118,7 @@ def test_years_lived_match_a_hand_worked_case():
     )
 
 
-@pytest.mark.parametrize("size", [0, 2_000])
+@pytest.mark.parametrize("size", [0, 5_000])
 def test_the_collector_takes_the_indicators_once_a_year(size):
     model = TownModel(initial_population=size, indicators=True, clock="month", end=2022, rng=1)
     model.run_model()
