@@ -61,9 +61,13 @@ def sensitivity(
 
 
 def _report(result: "SweepResult") -> None:
+    from ..experiments.reports import where_to_look
+
     print(
         f"Finished runs: {len(result.outcomes):,}, of which {result.resumed:,} were there already."
     )
+    if result.other_version:
+        print(f"Kintown {result.other_version} made them. To run them again, pass --overwrite.")
     if result.failures:
         run, error = next(iter(result.failures.items()))
         print(
@@ -72,4 +76,4 @@ def _report(result: "SweepResult") -> None:
             file=sys.stderr,
         )
         raise Exit(1)
-    print(f"Open {result.folder / 'report.html'}")
+    print(where_to_look(result.folder))

@@ -17,7 +17,7 @@ def compare(
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> pd.DataFrame:
     """The series of each variant and seed, with the columns `variant` and `seed`."""
-    first = shared.get("seed") or 1
+    first = 1 if shared.get("seed") is None else shared["seed"]
     runs = [(name, first + n) for n in range(seeds) for name in variants]
     series = []
     for done, (name, seed) in enumerate(runs):

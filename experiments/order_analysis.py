@@ -69,11 +69,15 @@ def _precedence(orders: "pd.Series[str]", in_second: np.ndarray) -> pd.DataFrame
 
 
 def variance_analysis(runs: pd.DataFrame) -> pd.DataFrame:
-    """Two-way analysis of variance for order and seed, with one run for each pair of them."""
+    """Two-way analysis of variance for order and seed, with one run for each pair of them.
+
+    It needs every pair, so an outcome for which a run gave no value has NaN throughout.
+    """
     rows = []
     for outcome in OUTCOMES:
         table = runs.pivot(index="order", columns="seed", values=outcome).to_numpy(float)
-        table = table - table.mean()
+        table = table - table[0, 0]  # Equal values then leave no rounding error to be analysed.
+        table -= table.mean()
         effects = {
             "order": table.mean(axis=1, keepdims=True),
             "seed": table.mean(axis=0, keepdims=True),
@@ -91,8 +95,12 @@ def variance_analysis(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def bias(runs: pd.DataFrame, by: str) -> pd.DataFrame:
-    """Each group's difference from the daily runs in percent, with a 95% margin over seeds."""
-    by_seed = runs.groupby([by, "seed"], sort=False)[OUTCOMES].mean()
+    """Each group's difference from the daily runs in percent, with a 95% margin over seeds.
+
+    A seed is left out, and counted as missing, if one of its runs gave no value.
+    """
+    groups = runs.groupby([by, "seed"], sort=False)[OUTCOMES]
+    by_seed = groups.mean().where(groups.count().eq(groups.size(), axis=0))
     daily = runs[runs["kind"] == REFERENCE].set_index("seed")[OUTCOMES]
     gaps = 100 * by_seed.sub(daily, level="seed") / daily.mean()
     return means_with_margins(gaps, by).drop(index=REFERENCE).reset_index()

@@ -81,6 +81,9 @@ def conclusions(analysis: Analysis) -> list[str]:
     for outcome in ("deaths", "births", "population"):
         gaps, margins = bias[outcome].dropna(), bias[f"{outcome}_margin"].to_dict()
         if gaps.empty:
+            lines.append(
+                f"{outcome.capitalize()} against daily steps: no value, as those had none."
+            )
             continue
         figures = ", ".join(
             f"{name} {gap:+.2f}% ± {margins[name]:.2f}" for name, gap in gaps.items()
@@ -94,10 +97,11 @@ def conclusions(analysis: Analysis) -> list[str]:
 
     test = analysis.comparisons.set_index("against").loc["all fixed"].to_dict()
     p = test["variance: Brown-Forsythe"]
+    verdict = f"{'a' if p < _SIGNIFICANT else 'no'} significant difference (p = {p:.2g})"
     lines.append(
         f"The final population has a standard deviation of {test['calendar sd']:,.0f} in calendar "
         f"runs and {test['sd']:,.0f} in fixed orders: "
-        f"{'a' if p < _SIGNIFICANT else 'no'} significant difference (p = {p:.2g})."
+        f"{'too little variation to test' if pd.isna(p) else verdict}."
     )
     seconds = analysis.runs.groupby("kind")["seconds"].mean()
     cost = seconds / max(seconds["fixed"], 1e-3)
@@ -105,6 +109,11 @@ def conclusions(analysis: Analysis) -> list[str]:
         f"A calendar run costs {cost['calendar']:.2f} times a fixed yearly one, and a daily run "
         f"{cost[REFERENCE]:.0f} times."
     )
+    if missing := analysis.runs["mean_age"].isna().sum():
+        lines.append(
+            f"{missing:,} of {len(analysis.runs):,} runs ended with nobody, and gave no mean age. "
+            "Raise the population."
+        )
     return lines
 
 
@@ -119,6 +128,8 @@ def _precedence(analysis: Analysis, kind: str) -> str:
     runs = analysis.runs[analysis.runs["kind"] == kind]
     means = runs.groupby(is_before(runs["order"], first, second))[["population", "mean_age"]].mean()
     (other_size, other_age), (size, age) = means.to_numpy()
+    if pd.isna(age - other_age):
+        return f"Among {kind} orders, {rule} decides whether anyone is left."
     return (
         f"Among {kind} orders, {rule} gives a {'smaller' if size < other_size else 'larger'}, "
         f"{'younger' if age < other_age else 'older'} population: {size / other_size - 1:+.2%} in "

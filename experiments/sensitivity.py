@@ -15,7 +15,7 @@ from ..data.units import Floats
 from ..model.indicators import INDICATORS
 from ..model.reporters import EVENT_COLUMNS
 from .intervals import means_with_margins
-from .reports import Section, write_report
+from .reports import Section, report_may_fail, write_report
 from .runner import Runner
 from .sweep import SweepResult, run_scenarios
 from .sweep_spec import Sweep
@@ -32,19 +32,30 @@ _SAMPLES = {"one-at-a-time": 1, "morris": 10, "sobol": 64}
 class Sensitivity:
     runs: SweepResult
     effects: pd.DataFrame
-    """By outcome and setting: `effect`, its 95% `margin`, and `rank`. Empty if runs failed."""
+    """By outcome and setting: `effect`, its 95% `margin`, and `rank`. Empty if runs failed.
+
+    An effect is NaN if a run that it rests on gave no value. `missing` counts such runs.
+    """
     seed_shares: dict[str, float]
     """For each outcome: the share of the runs' variance that is only the seed."""
 
     def findings(self) -> list[str]:
-        return [
-            f"{str(outcome).capitalize()}: "
-            + ", ".join(
-                f"{row.setting} {row.effect:.3g} ± {row.margin:.2g}" for row in rows.itertuples()
+        lines = []
+        for outcome, rows in self.effects.groupby("outcome", sort=False):
+            effects = ", ".join(
+                f"{row.setting} {row.effect:.3g} ± {row.margin:.2g}"
+                for row in rows.dropna(subset="effect").itertuples()
             )
-            + f". The seed alone is {self.seed_shares[str(outcome)]:.1%} of the variance."
-            for outcome, rows in self.effects.groupby("outcome", sort=False)
-        ]
+            line = f"{str(outcome).capitalize()}: {effects or 'no effect can be measured'}. "
+            if missing := self.runs.outcomes[outcome].isna().sum():
+                line += (
+                    f"{missing:,} of {len(self.runs.outcomes):,} runs gave no value, so effects "
+                    "that rest on them are left out. Narrow the ranges, or raise the population."
+                )
+            else:
+                line += f"The seed alone is {self.seed_shares[str(outcome)]:.1%} of the variance."
+            lines.append(line)
+        return lines
 
 
 def run_sensitivity(
@@ -79,11 +90,22 @@ def run_sensitivity(
         "names": list(sweep.ranges),
         "bounds": [[0, 1]] * len(sweep.ranges),
     }
-    points = _design(method, problem, samples, sweep.seed)
-    runs = run_scenarios(sweep, sweep.at(points), Path(folder), runner, overwrite)
+    scenarios = sweep.at(_design(method, problem, samples, sweep.seed))
+    runs = run_scenarios(sweep, scenarios, Path(folder), runner, overwrite)
     if runs.failures:
         return Sensitivity(runs, pd.DataFrame(columns=["outcome"]), {})
 
+    # Only this design is not drawn, and only it can have as many points as a sweep of the file.
+    if (method == "one-at-a-time" and runs.scenarios != scenarios) or {*outcomes} - {
+        *runs.outcomes
+    }:
+        raise InputError(
+            f"The runs in {folder} were not made for this method and these outcomes. Choose "
+            "another folder, or pass --overwrite to start again."
+        )
+
+    low, high = np.transpose(list(sweep.ranges.values()))
+    points = (pd.DataFrame(runs.scenarios).to_numpy(float) - low) / (high - low)
     effects, seed_shares = [], {}
     for outcome in dict.fromkeys(outcomes):
         values = runs.outcomes.pivot(
@@ -94,6 +116,7 @@ def run_sensitivity(
             | _analyse(method, problem, points, values, sweep.seed)
         )
         table["rank"] = table["effect"].abs().rank(ascending=False, method="min")
+        table["missing"] = np.isnan(values).sum()
         effects.append(table.sort_values("rank", kind="stable"))
         by_seed, by_settings = values.var(axis=1, ddof=1).mean(), values.mean(axis=1).var()
         # A scenario's mean still holds some of the seeds' noise.
@@ -121,13 +144,17 @@ def _analyse(
     """`values` has a row for each point and a column for each replicate."""
     if method == "one-at-a-time":
         low, high = np.split(values, 2)
-        changes = pd.DataFrame({"effect": (high - low).ravel()})
+        gaps = high - low
+        gaps[np.isnan(gaps).any(axis=1)] = np.nan
+        changes = pd.DataFrame({"effect": gaps.ravel()})
         table = means_with_margins(changes, np.arange(len(low)).repeat(values.shape[1]))
         return {"effect": table["effect"].to_numpy(), "margin": table["effect_margin"].to_numpy()}
     from SALib.analyze import morris, sobol
 
     means = values.mean(axis=1)
-    if not means.std():
+    if np.isnan(means).any():  # The settings decide which runs have none, so the rest are biased.
+        return {"effect": np.nan, "margin": np.nan}
+    if not np.ptp(means):
         return {"effect": 0.0, "margin": 0.0}
     with warnings.catch_warnings(action="ignore"):
         if method == "morris":
@@ -145,11 +172,21 @@ def _analyse(
 
 
 def _write(result: Sensitivity, method: str) -> None:
+    shares = result.effects["outcome"].map(result.seed_shares)
+    with output_folder(result.runs.folder, overwrite=True) as draft:
+        write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
+        with report_may_fail(report := draft / "report.html"):
+            write_report(report, "Which settings matter?", _sections(result, method))
+
+
+def _sections(result: Sensitivity, method: str) -> list[Section]:
     meaning = (
         f"Method: {method}. An effect is {METHODS[method]}. Margins are half of a 95% interval."
     )
+    if result.runs.other_version:
+        meaning += f" Kintown {result.runs.other_version} made these runs."
     sections = [Section("Findings", [*result.findings(), meaning])]
-    for outcome, rows in result.effects.groupby("outcome", sort=False):
+    for outcome, rows in result.effects.dropna(subset="effect").groupby("outcome", sort=False):
         sections.append(
             section := Section(str(outcome).capitalize(), tables=[rows.drop(columns="outcome")])
         )
@@ -157,7 +194,4 @@ def _write(result: Sensitivity, method: str) -> None:
             axes.barh(rows["setting"], rows["effect"], xerr=rows["margin"])
             axes.invert_yaxis()
             axes.figure.subplots_adjust(left=0.36)
-    shares = result.effects["outcome"].map(result.seed_shares)
-    with output_folder(result.runs.folder, overwrite=True) as draft:
-        write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
-        write_report(draft / "report.html", "Which settings matter?", sections)
+    return sections

@@ -1,7 +1,7 @@
 """Many runs over settings and seeds, which can be stopped and resumed."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import islice
@@ -21,6 +21,7 @@ from .sweep_spec import Sweep
 from .sweep_store import Store, open_store
 
 _RUNS_WRITTEN_AT_ONCE = 100
+_DERIVED = ("summary.csv", "differences.csv", "sensitivity.csv", "report.html")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class SweepResult:
     """The error of each run that failed, by RunId."""
     resumed: int
     """How many runs were there already."""
+    other_version: str | None = None
+    """The version of Kintown that made the runs, if it is not this one."""
 
     def results(self) -> pd.DataFrame:
         """results.csv: the table that `mesa.batch_run` would give."""
@@ -45,10 +48,18 @@ def run_sweep(
     """Run whatever `folder` does not hold yet, then write the results and the report."""
     from .sweep_report import write_sweep_report  # Workers start sooner without its libraries.
 
-    result = run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite)
-    with output_folder(result.folder, overwrite=True) as draft:
-        write_sweep_report(draft, sweep, result.scenarios, result.outcomes, result.failures)
-    return result
+    def report(result: SweepResult) -> None:
+        with output_folder(result.folder, overwrite=True) as draft:
+            write_sweep_report(
+                draft,
+                sweep,
+                result.scenarios,
+                result.outcomes,
+                result.failures,
+                result.other_version,
+            )
+
+    return run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
 
 
 def run_scenarios(
@@ -57,8 +68,12 @@ def run_scenarios(
     folder: Path,
     runner: Runner | None,
     overwrite: bool,
+    report: Callable[[SweepResult], None] = lambda result: None,
 ) -> SweepResult:
-    """RunId counts through the scenarios, and then through the replicates."""
+    """RunId counts through the scenarios, and then through the replicates.
+
+    Another version's runs are written and reported, and it is an error if some are lacking.
+    """
     checked, files = _check(sweep, scenarios)
     identity = {
         "settings": [sweep.model_dump(exclude={"settings", "grid", "checkpoint"}), checked],
@@ -66,12 +81,20 @@ def run_scenarios(
         "Kintown version": version("kintown"),
     }
     with open_store(folder, identity, overwrite) as store:
+        for name in _DERIVED if overwrite else ():  # They describe the runs just discarded.
+            (folder / name).unlink(missing_ok=True)
         done = {run for run, _ in store.finished("outcomes")}
         runs = [run for run in range(len(scenarios) * sweep.replicates) if run not in done]
+        if store.other_version:  # The points that were run, however this version would draw them.
+            scenarios = [
+                scenario | {name: stored[name] for name in sweep.ranges}
+                for scenario, stored in zip(scenarios, store.other_scenarios, strict=True)
+            ]
         tasks = [
             checked[run % len(checked)]
             | {"seed": sweep.seed + run // len(checked), "every": sweep.every}
             for run in runs
+            if not store.other_version
         ]
         for index, result in (runner or Runner()).as_finished(_run, tasks, files):
             if isinstance(result, Failure):
@@ -91,7 +114,17 @@ def run_scenarios(
             write_csv(
                 pd.DataFrame(failures.items(), columns=["RunId", "error"]), draft / "failures.csv"
             )
-    return SweepResult(folder, scenarios, outcomes, failures, len(done))
+    report(
+        result := SweepResult(folder, scenarios, outcomes, failures, len(done), store.other_version)
+    )
+    if runs and store.other_version:
+        raise InputError(
+            f"{folder} holds {len(done):,} of {len(done) + len(runs):,} runs, made by Kintown "
+            f"{store.other_version}, and their tables are now written. This version's runs may "
+            f"differ, so none were added. Finish the sweep with Kintown {store.other_version}, or "
+            "run all of it again: choose another folder, or pass --overwrite."
+        )
+    return result
 
 
 def _check(

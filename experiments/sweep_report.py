@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..data.folders import write_csv
 from .intervals import means_with_margins
-from .reports import Section, write_report
+from .reports import Section, report_may_fail, write_report
 from .sweep_spec import Sweep
 
 _SHOWN = ["population", "births", "deaths", "households"]
@@ -20,20 +20,24 @@ def write_sweep_report(
     scenarios: list[dict[str, Any]],
     outcomes: pd.DataFrame,
     failures: dict[int, str],
+    other_version: str | None = None,
 ) -> None:
     """Write summary.csv, differences.csv and report.html."""
-    design = (
-        f"Scenarios: {len(scenarios):,}. Replicates of each: {sweep.replicates:,}. Failed runs: "
-        f"{len(failures):,}. Events are totals over the run; the rest are at its end. Margins are "
-        "half of a 95% interval over the replicates."
-    )
-    sections = [Section("Design", [design], tables=[_table_of(sweep.settings, "Setting", "Value")])]
-    if failures:
-        sections.append(Section("Failed runs", tables=[_table_of(failures, "RunId", "Error")]))
+    design = [
+        f"Scenarios: {len(scenarios):,}. Replicates of each: {sweep.replicates:,}. Finished runs: "
+        f"{len(outcomes):,}. Failed runs: {len(failures):,}. Events are totals over the run; the "
+        "rest are at its end. Margins are half of a 95% interval over the replicates."
+    ]
+    if other_version:
+        design.append(f"Kintown {other_version} made these runs.")
+    tables = []
     if len(outcomes):
         varied = pd.DataFrame(scenarios).map(lambda v: str(v) if isinstance(v, list | dict) else v)
         varied = varied.rename_axis("scenario")
-        runs = outcomes.set_index(["scenario", "iteration"]).drop(columns="year").astype(float)
+        keys = ["scenario", "iteration"]
+        # A run that is not there counts as one that gave no value.
+        planned = pd.MultiIndex.from_product([varied.index, range(sweep.replicates)], names=keys)
+        runs = outcomes.set_index(keys).drop(columns="year").astype(float).reindex(planned)
         baseline = outcomes["scenario"].min()
         paired = runs.sub(runs.loc[baseline], level="iteration").drop(
             index=baseline, level="scenario"
@@ -42,15 +46,35 @@ def write_sweep_report(
             f"Each scenario less scenario {baseline}, replicate by replicate. Both have the same "
             "seed, so some of their luck cancels."
         )
-        for file, heading, note, values in (
-            ("summary", "Means", [], runs),
-            ("differences", "Paired differences", [pairing], paired),
+        for file, section, values in (
+            ("summary", Section("Means", _gaps(runs)), runs),
+            ("differences", Section("Paired differences", [pairing]), paired),
         ):
             table = varied.join(means_with_margins(values, "scenario"), how="inner")
             write_csv(table.reset_index(), folder / f"{file}.csv")
-            if len(table):
-                sections.append(_section(Section(heading, note), sweep, table, list(scenarios[0])))
-    write_report(folder / "report.html", "Kintown sweep", sections)
+            tables.append((section, table))
+
+    with report_may_fail(report := folder / "report.html"):
+        sections = [
+            Section("Design", design, tables=[_table_of(sweep.settings, "Setting", "Value")])
+        ]
+        if failures:
+            sections.append(Section("Failed runs", tables=[_table_of(failures, "RunId", "Error")]))
+        sections += [
+            _section(section, sweep, table, list(scenarios[0]))
+            for section, table in tables
+            if len(table)
+        ]
+        write_report(report, "Kintown sweep", sections)
+
+
+def _gaps(runs: pd.DataFrame) -> list[str]:
+    counts = ", ".join(f"{name} {n:,}" for name, n in runs.isna().sum().items() if n)
+    note = (
+        f"Of {len(runs):,} runs, these many gave no value: {counts}. Means and differences leave "
+        "them out, and the CSV files count them in columns that end in _missing."
+    )
+    return [note] if counts else []
 
 
 def _table_of(values: dict[Any, Any], *columns: str) -> pd.DataFrame:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from kintown.experiments.order_analysis import OUTCOMES, Analysis, variance_analysis
+from kintown.experiments.order_analysis import OUTCOMES, Analysis, bias, variance_analysis
 from kintown.experiments.order_report import conclusions, write_order_study
 from kintown.experiments.order_study import OrderStudy, study_orders
 from kintown.model import InputError
@@ -29,8 +29,8 @@ def invented_study(effect):
 def test_conclusions_come_from_the_runs(tmp_path):
     found = write_order_study(invented_study(effect=50), tmp_path)[0]
     assert "divorce before birth gives a smaller, younger population: -5.0" in found
-    bias = pd.read_csv(tmp_path / "bias.csv").set_index("order")["deaths"]
-    assert bias["calendar:divorce,birth,marriage"] == pytest.approx(-5, abs=0.3)
+    gaps = pd.read_csv(tmp_path / "bias.csv").set_index("order")["deaths"]
+    assert gaps["calendar:divorce,birth,marriage"] == pytest.approx(-5, abs=0.3)
     nothing = invented_study(effect=0)
     assert "no precedence explains" in conclusions(Analysis(nothing.runs, nothing.years))[0]
 
@@ -49,6 +49,30 @@ def test_with_two_orders_the_analysis_of_variance_is_the_paired_t_test():
     expected = stats.ttest_rel(runs["births"][:4], runs["births"][4:]).pvalue
     table = variance_analysis(runs).set_index(["outcome", "factor"])
     assert table.loc[("births", "order"), "p"] == pytest.approx(expected)
+
+
+def test_a_run_with_no_value_is_counted_and_not_averaged_away():
+    study = invented_study(effect=0)
+    runs = study.runs.assign(mean_age=40.1, births=0)
+    runs.loc[runs["kind"] == "fixed", ["mean_age", "births"]] = 44.11, 3
+    runs.loc[runs.index[-1], "mean_age"] = np.nan
+    table = bias(runs, "kind").set_index("kind")
+    assert table["mean_age"].to_dict() == pytest.approx({"calendar": 0, "fixed": 10})
+    assert table["mean_age_missing"].to_dict() == {"calendar": 1, "fixed": 0}
+    assert table["births"].isna().all()  # Three more than none is no percentage.
+
+    analysis = Analysis(runs, study.years)
+    assert analysis.variance.query("outcome == 'mean_age'")["p"].isna().all()
+    text = " ".join(conclusions(analysis))
+    assert "1 of 268 runs ended with nobody" in text
+    assert "Births against daily steps: no value" in text
+
+
+def test_a_test_that_cannot_be_made_gives_no_verdict():
+    study = invented_study(effect=0)
+    text = " ".join(conclusions(Analysis(study.runs.assign(population=7), study.years)))
+    assert "too little variation to test" in text
+    assert "significant" not in text
 
 
 def test_the_command_runs_every_order_even_when_nothing_varies(tmp_path):
