@@ -14,7 +14,7 @@ from ..agents import Population, Residents
 from ..agents.events import nullable
 from ..agents.households import TYPES
 from ..data.folders import output_folder, write_csv
-from ..data.units import NONE, SEXES, Ints
+from ..data.units import NONE, SEXES, YEAR, Ints
 from ..space.towns import TownMap
 from ..synthesis.areas import Area
 from .reports import Section, report_may_fail, write_report
@@ -154,12 +154,14 @@ def _with_labels(common: dict[str, Any], area: str, own: pd.DataFrame) -> pd.Dat
 
 def _sizes_and_types(area: Area) -> dict[str, Any]:
     """As the model will see them."""
-    population = Population(TownMap(), 0, np.random.default_rng(0))
+    today = 2000 * YEAR  # Any date will do.
+    population = Population(TownMap(), today, np.random.default_rng(0))
     sex, age, household, partner, mother, father = (
         area.persons[name].to_numpy(int) for name in ("sex", "age", "household", *_LINKS)
     )
     towns = np.full(len(area.households), population.town_map.towns[0])
-    population.settle(Residents(sex, -age, household, partner, mother, father, towns))
+    born = today - age * YEAR
+    population.settle(Residents(sex, born, household, partner, mother, father, towns))
     types = population.households.types(np.arange(len(towns)))
     return {
         "size": population.households.size,
