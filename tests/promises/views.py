@@ -62,6 +62,7 @@ def _compare(found, expected, where):
         for index, (one, other) in enumerate(zip(found, expected, strict=True)):
             _compare(one, other, f"{where}/{index}")
     elif isinstance(found, float) and isinstance(expected, float):
-        assert math.isclose(found, expected, rel_tol=1e-12, abs_tol=1e-12), (where, found, expected)
+        # Libraries differ in their last digits. Dates a tick apart still differ by more.
+        assert math.isclose(found, expected, rel_tol=1e-9, abs_tol=1e-12), (where, found, expected)
     else:
         assert found == expected, f"{where} is {found!r}, not {expected!r}"
