@@ -1,8 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
+# Between them, these use every dependency.
+LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py \
+	tests/promises/test_run_files.py tests/promises/test_sweeps.py \
+	tests/data/test_fetch.py tests/data/test_reader.py tests/server/test_session.py \
+	tests/data/test_kernels.py::test_an_id_past_the_end_is_an_error_and_not_a_crash \
+	tests/cli/test_resume.py::test_run_json_repeats_a_run_and_exports_open_in_other_tools \
+	tests/experiments/test_missing_values.py \
+	tests/experiments/test_order_study.py::test_conclusions_come_from_the_runs \
+	tests/experiments/test_sweep.py::test_dask_gives_the_same_with_no_shared_disk_though_a_worker_is_killed \
+	tests/test_project.py::test_help_and_version_answer_without_importing_mesa \
+	tests/test_project.py::test_a_missing_argument_is_named
 
-.PHONY: run serve test lint validate docs
+.PHONY: run serve test test-lowest lint validate docs
 
 run: $(VENV)/installed
 	$(BIN)/kintown run $(ARGS)
@@ -12,6 +24,9 @@ serve: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest --disable-warnings $(LOWEST_TESTS) $(ARGS)
 
 validate: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow $(ARGS)
@@ -34,3 +49,11 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/installed
+
+# Made afresh, since an installer keeps any version that it finds good enough.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[cluster]"
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) hypothesis openpyxl playwright pytest
+	touch $@

@@ -11,7 +11,7 @@ import tomllib
 import pytest
 
 from kintown.model import Settings
-from tests.helpers import ROOT
+from tests.helpers import ROOT, kintown
 
 LAYERS = ["data", "space", "agents", "synthesis", "model", "experiments", "server", "cli"]
 SOURCES = [file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
@@ -113,3 +113,9 @@ def test_help_and_version_answer_without_importing_mesa(flag, answer):
     assert answer in result.stdout
     assert "typer" in imported
     assert "mesa" not in imported
+
+
+def test_a_missing_argument_is_named():
+    result = kintown("sweep")
+    assert result.returncode == 2
+    assert "SWEEP.toml" in result.stderr

@@ -7,6 +7,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+import requests
 
 from kintown.data import InputError, wpp_files
 from tests.helpers import files_in, kintown
@@ -78,6 +79,20 @@ def test_a_broken_download_leaves_no_cache(cache, answers, answer, message):
     with pytest.raises(InputError, match=message):
         wpp_files.fetch(retries=0)
     assert not list(cache.parent.iterdir())
+
+
+def test_a_download_does_not_wait_for_ever(cache, answers, monkeypatch):
+    get, limits = requests.get, []
+
+    def watched(url, **options):
+        limits.append(options.get("timeout"))
+        return get(url, **options)
+
+    monkeypatch.setattr(requests, "get", watched)
+    answers.append(archive(FILES))
+    wpp_files.fetch()
+    (seconds,) = limits
+    assert 10 <= seconds <= 120
 
 
 def test_an_archive_on_disk_serves_too(cache, tmp_path):
