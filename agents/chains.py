@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data.kernels import Kernel
 from ..data.table import Table
-from ..data.units import NONE, Id, Ints
+from ..data.units import NONE, Column, Id, Ints
 
 
 @dataclass(frozen=True)
@@ -19,15 +20,19 @@ class Chains:
 
     def read(self, owners: Ints) -> tuple[Ints, Ints]:
         """All these owners' items, and for each the position of its owner in `owners`."""
-        older = self.items[self.older]
-        items, positions = self.owners[self.newest][owners], np.arange(len(owners))
-        all_items, all_positions = [items[:0]], [positions[:0]]
-        while len(more := (items != NONE).nonzero()[0]):
-            items, positions = items[more].astype(np.intp), positions[more]
-            all_items.append(items)
-            all_positions.append(positions)
-            items = older[items]
-        return np.concatenate(all_items), np.concatenate(all_positions)
+        return _walk(owners, self.owners[self.newest], self.items[self.older])
+
+
+@Kernel
+def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
+    items, of = [], []
+    for at, owner in enumerate(owners):
+        item = newest[owner]
+        while item != NONE:
+            items.append(item)
+            of.append(at)
+            item = older[item]
+    return np.array(items, np.intp), np.array(of, np.intp)
 
 
 def link(newest: Ints, older: Ints, item: Id, owner: Id) -> None:

@@ -10,7 +10,7 @@ from ..data.kernels import Kernel
 from ..data.table import Table
 from ..data.units import NONE, Id, Ints
 from ..space.houses import Houses
-from .chains import link
+from .chains import Chains, link
 from .people import People, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
@@ -44,7 +44,7 @@ class Households(Table):
 
     def members(self, households: Ints) -> tuple[Ints, Ints]:
         """All their members, and each one's household as a position in `households`."""
-        return _members(self.people, self, households)
+        return Chains(self, "newest_member", self.people, "next_housemate").read(households)
 
     def found(self, towns: Ints) -> Ints:
         """New households, as yet without members, in empty houses of these towns."""
@@ -118,18 +118,6 @@ class Households(Table):
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
             self.unchecked.append(households)
-
-
-@Kernel
-def _members(people: People, households: Households, homes: Ints) -> tuple[Ints, Ints]:
-    members, of = [], []
-    for at, home in enumerate(homes):
-        member = households.newest_member[home]
-        while member != NONE:
-            members.append(member)
-            of.append(at)
-            member = people.next_housemate[member]
-    return np.array(members, np.intp), np.array(of, np.intp)
 
 
 @Kernel

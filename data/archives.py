@@ -29,6 +29,15 @@ _MAKERS: dict[str, Callable[[Any], Any]] = {
 _BEST_COMPRESSION = 1032  # Of deflate.
 
 
+def is_plain(value: Any, depth: int = 0) -> bool:
+    """Whether an archive gives it back as the very same kind of thing."""
+    if type(value) in _COLLECTIONS and depth < 20:  # It may hold itself.
+        items = value.items() if isinstance(value, dict) else value
+        return all(is_plain(each, depth + 1) for each in items)
+    is_numpy = type(value) is np.ndarray or isinstance(value, np.generic)
+    return value.dtype.kind in "biufU" if is_numpy else type(value) in _PLAIN
+
+
 def write_archive(path: Path, contents: dict[str, Any]) -> None:
     """Values come back as they were, or are refused. Your own subclass comes back as its base."""
     arrays: list[np.ndarray] = []

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..data.errors import InputError
+from ..data.interrupts import interrupts_deferred
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -135,13 +136,7 @@ def _in_processes(
 @contextmanager
 def _ctrl_c_held() -> Iterator[None]:
     """Ctrl-C waits until the block ends and, in a worker that it starts, until that is ready."""
-    caught: list[int] = []
-    handler = signal.getsignal(signal.SIGINT)
-    with ExitStack() as undo:
-        undo.callback(lambda: caught and signal.raise_signal(signal.SIGINT))
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
-            undo.callback(signal.signal, signal.SIGINT, handler)
+    with interrupts_deferred(), ExitStack() as undo:
         if sys.platform != "win32":  # A process inherits the mask, though not the handler.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)

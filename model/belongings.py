@@ -9,11 +9,11 @@ from types import FunctionType
 from typing import Any
 
 import mesa
-import numpy as np
 from mesa.discrete_space import PropertyLayer
 
 from ..agents.handles import Handle
 from ..agents.population import Population
+from ..data.archives import is_plain
 from ..data.errors import InputError
 
 _OF_A_HANDLE = ("model", "id", "unique_id")
@@ -41,26 +41,26 @@ class Belongings:
         return all(
             _fingerprint(value) == _fingerprint(plain.get(name))
             for name, value in self.arguments.items()
-            if _is_plain(value)
+            if is_plain(value)
         )
 
     def state(self) -> dict[str, Any]:
         model, attributes = self._model, defaultdict(dict)
         for holder, name, value in self._attributes():
-            if _is_plain(value) and _fingerprint(value) != self._as_made.get((holder, name)):
+            if is_plain(value) and _fingerprint(value) != self._as_made.get((holder, name)):
                 attributes[holder][name] = value
         layers = model.grid.layers if "grid" in vars(model) else {}
         return {
-            "arguments": {k: v for k, v in self.arguments.items() if _is_plain(v)},
+            "arguments": {k: v for k, v in self.arguments.items() if is_plain(v)},
             "attributes": dict(attributes),
             "agents": [
                 [
-                    [id, {k: v for k, v in _own(of).items() if _is_plain(v)}]
+                    [id, {k: v for k, v in _own(of).items() if is_plain(v)}]
                     for id, of in each.items()
                 ]
                 for each in (handles.attributes for handles in model.handles)
             ],
-            "layers": {k: layer.data for k, layer in layers.items() if _is_plain(layer.data)},
+            "layers": {k: layer.data for k, layer in layers.items() if is_plain(layer.data)},
             "left_out": self._left_out() | self._awaited,
         }
 
@@ -96,17 +96,17 @@ class Belongings:
     def _left_out(self, even_as_made: bool = False) -> dict[str, str]:
         model, things = self._model, defaultdict(list)
         for name, value in self.arguments.items():
-            if not _is_plain(value):
+            if not is_plain(value):
                 things[f"the argument {name}"] = [type(value).__name__]
         for holder, name, value in self._attributes():
-            if not _is_plain(value) and (
+            if not is_plain(value) and (
                 even_as_made or _fingerprint(value) != self._as_made.get((holder, name))
             ):
                 things[f"the attribute {name} of {holder}"] = [value]
         for handles in model.handles:
             for id, attributes in sorted(handles.attributes.items()):
                 for name, value in _own(attributes).items():
-                    if not _is_plain(value):
+                    if not is_plain(value):
                         things[f"the attribute {name} of agents"].append((id, value))
         for agent in model.other_agents():
             things[f"agents of the type {type(agent).__name__}"].append(_own(vars(agent)))
@@ -130,18 +130,6 @@ class Belongings:
 
 def _own(attributes: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in attributes.items() if name not in _OF_A_HANDLE}
-
-
-def _is_plain(value: Any, depth: int = 0) -> bool:
-    if depth > 20:  # It may hold itself.
-        return False
-    if type(value) is dict:
-        return all(type(key) is str and _is_plain(value[key], depth + 1) for key in value)
-    if type(value) is list:
-        return all(_is_plain(each, depth + 1) for each in value)
-    if isinstance(value, np.ndarray | np.generic):
-        return value.dtype.kind in "biufU"
-    return value is None or type(value) in (bool, int, float, str)
 
 
 class _Describer(pickle.Pickler):

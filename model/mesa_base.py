@@ -110,6 +110,11 @@ class ColumnModel(mesa.Model):
                 found.append((event.time, action))
         return found
 
+    @property
+    def kept_handles(self) -> set[Handle]:
+        """The people and households that have attributes of a user's."""
+        return {handles[id] for handles in self.handles for id in handles.attributes}
+
     def other_agents(self) -> list[Any]:
         """A user's agents that are neither people nor households."""
         by_type = self._agents_by_type

@@ -12,14 +12,14 @@ from ..agents.residents import Residents
 from ..data.errors import InputError
 from ..data.folders import columns_file, unguarded
 from ..data.reader import Records, read_records
-from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, Mask
+from ..data.units import NEVER, NONE, YEAR, Ints, Mask
 from ..space.towns import TownMap
 
 _MISSING = ["NA", "NaN", "nan", "<NA>", "n/a", "N/A", "#N/A"]
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 _KNOWN = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
 _NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
-_OLDEST, _YOUNGEST_PARENT = 150, 10
+_OLDEST = 150
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,8 @@ class OwnPeople:
         people = Residents(
             sex, born, household, partner, mother, father, towns, status, gone, emigrated
         )
-        _check_links(people, rows)
+        for holds, cause in people.rules_of_kinship(today=0):
+            rows.require(holds, cause)
         people.columns = {
             name: _own_column(living, name) for name in living.names if name not in _KNOWN
         }
@@ -192,23 +193,6 @@ def _statuses(living: Records, partner: Ints) -> Ints:
     agrees = is_blank | ((status == MARRIED) == has_partner)
     _require(living, agrees, "status must be married for those with a partner, and only for them")
     return np.where(is_blank, has_partner * MARRIED, status)
-
-
-def _check_links(people: Residents, rows: _Rows) -> None:
-    partner, everyone = people.partner, np.arange(len(people.sex))
-    for holds, cause in (
-        (partner[partner] == everyone, "their partner does not name them back; make both agree"),
-        (people.sex[partner] != people.sex, "a couple here is a man and a woman; empty partner"),
-        (people.household[partner] == people.household, "partners must share a household"),
-        (people.household != NONE, "the departed have no partner; empty it"),
-        (people.born <= -ADULT_AGE * YEAR, f"a partner must be {ADULT_AGE} or older; empty it"),
-    ):
-        rows.require(holds | (partner == NONE), cause)
-    for name, parent, sex in (("mother", people.mother, FEMALE), ("father", people.father, MALE)):
-        rows.require((people.sex[parent] == sex) | (parent == NONE), f"{name} is of the other sex")
-        is_older = people.born[parent] <= people.born - _YOUNGEST_PARENT * YEAR
-        cause = f"{name} must be at least {_YOUNGEST_PARENT} years older; check the id and the ages"
-        rows.require(is_older | (parent == NONE), cause)
 
 
 def _own_column(living: Records, name: str) -> Any:

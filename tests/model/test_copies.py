@@ -3,7 +3,7 @@
 import copy
 import pickle
 import threading
-from collections import Counter
+from collections import deque
 
 import mesa
 import pytest
@@ -97,7 +97,7 @@ def test_own_agents_are_carried_by_a_branch_and_named_by_a_checkpoint(tmp_path):
 
 def test_what_cannot_be_carried_is_refused_by_name(tmp_path):
     model = TownModel(processes=[count := Count()], **SMALL)
-    count.seen = Counter(["a"])
+    count.seen = deque(["a"])
     with pytest.raises(InputError, match="the attribute seen of the process count"):
         reloaded(model, tmp_path, processes=[Count()]).step()
     count.lock = threading.Lock()
