@@ -8,6 +8,7 @@ import zipfile
 from collections import Counter, OrderedDict
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ _COLLECTIONS: set[Any] = {list, tuple, set, frozenset, dict, OrderedDict, Counte
 _MAKERS: dict[str, Callable[[Any], Any]] = {
     **{kind.__name__: kind for kind in _COLLECTIONS},
     "Counter": lambda pairs: Counter(dict(pairs)),
+    "rows": lambda rows: list(map(tuple, rows)),
     "scalar": lambda parts: np.array(*parts)[()],
 }
 _BEST_COMPRESSION = 1032  # Of deflate.
@@ -67,7 +69,14 @@ def write_archive(path: Path, contents: dict[str, Any]) -> None:
         if kind is dict and _ARRAY not in value and set(map(type, value)) <= {str}:
             return {key: encode(each, (*keys, key)) for key, each in value.items()}
         items = list(map(list, value.items()) if isinstance(value, dict) else value)
-        if not set(map(type, items)) <= _PLAIN:
+        types = set(map(type, items))
+        if (
+            kind is list
+            and types == {tuple}
+            and set(map(type, chain.from_iterable(items))) <= _PLAIN
+        ):
+            return {_ARRAY: "rows", "of": items}  # Agents' records, too many to mark one by one.
+        if not types <= _PLAIN:
             items = [encode(each, (*keys, "...")) for each in items]
         return items if kind is list else {_ARRAY: kind.__name__, "of": items}
 

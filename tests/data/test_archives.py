@@ -32,6 +32,7 @@ def test_a_damaged_archive_is_refused_or_reads_the_same(tmp_path):
         {1: 2, "1": 3, None: 4, 2.5: [True], (1, "a"): {False: ()}},
         {np.int64(1): np.float32(0.1), np.str_("a"): np.bool_(True)},
         [(1, [2, (3,)]), {4}, frozenset("a"), float("nan"), -np.inf, np.float64("nan"), 10**30],
+        [[(1, "a"), (), (None, 2.5)], [(1, (2,)), (np.int8(3),)]],
         [{"$array": 0}, {"$array": "tuple", "of": [1]}, {0: np.eye(2)}],
         [Counter([1, 1, "a"]), OrderedDict(b=1, a=2), np.uint64(2**64 - 1)],
         [np.datetime64("2020-01-02"), np.datetime64(5, "ns"), np.timedelta64("NaT", "D")],
