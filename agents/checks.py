@@ -79,10 +79,10 @@ def dated(state: State, ids: Ints, dates: ArrayLike | None, least_age: int = 0) 
     """A date for each person, today by default: not to come, and when they were old enough."""
     dates = one_each(state.today if dates is None else dates, len(ids), "date")
     if dates.dtype.kind not in "iu":
-        check_ticks(dates)
+        check_ticks(dates, state.today)
         dates = np.minimum(dates, NEVER).astype(np.int64)
     if (at := _first_untimely(state.people, ids, dates, state.today, least_age)) != NONE:
-        check_ticks(dates[at])
+        check_ticks(dates[at], state.today)
         problem = f"was under {least_age}" if least_age else "was not yet born"
         problem = "has not yet lived" if dates[at] > state.today else problem
         raise InputError(f"Person {ids[at]} {problem} in {dates[at] / YEAR:.2f}. Check the date.")

@@ -110,6 +110,8 @@ class Feature:
         )
 
     def _with(self, combine: Callable[[Any, Any], Any], other: object) -> "Feature":
+        if isinstance(other, str):
+            raise InputError(f"Features are numbers, never {other!r}. Use one such as female.")
         if not isinstance(other, Feature):
             return Feature(lambda m, ids: combine(self.read(m, ids), other), self.covers_the_dead)
         return Feature(

@@ -178,7 +178,7 @@ class Population(State):
         """A date for each: that given, or today."""
         each = np.empty(len(ids), np.int32)
         if dates is not None:
-            check_ticks(dates)
+            check_ticks(dates, self.today)
         each[:] = self.today if dates is None else one_each(dates, len(ids), "date")
         return each
 

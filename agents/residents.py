@@ -49,7 +49,7 @@ class Residents:
             is_known = (links >= NONE) & (links < places) & (links.dtype.kind in "iu")
             cause = f"{name} must be -1 or a position among these {places}, not an id of the run"
             _require(is_known, cause)
-        check_ticks(self.born)
+        check_ticks(self.born, today)
         _require(np.isin(self.sex, (FEMALE, MALE)), f"sex must be {FEMALE} or {MALE}")
         _require(self.born <= today, "born is still to come")
         gone = np.full(count, NEVER) if self.gone is None else self.gone

@@ -81,7 +81,7 @@ class State:
 
     def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:
         """The living in order of sex and age at `date`, and how many have each sex and age."""
-        check_ticks(date)
+        check_ticks(date, self.today)
         return copy(self.roster).by_sex_and_age(self.size, date)  # Tidying would shift draws.
 
     def line_up(self, date: int) -> tuple[Ints, Ints]:

@@ -110,6 +110,7 @@ def resume(
 def _run_to_the_end(
     model: "TownModel", folder: Path, overwrite: bool, save_every: int | None, exports: list[str]
 ) -> None:
+    from ..experiments.reports import where_to_look
     from ..experiments.run_files import check_exports, write_run
     from ..experiments.run_report import summary
     from ..model.checkpoints import FILE_NAME, Checkpoint
@@ -131,4 +132,4 @@ def _run_to_the_end(
         print(f"Stopped in {int(model.year)}. To go on: kintown resume {folder}", file=sys.stderr)
         raise Exit(_INTERRUPTED) from None
     write_run(model, folder, overwrite, exports)
-    print(*summary(model), f"Open {folder / 'report.html'}", sep="\n")
+    print(*summary(model), where_to_look(folder), sep="\n")

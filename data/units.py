@@ -33,10 +33,10 @@ A 365-day year of this many ticks divides evenly into hours, days, 52 weeks and 
 NEVER = np.iinfo(np.int32).max
 
 
-def check_ticks(dates: ArrayLike) -> None:
+def check_ticks(dates: ArrayLike, today: int) -> None:
     """No run reaches back to the year 1, so a smaller number is a year and not a date."""
     dates = np.asarray(dates)
-    if dates.dtype.kind not in "iuf" or not (dates >= YEAR).all():
+    if dates.dtype.kind not in "iuf" or (today >= 1000 * YEAR and not (dates >= YEAR).all()):
         raise InputError(
             f"Dates are in ticks, such as population.today, not {dates.ravel()[:3].tolist()}. "
             "Multiply a year by kintown.data.units.YEAR."

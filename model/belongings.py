@@ -16,61 +16,52 @@ from ..agents.population import Population
 from ..data.archives import is_plain
 from ..data.errors import InputError
 
-_OF_A_HANDLE = ("model", "id", "unique_id")
+_MODEL, _OF_A_HANDLE = "the model", ("model", "id", "unique_id")
 
 
 class Belongings:
     """A checkpoint holds no code. It carries plain values, and a fingerprint of everything else.
 
-    What is still as the constructor made it needs neither, since the constructor runs again.
+    Constructors run again on loading. Where one now makes an attribute differently, it wins.
     """
 
     def __init__(self, model: Any, built_in: set[str]) -> None:
-        self._model, self._built_in = model, {*built_in, "belongings", "grid"}
-        self.arguments: dict[str, Any] = {}
-        """Those that a subclass's constructor takes beyond TownModel's."""
+        self._model, self._built_in = model, {*built_in, "belongings", "grid", "_call"}
         self._as_made: dict[tuple[str, str], str] = {}
         self._awaited: dict[str, str] = {}
 
     def note_as_made(self, *holders: str) -> None:
-        for holder, attributes in self._holders().items():
+        for holder, name, value in self._attributes():
             if not holders or holder in holders:
-                self._as_made |= {(holder, k): _fingerprint(v) for k, v in attributes.items()}
-
-    def has_arguments(self, plain: dict[str, Any]) -> bool:
-        return all(
-            _fingerprint(value) == _fingerprint(plain.get(name))
-            for name, value in self.arguments.items()
-            if is_plain(value)
-        )
+                self._as_made[holder, name] = fingerprint(value)
 
     def state(self) -> dict[str, Any]:
-        model, attributes = self._model, defaultdict(dict)
-        for holder, name, value in self._attributes():
-            if is_plain(value) and _fingerprint(value) != self._as_made.get((holder, name)):
-                attributes[holder][name] = value
+        model = self._model
         layers = model.grid.layers if "grid" in vars(model) else {}
         return {
-            "arguments": {k: v for k, v in self.arguments.items() if is_plain(v)},
-            "attributes": dict(attributes),
-            "agents": [
-                [
-                    [id, {k: v for k, v in _own(of).items() if is_plain(v)}]
-                    for id, of in each.items()
-                ]
-                for each in (handles.attributes for handles in model.handles)
+            "arguments": _plain_part(model._call.arguments),
+            "attributes": [
+                [holder, name, value, self._as_made.get((holder, name))]
+                for holder, name, value in self._attributes()
+                if is_plain(value)
             ],
-            "layers": {k: layer.data for k, layer in layers.items() if is_plain(layer.data)},
+            "agents": [
+                [[id, _plain_part(_own(of))] for id, of in handles.attributes.items()]
+                for handles in model.handles
+            ],
+            "layers": _plain_part({name: layer.data for name, layer in layers.items()}),
             "left_out": self._left_out() | self._awaited,
         }
 
     def restore(self, state: dict[str, Any], leave_behind: bool) -> None:
-        model, state = self._model, deepcopy(state)
-        holders = {"the model": model, **self._processes()}
-        for holder, attributes in state["attributes"].items():
-            vars(holders[holder]).update(attributes)
-            for name in attributes:
-                self._as_made.pop((holder, name), None)
+        model, call, state = self._model, self._model._call, deepcopy(state)
+        for holder, name, value, as_made in state["attributes"]:
+            is_as_before = self._as_made.get((holder, name)) in (None, as_made)
+            if holder == _MODEL:
+                is_as_before = (is_as_before or call.repeats) and name not in call.asked
+            if is_as_before:
+                vars(self._holders()[holder])[name] = value
+                self._as_made[holder, name] = as_made
         for handles, saved in zip(model.handles, state["agents"], strict=True):
             for id, attributes in saved:
                 handles.attributes[id] = vars(handles[id])
@@ -95,12 +86,12 @@ class Belongings:
 
     def _left_out(self, even_as_made: bool = False) -> dict[str, str]:
         model, things = self._model, defaultdict(list)
-        for name, value in self.arguments.items():
+        for name, value in model._call.arguments.items():
             if not is_plain(value):
                 things[f"the argument {name}"] = [type(value).__name__]
         for holder, name, value in self._attributes():
             if not is_plain(value) and (
-                even_as_made or _fingerprint(value) != self._as_made.get((holder, name))
+                even_as_made or fingerprint(value) != self._as_made.get((holder, name))
             ):
                 things[f"the attribute {name} of {holder}"] = [value]
         for handles in model.handles:
@@ -108,6 +99,11 @@ class Belongings:
                 for name, value in _own(attributes).items():
                     if not is_plain(value):
                         things[f"the attribute {name} of agents"].append((id, value))
+        for cell in model.grid if "grid" in vars(model) else ():
+            for name, value in cell.own_attributes.items():
+                things[f"the attribute {name} of cells"].append((cell.number, value))
+        if model.datacollector is not model.collector:
+            things["a DataCollector of its own"] = [model.datacollector.model_vars]
         for agent in model.other_agents():
             things[f"agents of the type {type(agent).__name__}"].append(_own(vars(agent)))
         for time, action in model.scheduled():
@@ -115,17 +111,23 @@ class Belongings:
         for owner, method in ((type(model), "step"), (model.handles[0].handle_class, "__init__")):
             if not getattr(owner, method).__module__.startswith("kintown."):
                 things[f"a subclass's {getattr(owner, method).__qualname__}"] = []
-        return {name: _fingerprint(values) for name, values in things.items()}
+        return {name: fingerprint(values) for name, values in things.items()}
 
-    def _processes(self) -> dict[str, Any]:
-        return {f"the process {each.name}": each for each in self._model.own_processes}
-
-    def _holders(self) -> dict[str, dict[str, Any]]:
-        own = {k: v for k, v in vars(self._model).items() if k not in self._built_in}
-        return {"the model": own} | {k: vars(each) for k, each in self._processes().items()}
+    def _holders(self) -> dict[str, Any]:
+        model = self._model
+        return {_MODEL: model} | {f"the process {each.name}": each for each in model.own_processes}
 
     def _attributes(self) -> list[tuple[str, str, Any]]:
-        return [(k, *each) for k, held in self._holders().items() for each in held.items()]
+        return [
+            (holder, name, value)
+            for holder, owner in self._holders().items()
+            for name, value in vars(owner).items()
+            if holder != _MODEL or name not in self._built_in
+        ]
+
+
+def _plain_part(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if is_plain(value)}
 
 
 def _own(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -142,10 +144,10 @@ class _Describer(pickle.Pickler):
             return value.__qualname__
         if isinstance(value, mesa.Agent):
             return value.unique_id if isinstance(value, Handle) else type(value).__name__
-        return sorted(map(_fingerprint, value)) if isinstance(value, set | frozenset) else None
+        return sorted(map(fingerprint, value)) if isinstance(value, set | frozenset) else None
 
 
-def _fingerprint(value: Any) -> str:
+def fingerprint(value: Any) -> str:
     describer = _Describer(description := io.BytesIO())
     describer.fast = True  # Equal values then give equal bytes, however they are shared.
     try:

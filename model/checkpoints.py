@@ -142,9 +142,6 @@ class Checkpoint:
             )
         return notes
 
-    def is_of(self, model_class: type) -> bool:
-        return self.state.get("class") in [each.__name__ for each in model_class.__mro__]
-
     def check_processes(self, own_processes: Sequence[Process]) -> None:
         missing = set(self.state["own_processes"]) - {process.name for process in own_processes}
         if missing:
@@ -159,29 +156,9 @@ class Checkpoint:
         model.unfound_emigrants = state["unfound_emigrants"]
         model.totals_at_last_row = dict(state["totals_at_last_row"])
         model.restore_mesa(state["mesa"], same_seed=False)
-        self._restore_draws(model)
+        self.restore_draws(model)
 
-    def undo_constructor(self, model: "TownModel") -> None:
-        """A subclass's constructor has run again, on people whom it set up once already."""
-        saved, population = self.state["population"], model.population
-        if self.state.get("class") != type(model).__name__ or type(model).__module__.startswith(
-            "kintown."
-        ):
-            return
-        if (
-            population.events.totals != saved["events"]["totals"]
-            or population.size != saved["size"]
-        ):
-            raise InputError(
-                f"The constructor of {type(model).__name__} changes the people, and would do so a "
-                "second time. Make it skip that when it is given a checkpoint."
-            )
-        if model.belongings.has_arguments(self.state["belongings"]["arguments"]):
-            for name in saved["own_columns"]:
-                population.people[name][:] = saved["people"]["columns"][name]
-            self._restore_draws(model)
-
-    def _restore_draws(self, model: "TownModel") -> None:
+    def restore_draws(self, model: "TownModel") -> None:
         same_seed = model.settings.seed == self.state["settings"]["seed"]
         draws = self.state["mesa"] | {"streams": self.state["streams"]}
         model.restart_draws(draws if same_seed else None)

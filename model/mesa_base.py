@@ -44,6 +44,8 @@ class ColumnModel(mesa.Model):
     """A Mesa model whose agents are made when first asked for, and kept in step from then on."""
 
     datacollector: mesa.DataCollector
+    collector: mesa.DataCollector
+    """The run's own rows. It is `datacollector` too, unless a subclass replaces that."""
 
     def __init__(self, population: Population, seed: int, person_class: type[Person]) -> None:
         super().__init__(rng=seed)
@@ -71,6 +73,9 @@ class ColumnModel(mesa.Model):
         """What is refused here leaves the run as it was."""
         self.check_whole()
 
+    def _after_step(self) -> None:
+        """A subclass's own `step` is over too."""
+
     @contextmanager
     def _whole_step(self) -> Iterator[None]:
         self._before_step()
@@ -78,6 +83,8 @@ class ColumnModel(mesa.Model):
         with interrupts_deferred():
             try:
                 yield
+                if self.steps == number:
+                    self._after_step()
             except BaseException as error:
                 self._failure = f"Step {number} stopped at {error!r}"
                 raise
@@ -178,7 +185,7 @@ class ColumnModel(mesa.Model):
 
     def mesa_state(self) -> dict[str, Any]:
         """The step count, Mesa's own generators and the collector's history."""
-        collector = self.datacollector
+        collector = self.collector
         by_type = collector._agenttype_records
         return {
             "steps": self.steps,
@@ -216,7 +223,7 @@ class ColumnModel(mesa.Model):
             self.steps += 1
 
     def _restore_collector(self, state: dict[str, Any]) -> None:
-        collector, rows = self.datacollector, len(state["model_vars"]["year"])
+        collector, rows = self.collector, len(state["model_vars"]["year"])
         for name in state["model_vars"]:
             if name not in collector.model_reporters:  # Its code was not given: keep its history.
                 collector.model_reporters[name] = _nothing

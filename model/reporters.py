@@ -25,6 +25,20 @@ EVENT_COLUMNS = {
 }
 
 
+class Collector(mesa.DataCollector):
+    """It keeps one row a step: collecting again replaces that step's row."""
+
+    def collect(self, model: Any) -> None:
+        if len(self.model_vars["year"]) > model.steps:
+            for rows in (*self.model_vars.values(), getattr(self, "_collection_steps", [])):
+                del rows[model.steps :]
+            model.totals_at_last_row = {
+                kind: sum(self.model_vars[name]) for name, kind in EVENT_COLUMNS.items()
+            }
+        super().collect(model)
+        model.totals_at_last_row = dict(model.population.events.totals)
+
+
 def make_collector(
     with_indicators: bool,
     model_reporters: Mapping[str, Any],
@@ -45,7 +59,7 @@ def make_collector(
             raise InputError(
                 f"The name {name!r} is taken by a column or setting. Rename the reporter."
             )
-    return mesa.DataCollector(
+    return Collector(
         model_reporters={**built_in, **model_reporters},
         agent_reporters={
             name: partial(_attribute, reporter) if isinstance(reporter, str) else reporter

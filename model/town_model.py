@@ -1,11 +1,9 @@
 """The model."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from copy import deepcopy
 from dataclasses import replace
-from functools import wraps
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +16,7 @@ from ..agents.features import Feature, Moment
 from ..agents.kinship import kinship_graph
 from ..agents.person import Person
 from ..agents.population import Population
+from ..data.archives import is_plain
 from ..data.countries import PERIOD
 from ..data.errors import InputError
 from ..data.rates import Rates
@@ -36,6 +35,9 @@ from .reporters import make_collector
 from .selection import SELECTIONS
 from .settings import Settings
 from .streams import Streams
+from .subclasses import Call, remembering_calls, undo_constructor
+
+_REPORTERS = ("model_reporters", "agent_reporters", "agenttype_reporters")
 
 
 class TownModel(ColumnModel):
@@ -49,7 +51,8 @@ class TownModel(ColumnModel):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        cls.__init__ = _remembering_arguments(cls, cls.__init__)
+        built_in = set(inspect.signature(TownModel.__init__).parameters)
+        cls.__init__ = remembering_calls(cls, cls.__init__, built_in)
 
     def __init__(
         self,
@@ -65,7 +68,11 @@ class TownModel(ColumnModel):
         **kwargs: Any,
     ) -> None:
         of_a_subclass = set(vars(self))
-        scenario, given = kwargs.pop("scenario", None), Settings.of(kwargs)
+        self._call: Call = vars(self).get("_call") or Call(
+            {"processes", "person_class", *_REPORTERS}
+        )
+        scenario, kwargs = kwargs.pop("scenario", None), self._call.overrides(kwargs)
+        given = Settings.of(kwargs)
         self.own_processes = _as_list(processes)
         saved = Checkpoint.read(checkpoint) if isinstance(checkpoint, str | Path) else checkpoint
         seed = seed_from(rng, given.seed, scenario, saved and saved.state["settings"]["seed"])
@@ -75,7 +82,8 @@ class TownModel(ColumnModel):
             "agent_reporters": agent_reporters or {},
             "agenttype_reporters": agenttype_reporters or {},
         }
-        self.datacollector = make_collector(self.settings.indicators, **self._reporters)
+        self.collector = make_collector(self.settings.indicators, **self._reporters)
+        self.datacollector = self.collector
 
         self.streams = Streams(seed)
         start = self.settings.start * YEAR
@@ -90,7 +98,8 @@ class TownModel(ColumnModel):
         self.latest_indicators: dict[str, float] = {}
         self.past_notes: list[Note] = saved.notes() if saved else []
         self._kinship: nx.MultiDiGraph | None = None
-        self._is_stepping, self._resumed = False, saved and (saved, leave_behind)
+        self._is_stepping, self._resumed = False, saved and (saved, self.sources, leave_behind)
+        self._own_rows = 0
         self.population.watchers.append(self._forget_kinship)
         self.belongings = Belongings(self, built_in=set(vars(self)) - of_a_subclass)
 
@@ -134,7 +143,10 @@ class TownModel(ColumnModel):
         twin._follow(Plan.of({**overrides, "seed": seed}, saved, twin.own_processes))
         if reporters or twin.settings.indicators != self.settings.indicators:
             twin._reporters, history = twin._reporters | reporters, twin.mesa_state()
-            twin.datacollector = make_collector(twin.settings.indicators, **twin._reporters)
+            collector = make_collector(twin.settings.indicators, **twin._reporters)
+            if twin.datacollector is twin.collector:
+                twin.datacollector = collector
+            twin.collector = collector
             twin._restore_collector(history)
         if seed != self.settings.seed:
             twin.restart_draws()
@@ -240,7 +252,7 @@ class TownModel(ColumnModel):
 
     def series(self) -> pd.DataFrame:
         """The collector's rows by year, as in series.csv."""
-        return frames.series(self.datacollector.get_model_vars_dataframe())
+        return frames.series(self.collector.get_model_vars_dataframe())
 
     def persons(self) -> pd.DataFrame:
         """The living, as in persons.csv."""
@@ -325,15 +337,16 @@ class TownModel(ColumnModel):
 
     def _finish_construction(self) -> None:
         """Runs after a subclass's constructor, whose attributes a Person's may need."""
-        resumed, self._resumed = self._resumed, None
-        if resumed:
-            resumed[0].undo_constructor(self)
+        (saved, sources, leave_behind), self._resumed = self._resumed or (None, None, False), None
+        if saved and sources:
+            self.sources = sources if self._call.repeats else self.sources
+            undo_constructor(self, saved, self._call)
         if self._persons.has_constructor:
-            with self._keeping_columns_and_draws() if resumed else nullcontext():
+            with self._keeping_columns_and_draws() if saved else nullcontext():
                 self._enrol()
         self.belongings.note_as_made()
-        if resumed and "belongings" in resumed[0].state:
-            self.belongings.restore(resumed[0].state["belongings"], leave_behind=resumed[1])
+        if saved and "belongings" in saved.state:
+            self.belongings.restore(saved.state["belongings"], leave_behind)
 
     @contextmanager
     def _keeping_columns_and_draws(self) -> Iterator[None]:
@@ -348,20 +361,31 @@ class TownModel(ColumnModel):
 
     def _rebuilt(self, saved: Checkpoint, overrides: dict[str, Any]) -> Self:
         code = {"processes": self.own_processes, "person_class": self._persons.handle_class}
-        code |= self._reporters | self.belongings.arguments
-        # An argument that is the model, or holds it, stays as it is.
+        # What the caller did not give, a subclass's constructor makes itself.
+        code = {k: v for k, v in (code | self._reporters).items() if k in self._call.asked}
+        code |= {k: v for k, v in self._call.arguments.items() if not is_plain(v)}
         copies = {
-            name: copy_of(part, f"the {name}", {id(self): self})
-            for name, part in code.items()
-            if name not in overrides
+            k: copy_of(v, f"the {k}", {id(self): self})
+            for k, v in code.items()
+            if k not in overrides
         }
         return type(self)(checkpoint=saved, **copies | overrides)
 
     def _before_step(self) -> None:
         super()._before_step()
         self.belongings.check_nothing_is_missing()
+        self._own_rows = _rows_of(self.datacollector)
         year = self.population.today // YEAR  # A user may step past the end.
         self.rates.check_years(year, year + max(round(self.clock.years), 1) - 1)
+
+    def _after_step(self) -> None:
+        if self.population.events.totals != self.totals_at_last_row:
+            self._collect()  # A subclass has done more after the row was taken.
+        if (
+            self.datacollector is not self.collector
+            and _rows_of(self.datacollector) == self._own_rows
+        ):
+            self.datacollector.collect(self)
 
     def draws(self) -> dict[str, Any]:
         """Where every random generator stands."""
@@ -409,8 +433,7 @@ class TownModel(ColumnModel):
     def _collect(self) -> None:
         is_due = self.settings.indicators and self.population.today % YEAR == 0
         self.latest_indicators = self.indicators(max(self.clock.years, 1)) if is_due else {}
-        self.datacollector.collect(self)
-        self.totals_at_last_row = dict(self.population.events.totals)
+        self.collector.collect(self)
         if self.steps >= self.clock.steps:
             self.running = False
 
@@ -418,34 +441,9 @@ class TownModel(ColumnModel):
         self._kinship = None
 
 
+def _rows_of(collector: Any) -> int:
+    return sum(map(len, collector.model_vars.values())) + len(collector._agent_records)
+
+
 def _as_list(processes: Process | Sequence[Process]) -> list[Process]:
     return list(processes) if isinstance(processes, Sequence) else [processes]
-
-
-def _remembering_arguments(cls: type, constructor: Callable[..., None]) -> Any:
-    """A subclass's own arguments go into checkpoints, and come back as defaults."""
-    built_in = {
-        *inspect.signature(TownModel.__init__).parameters,
-        *Settings.model_fields,
-        "scenario",
-    }
-    names = list(inspect.signature(constructor).parameters)[1:]
-
-    @wraps(constructor)
-    def construct(model: TownModel, *args: Any, **kwargs: Any) -> None:
-        if type(model) is not cls:
-            return constructor(model, *args, **kwargs)
-        positional = dict(zip(names, args, strict=False))
-        if isinstance(kwargs.get("checkpoint"), str | Path):
-            kwargs["checkpoint"] = Checkpoint.read(kwargs["checkpoint"])
-        if saved := kwargs.get("checkpoint"):
-            stored = (
-                saved.state.get("belongings", {}).get("arguments", {}) if saved.is_of(cls) else {}
-            )
-            kwargs = {k: deepcopy(v) for k, v in stored.items() if k not in positional} | kwargs
-        constructor(model, *args, **kwargs)
-        given = positional | kwargs
-        model.belongings.arguments = {k: v for k, v in given.items() if k not in built_in}
-        return model._finish_construction()
-
-    return construct

@@ -11,8 +11,6 @@ from mesa.discrete_space import Cell, OrthogonalVonNeumannGrid, PropertyLayer
 from .houses import Houses
 from .towns import COLUMNS, ROWS, TownMap
 
-_MESAS_CACHES = ("neighborhood",)
-
 
 class Town(Cell):
     """A grid cell. Its coordinate is (row, column), with north at row 0."""
@@ -21,6 +19,10 @@ class Town(Cell):
     def number(self) -> int:
         row, column = self.coordinate
         return row * COLUMNS + column
+
+    @property
+    def own_attributes(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "neighborhood"}
 
     def __repr__(self) -> str:
         return f"Town({self.number}, at {self.coordinate})"
@@ -55,10 +57,7 @@ class TownGrid(OrthogonalVonNeumannGrid):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Mesa's cells do not survive copying, so a copy is a new grid with the same contents."""
-        cells = [
-            (cell.properties, {k: v for k, v in vars(cell).items() if k not in _MESAS_CACHES})
-            for cell in self
-        ]
+        cells = [(cell.properties, cell.own_attributes) for cell in self]
         guests = [occupants.guests for occupants in self._occupants]
         arguments = self.town_map, self._houses, self._agents_in, self.random
         return TownGrid, arguments, {"layers": self.layers, "cells": cells, "guests": guests}

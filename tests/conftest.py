@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# A shell's background jobs ignore Ctrl-C, and so would every test and command started here.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Resolved now, because some tests change directory.
 DATA = Path(os.environ["KINTOWN_DATA"]).resolve() if os.environ.get("KINTOWN_DATA") else None

@@ -121,12 +121,72 @@ def test_scheduled_events_are_carried_or_named(tmp_path):
     assert_same_run(branch, model)
     assert branch.series()["births"][2:].sum() == 0
 
-    def ban():
-        model.ban()
+    def ban(models=(model,)):
+        models[0].ban()
 
     model.schedule_event(ban, after=1)
     with pytest.raises(InputError, match="event ban is a plain function"):
         model.branch()
+
+
+class Policy(TownModel):
+    """It makes its own process, reporter and settings, as Mesa models do."""
+
+    def __init__(self, share=1, fertility_scale=1.0, **settings):
+        self.share, count = share, Count()
+        reporters = {"counted": lambda _: len(count.sizes) * self.share}
+        super().__init__(
+            processes=[count],
+            model_reporters=reporters,
+            fertility_scale=fertility_scale,
+            **settings,
+        )
+        self.luck = self.rng.random()
+
+
+def test_a_subclass_that_makes_its_own_parts_goes_on_as_it_was(tmp_path):
+    model = Policy(fertility_scale=3, **SMALL)
+    model.step()
+    model.change(fertility_scale=0)
+    model.share = 2
+    branch, loaded, other = model.branch(), reloaded(model, tmp_path), model.branch(share=1)
+    for each in (branch, loaded, other):
+        each.run_model()
+        assert each.series()["births"][2:].sum() == 0
+    assert loaded.luck == model.luck
+    assert other.series()["counted"].tolist() == [0, 1, 2, 3, 4, 5]
+    assert branch.series()["counted"].tolist() == [0, 1, 4, 6, 8, 10]
+    assert_same_run(loaded, branch)
+
+
+def test_a_process_given_with_another_parameter_keeps_it(tmp_path):
+    first, second = Count(), Count()
+    first.strength, second.strength = 1, 10
+    model = TownModel(processes=[first], **SMALL)
+    model.step()
+    first.strength = 2
+    reloaded(model, tmp_path, processes=[second])
+    assert (second.strength, second.sizes) == (10, first.sizes)
+
+
+@pytest.mark.parametrize("collects", [False, True])
+def test_a_subclass_may_act_after_the_step_and_have_its_own_collector(collects):
+    class Cull(TownModel):
+        def __init__(self, **settings):
+            super().__init__(**settings)
+            self.datacollector = mesa.DataCollector({"size": lambda m: m.population.size})
+
+        def step(self):
+            super().step()
+            self.population.die(self.population.living()[:5])
+            if collects:
+                self.datacollector.collect(self)
+
+    (model := Cull(**SMALL)).run_model()
+    series = model.series()
+    assert model.datacollector.model_vars["size"] == series["population"].tolist()[1:]
+    assert series["population"].iloc[-1] == len(model.persons())
+    assert series["deaths"].sum() == (model.events["event"] == "death").sum()
 
 
 class Heir(Person):
