@@ -5,12 +5,12 @@ LOWEST := .venv-lowest
 # Between them, these use every dependency.
 LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py \
 	tests/promises/test_run_files.py tests/promises/test_sweeps.py \
-	tests/data/test_fetch.py tests/data/test_reader.py tests/server/test_session.py \
-	tests/data/test_kernels.py::test_an_id_past_the_end_is_an_error_and_not_a_crash \
+	tests/data/sources/test_fetch.py tests/data/reader/test_reader.py tests/server/test_session.py \
+	tests/base/test_kernels.py::test_an_id_past_the_end_is_an_error_and_not_a_crash \
 	tests/cli/test_resume.py::test_run_json_repeats_a_run_and_exports_open_in_other_tools \
-	tests/experiments/test_missing_values.py \
+	tests/experiments/sweep/test_missing_values.py \
 	tests/experiments/test_order_study.py::test_conclusions_come_from_the_runs \
-	tests/experiments/test_sweep.py::test_dask_gives_the_same_with_no_shared_disk_though_a_worker_is_killed \
+	tests/experiments/sweep/test_sweep.py::test_dask_gives_the_same_with_no_shared_disk_though_a_worker_is_killed \
 	tests/test_project.py::test_help_and_version_answer_without_importing_mesa \
 	tests/test_project.py::test_a_missing_argument_is_named
 

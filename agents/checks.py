@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..data.errors import InputError
-from ..data.kernels import Kernel
-from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask, check_ticks
-from .households import Households
-from .people import People
+from ..base.errors import InputError
+from ..base.kernels import Kernel
+from ..base.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask, check_ticks
 from .state import State
+from .state.households import Households
+from .state.people import People
 
 _BARS_TO_MARRIAGE = (
     "is a woman; a couple is a man and a woman",

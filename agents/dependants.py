@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..data.kernels import Kernel
-from ..data.units import NONE, Id, Ints, Mask
-from .households import Households
-from .people import People, is_parent, next_older_child
+from ..base.kernels import Kernel
+from ..base.units import NONE, Id, Ints, Mask
 from .state import State
+from .state.households import Households
+from .state.people import People, is_parent, next_older_child
 
 
 def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints, Ints]:
@@ -21,6 +21,15 @@ def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """These people, their partners and children under 18, and whom in `ids` each follows."""
     return _families(state.people, ids, state.adults_born_by)
+
+
+def own_children(state: State, ids: Ints) -> tuple[Ints, Ints]:
+    """Their children under 18 at home who are not their partners', and whose each is."""
+    people, (family, of) = state.people, with_families(state, ids)
+    partners = people.partner[ids[of]]
+    at = np.flatnonzero(is_parent(people, ids[of], family) & ~is_parent(people, partners, family))
+    at = at[family[at].argsort()]
+    return family[at], of[at]
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:

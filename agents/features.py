@@ -13,10 +13,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.errors import InputError, unknown
-from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
-from .people import DIVORCED, MARRIED, NEVER_MARRIED, WIDOWED, People
+from ..base.errors import InputError, unknown
+from ..base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
 from .population import Population
+from .state.people import DIVORCED, MARRIED, NEVER_MARRIED, WIDOWED, People
 
 
 @dataclass(frozen=True)

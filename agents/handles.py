@@ -7,9 +7,9 @@ import mesa
 import numpy as np
 from mesa.discrete_space import CellAgent
 
-from ..data.errors import InputError
-from ..data.table import Table
-from ..data.units import NONE, Ints
+from ..base.columns import Columns
+from ..base.errors import InputError
+from ..base.units import NONE, Ints
 from ..space.grid import Town
 from ..space.towns import COLUMNS, ROWS
 from .population import Population
@@ -117,7 +117,7 @@ class Handles(Generic[H]):
     def of(self, ids: Ints) -> list[H]:
         return [self[id] for id in ids.tolist()]
 
-    def enrol(self, table: Table, ids: Ints) -> None:
+    def enrol(self, table: Columns, ids: Ints) -> None:
         """Register these rows with Mesa, and follow the table's comings and goings from now on."""
         table.listener = self._follow
         self._follow(entered=ids, left=ids[:0])

@@ -1,8 +1,8 @@
 """One household, as a Mesa agent."""
 
 from .handles import Handle, TownLike, town_number
-from .households import TYPES
 from .person import Person
+from .state.households import TYPES
 
 
 class Household(Handle):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..data.arrays import distinct
-from ..data.errors import unknown
-from ..data.units import FEMALE, NONE, Id, Ints
-from .people import People
+from ..base.arrays import distinct
+from ..base.errors import unknown
+from ..base.units import FEMALE, NONE, Id, Ints
+from .state.people import People
 
 Pairs = tuple[Ints, Ints]
 """Relatives, and for each the position of the person whose relative they are."""

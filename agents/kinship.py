@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from ..data.units import NEVER, NONE, SEXES, YEAR
+from ..base.units import NEVER, NONE, SEXES, YEAR
 from .population import Population
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.arrays import first_of_each, stable_order, starts_run
-from ..data.units import NONE, Floats, Ints
+from ..base.arrays import first_of_each, stable_order, starts_run
+from ..base.units import NONE, Floats, Ints
 
 PairWeight = Callable[[Ints, Ints], Floats]
 _MOST_PROPOSALS = 2**20  # In one round, to bound memory.

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..data.errors import InputError
-from ..data.units import FEMALE, NONE, SEXES, YEAR
+from ..base.errors import InputError
+from ..base.units import FEMALE, NONE, SEXES, YEAR
 from .handles import Handle, TownLike, town_number
 from .kin import path, relatives
-from .people import STATUSES
+from .state.people import STATUSES
 
 if TYPE_CHECKING:
     from .household import Household

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..data.arrays import distinct, stable_order
-from ..data.errors import InputError
-from ..data.units import ADULT_AGE, FEMALE, NEVER, NONE, Ints, check_ticks
+from ..base.arrays import distinct, stable_order
+from ..base.errors import InputError
+from ..base.units import ADULT_AGE, FEMALE, NEVER, NONE, Ints, check_ticks
 from .checks import (
     current,
     dated,
@@ -21,9 +21,9 @@ from .checks import (
     require,
 )
 from .dependants import moving_in_together, with_families
-from .people import DIVORCED, MARRIED, WIDOWED, is_present
 from .residents import YOUNGEST_PARENT, Residents
 from .state import State
+from .state.people import DIVORCED, MARRIED, WIDOWED, is_present
 
 Dates = ArrayLike | None
 

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..data.errors import InputError
-from ..data.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, Mask, check_ticks
-from .people import MARRIED, STATUSES
+from ..base.errors import InputError
+from ..base.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, Mask, check_ticks
+from .state.people import MARRIED, STATUSES
 
 LINKS = ("partner", "mother", "father")
 YOUNGEST_PARENT = 10

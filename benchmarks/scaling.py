@@ -6,7 +6,7 @@ import time
 
 from peak_memory import peak_megabytes
 
-from kintown.data.kernels import Kernel
+from kintown.base.kernels import Kernel
 from kintown.model import TownModel
 
 SIZES = (100_000, 300_000, 1_000_000)

@@ -18,7 +18,7 @@ import numpy as np
 from peak_memory import peak_megabytes
 from peers.job import Job
 
-from kintown.data.kernels import Kernel
+from kintown.base.kernels import Kernel
 
 MILLION = 1_000_000
 FULL_UK = ("with_kintown", "set_up_uk")

@@ -8,7 +8,7 @@ from typing import Any
 
 import psutil
 
-from kintown.data.kernels import Kernel
+from kintown.base.kernels import Kernel
 from kintown.experiments.runner import Runner
 from kintown.experiments.sweep import Sweep, run_sweep
 

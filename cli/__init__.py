@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from . import data, synth
 from .encoding import print_in_any_encoding
 from .orders import orders

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from rich.console import Console
 from rich.progress import track
 
-from ..data.errors import InputError
-from ..data.folders import check_output_folder
+from ..base.errors import InputError
+from ..base.folders import check_output_folder
 
 if TYPE_CHECKING:
     from ..experiments.runner import Runner
@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 def settings_from(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
     """The settings that the user gave, by flag or by --set."""
+    flags["initial_population"] = flags.pop("population", flags.get("initial_population"))
     settings = {name: value for name, value in flags.items() if value is not None}
     for assignment in assignments or []:
         name, equals, value = (part.strip() for part in assignment.partition("="))

@@ -17,7 +17,7 @@ def fetch(
     ] = None,
 ) -> None:
     """Get the UN's World Population Prospects 2019: the R package wpp2019 1.1-1."""
-    from ..data import wpp_files
+    from ..data.sources import wpp_files
 
     print(f"The UN's data is in {wpp_files.fetch(source)}")
 
@@ -25,7 +25,7 @@ def fetch(
 @app.command()
 def countries() -> None:
     """List the UN's countries and their codes."""
-    from ..data.wpp import country_names
+    from ..data.sources.wpp import country_names
 
     for code, name in sorted(country_names().items(), key=lambda country: country[1]):
         print(f"{code:3}  {name}")

@@ -1,7 +1,10 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -43,3 +46,30 @@ Overwrite = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
+
+RUN_FLAGS = {"preset": Preset, "country": Country, "people": People, "population": Population}
+RUN_FLAGS |= {"start": Start, "end": End, "clock": Clock, "order": Order}
+RUN_FLAGS |= {"mortality": Mortality, "fertility": Fertility, "seed": Seed}
+
+
+def with_options(options: dict[str, Any], before: str = "", **defaults: Any) -> Callable[..., Any]:
+    """Give a command more options, `before` one of its own or last. It takes them as `**`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = [p for p in signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
+        at = [*(each.name for each in own), ""].index(before)
+        own[at:at] = [
+            Parameter(name, own[0].kind, default=defaults.get(name), annotation=kind)
+            for name, kind in options.items()
+        ]
+
+        @wraps(command)
+        def call(*args: Any, **kwargs: Any) -> None:
+            given = Signature(own).bind(*args, **kwargs)
+            given.apply_defaults()
+            command(**given.arguments)
+
+        vars(call)["__signature__"] = Signature(own)
+        return call
+
+    return decorate

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -24,44 +24,22 @@ Exports = Annotated[
 ]
 
 
+@options.with_options(options.RUN_FLAGS, before="assignments")
 def run(
     scenario: Annotated[
         Path | None,
         Argument(help="A scenario in TOML, or a run.json to repeat. Flags override it."),
     ] = None,
-    preset: options.Preset = None,
-    country: options.Country = None,
-    people: options.People = None,
-    population: options.Population = None,
-    start: options.Start = None,
-    end: options.End = None,
-    clock: options.Clock = None,
-    order: options.Order = None,
-    mortality: options.Mortality = None,
-    fertility: options.Fertility = None,
-    seed: options.Seed = None,
     assignments: options.Assignments = None,
     save_every: SaveEvery = None,
     exports: Exports = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    **flags: Any,
 ) -> None:
     """Run the model, and write its series, people, households and report."""
     folder = choose_folder(out, overwrite, "run")
-    settings = settings_from(
-        assignments,
-        preset=preset,
-        country=country,
-        people=people,
-        initial_population=population,
-        start=start,
-        end=end,
-        clock=clock,
-        order=order,
-        mortality=mortality,
-        fertility=fertility,
-        seed=seed,
-    )
+    settings = settings_from(assignments, **flags)
 
     from ..experiments.run_files import repeat_run
     from ..model import TownModel

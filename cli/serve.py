@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 
 _HOST = "127.0.0.1"
 
@@ -25,7 +25,7 @@ def serve(
 
     from solara.__main__ import cli
 
-    from ..data.kernels import Kernel
+    from ..base.kernels import Kernel
     from ..model import TownModel
 
     Kernel.patience = 0  # Compile now, rather than in the middle of a lesson.

@@ -48,8 +48,8 @@ def sensitivity(
     overwrite: Restart = False,
 ) -> None:
     """Rank the settings in a sweep file's ranges by their effect. The same command resumes."""
-    from ..experiments.sensitivity import run_sensitivity
     from ..experiments.sweep import Sweep
+    from ..experiments.sweep.sensitivity import run_sensitivity
 
     folder, runner = out or Path("runs", f"{file.stem}-{method}"), runner_for(jobs, scheduler)
     result = run_sensitivity(

@@ -1,15 +1,14 @@
 """`kintown synth`."""
 
-from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from .common import choose_folder, runner_for
-from .options import Jobs, Out, Overwrite, Scheduler
+from .options import Jobs, Out, Overwrite, Scheduler, with_options
 
 app = typer.Typer(help="Build people and households from census tables.", no_args_is_help=True)
 
@@ -18,6 +17,10 @@ Areas = Annotated[
 ]
 Example = Annotated[bool, Option("--example", help="Use small invented tables.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed repeats the result.")]
+_SHARED = {"example": Example, "areas": Areas, "seed": Seed, "jobs": Jobs, "scheduler": Scheduler}
+_with_shared_options = with_options(
+    _SHARED | {"out": Out, "overwrite": Overwrite}, example=False, seed=1, overwrite=False
+)
 
 
 def _table(help: str) -> Any:
@@ -25,6 +28,7 @@ def _table(help: str) -> Any:
 
 
 @app.command()
+@_with_shared_options
 def rules(
     rules: Annotated[
         str | None, Option(metavar="NAME|FILE", help="melbourne, two-models, or a TOML file.")
@@ -35,27 +39,17 @@ def rules(
     population: Annotated[
         int | None, Option(metavar="N", min=1, help="The size to make, when merging two models.")
     ] = None,
-    example: Example = False,
-    areas: Areas = None,
-    seed: Seed = 1,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
+    **shared: Any,
 ) -> None:
     """By rules for links and groups (Wickramasinghe 2019)."""
-    folder = choose_folder(out, overwrite, "synth")
-
     from ..synthesis import rules as method
 
-    options = _required(
-        method.EXAMPLE, example, rules=rules, persons=persons, households=households
-    )
-    options |= {"ages": ages, "areas": areas or [], "seed": seed, "population": population}
-    _synthesise(method, options, runner_for(jobs, scheduler, "Areas"), folder, overwrite)
+    required = {"rules": rules, "persons": persons, "households": households}
+    _synthesise(method, required, {"ages": ages}, population=population, **shared)
 
 
 @app.command()
+@_with_shared_options
 def iterative(
     ages: Annotated[str | None, _table("Persons by age, and by sex if known.")] = None,
     sizes: Annotated[str | None, _table("Households by size, and the head's age and sex.")] = None,
@@ -66,40 +60,31 @@ def iterative(
     mothers: Annotated[str | None, _table("Births by the mother's age.")] = None,
     at_home: Annotated[str | None, _table("The share who live with a parent, by age.")] = None,
     families: Annotated[str | None, _table("Families by type and children: compared only.")] = None,
-    example: Example = False,
-    areas: Areas = None,
-    seed: Seed = 1,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
+    **shared: Any,
 ) -> None:
     """By drawing each household from an exact pool of ages (Gargiulo et al. 2010)."""
-    folder = choose_folder(out, overwrite, "synth")
-
     from ..synthesis import iterative as method
 
-    options = _required(method.EXAMPLE, example, ages=ages, sizes=sizes)
-    options |= {"heads": heads, "types": types, "couples": couples, "gaps": gaps}
-    options |= {"mothers": mothers, "at_home": at_home, "families": families}
-    options |= {"areas": areas or [], "seed": seed}
-    _synthesise(method, options, runner_for(jobs, scheduler, "Areas"), folder, overwrite)
-
-
-def _required(example: dict[str, Any], use_example: bool, **given: str | None) -> dict[str, Any]:
-    for name, value in given.items():
-        if value is None and not use_example:
-            raise InputError(f"--{name} is missing. Give it, or try the method with --example.")
-    return {name: value or example[name] for name, value in given.items()}
+    optional = {"heads": heads, "types": types, "couples": couples, "gaps": gaps}
+    optional |= {"mothers": mothers, "at_home": at_home, "families": families}
+    _synthesise(method, {"ages": ages, "sizes": sizes}, optional, **shared)
 
 
 def _synthesise(
-    method: ModuleType, options: dict[str, Any], runner: Any, folder: Path, overwrite: bool
+    method: ModuleType, required: dict[str, Any], optional: dict[str, Any], **shared: Any
 ) -> None:
     from ..experiments.census import Census
     from ..experiments.reports import where_to_look
 
+    folder = choose_folder(shared["out"], shared["overwrite"], "synth")
+    for name, value in required.items():
+        if value is None and not shared["example"]:
+            raise InputError(f"--{name} is missing. Give it, or try the method with --example.")
+    options = {name: value or method.EXAMPLE[name] for name, value in required.items()}
+    options |= optional | {"areas": shared["areas"] or []}
+    options |= {name: shared[name] for name in ("seed", "population") if name in shared}
+    runner = runner_for(shared["jobs"], shared["scheduler"], "Areas")
     census = Census(runner.map(method.build_area, method.plan_areas(**options)))
-    census.write(folder, overwrite, options)
+    census.write(folder, shared["overwrite"], options)
     print(*census.summary(), sep="\n")
     print(f"{where_to_look(folder)}\nRun from it: kintown run --from {folder}")

@@ -41,7 +41,7 @@ def validate(
 
     from ..experiments import validation
     from ..experiments.reports import where_to_look
-    from ..experiments.validation_report import findings, write_validation
+    from ..experiments.validation.report import findings, write_validation
 
     countries = country or validation.PAPERS_COUNTRIES
     if replicates is None:

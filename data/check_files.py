@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .errors import unknown
-from .fertility_files import fertility_of, is_paper_matrix, paper_matrix, total_fertility
-from .mortality_files import life_expectancy, mortality_of
+from ..base.errors import unknown
+from ..base.units import ADULT_AGE, FEMALE, MALE
+from .demography.rates import Rate
 from .rate_files import mens_rate_of, migration_of
-from .rates import Rate
+from .rate_files.fertility import fertility_of, is_paper_matrix, paper_matrix, total_fertility
+from .rate_files.mortality import life_expectancy, mortality_of
+from .rate_files.weights import MAP_SHAPE, date_weights_of, density_of
 from .reader import Source, SourceLike, Table
 from .reader.grid import Grid, read_grid
 from .reader.measures import mentions
 from .reader.table import tidy
-from .units import ADULT_AGE, FEMALE, MALE
-from .weight_files import MAP_SHAPE, date_weights_of, density_of
 
 KINDS = ("mortality", "fertility", "marriage", "divorce", "migration", "density", "dates", "table")
 _SIGNS = {

@@ -1,4 +1,4 @@
-"""Fit the `uk` preset to public data, and print the figures for data/uk.py and the settings.
+"""Fit the `uk` preset to public data, and print the figures for its curves and settings.
 
     KINTOWN_DATA=FOLDER python examples/fit_uk.py [--families]
 
@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from kintown.data import uk
-from kintown.data.life_tables import ABRIDGED_AGES, LifeTable
+from kintown.base.units import FEMALE, MALE, NONE, YEAR, Floats
+from kintown.data.demography.life_tables import ABRIDGED_AGES, LifeTable
 from kintown.data.reader import parse_age
-from kintown.data.units import FEMALE, MALE, NONE, YEAR, Floats
-from kintown.data.wpp import un_country
+from kintown.data.sources import uk
+from kintown.data.sources.wpp import un_country
 from kintown.model import Settings, TownModel
 
 PERIODS = range(14, 30)  # 2020-2100.

@@ -2,7 +2,7 @@
 
 from kintown.experiments.lessons import OLD_AGE
 from kintown.model import TownModel
-from kintown.model.reporters import old_without_children, old_without_close_kin
+from kintown.model.measures.reporters import old_without_children, old_without_close_kin
 
 reporters = {"no_child": old_without_children, "no_close_kin": old_without_close_kin}
 model = TownModel(**OLD_AGE.settings, model_reporters=reporters)

@@ -1,7 +1,7 @@
 """Why order matters: the same people and rates, in three orders."""
 
-from kintown.experiments.compare import compare
 from kintown.experiments.lessons import ORDER
+from kintown.experiments.lessons.compare import compare
 
 runs = compare(ORDER.settings, ORDER.variants, seeds=3)
 deaths = runs.groupby(["variant", "seed"])["deaths"].sum().groupby("variant").mean()

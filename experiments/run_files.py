@@ -8,10 +8,11 @@ from typing import Any
 
 import networkx as nx
 
-from ..data.documents import read_small_text
-from ..data.errors import InputError, unknown
-from ..data.folders import output_folder, write_csv
-from ..model import Settings, TownModel, frames
+from ..base.documents import read_small_text
+from ..base.errors import InputError, unknown
+from ..base.folders import output_folder, write_csv
+from ..model import Settings, TownModel
+from ..model.measures import frames
 from ..model.notes import Note
 from ..model.setting_kinds import Change
 from .reports import report_may_fail

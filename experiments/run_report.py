@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from ..data.units import FEMALE, MALE
-from ..model import TownModel, frames
-from ..model.kin_measures import OLD, YOUNG
-from ..model.reporters import EVENT_COLUMNS
+from ..base.units import FEMALE, MALE
+from ..model import TownModel
+from ..model.measures import frames
+from ..model.measures.kin import OLD, YOUNG
+from ..model.measures.reporters import EVENT_COLUMNS
 from .reports import Section, write_report
 
 _YEARS_MEASURED = 10

@@ -1,5 +1,6 @@
 """The model: its settings, clock, orders and processes."""
 
+from ..base.moved import keep_old_names
 from ..data import InputError, Rate
 from .processes import EachPerson, Process, Transition
 from .scenarios import read_scenario
@@ -16,3 +17,5 @@ __all__ = [
     "Transition",
     "read_scenario",
 ]
+
+keep_old_names(__name__)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from ..data.errors import InputError, unknown
-from ..data.units import YEAR
+from ..base.errors import InputError, unknown
+from ..base.units import YEAR
 
 STEPS_A_YEAR = {
     "hour": Fraction(365 * 24),

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from ..data.countries import PERIOD
-from ..data.errors import InputError
-from ..data.units import AGES, FEMALE, YEAR
+from ..base.errors import InputError
+from ..base.units import AGES, FEMALE, YEAR
+from ..data.demography.countries import PERIOD
 from .clock import Clock
 from .sources import Sources
 

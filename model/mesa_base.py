@@ -16,8 +16,8 @@ from ..agents.handles import Handle, Handles
 from ..agents.household import Household
 from ..agents.person import Person
 from ..agents.population import Population
-from ..data.errors import InputError
-from ..data.interrupts import interrupts_deferred
+from ..base.errors import InputError
+from ..base.interrupts import interrupts_deferred
 from ..space.grid import TownGrid
 
 _STEPS_ARE_EVENTS = hasattr(mesa.Model, "_advance_time")  # From Mesa 3.5.

@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations, takewhile
 
-from ..data.errors import InputError, unknown
+from ..base.errors import InputError, unknown
 from .clock import steps_a_year
-from .processes import Ageing, Birth, Death, Divorce, Marriage, Process, Transition
+from .processes import Ageing, Birth, Death, Process, Transition
 from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths, is_fatal
 from .processes.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath
 from .processes.exposure import ExposureDeath, MidpointBirth
 from .processes.fostering import Fostering
 from .processes.migration import IntuitiveMigration, Migration
-from .processes.moving import LeavingHome, Moving, Sharing
-from .processes.partnering import Partnering, Separation
 from .sources import Sources
 
 FIXED_ORDERS = tuple(
@@ -73,11 +71,7 @@ class Order:
 
 def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = ()) -> Order:
     """An order from its name or from a list. Processes that it leaves out run after it."""
-    built_in: list[Process] = [Ageing(), Birth(), Death()]
-    if sources.settings.preset == "paper":
-        built_in += [Divorce(), Marriage()]
-    else:
-        built_in += [Separation(), Partnering(), LeavingHome(), Sharing(), Moving()]
+    built_in = list(sources.preset.processes)
     if sources.rates.migration:
         built_in.append(Migration())
     processes = _by_name([*built_in, *own_processes, *[Fostering()] * sources.fosters_children])

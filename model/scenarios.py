@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..data.documents import FORMAT, read_toml
-from ..data.errors import InputError
+from ..base.documents import FORMAT, read_toml
+from ..base.errors import InputError
 from ..data.reader.source import split_options
 from .settings import Settings
 

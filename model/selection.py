@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..agents.people import People
 from ..agents.population import Population
-from ..data.arrays import round_unbiased
-from ..data.kernels import Kernel
-from ..data.rates import ALL_BUT_CERTAIN
-from ..data.units import AGES, YEAR, Column, Floats, Ints, Mask
+from ..agents.state.people import People, cell_of
+from ..base.arrays import round_unbiased
+from ..base.kernels import Kernel
+from ..base.units import AGES, YEAR, Column, Floats, Ints, Mask
+from ..data.demography.rates import ALL_BUT_CERTAIN
 
 
 class Risk(NamedTuple):
@@ -117,8 +117,8 @@ def _candidates(
             ids[count] = listed[place]
         else:
             ids[count] = person = len(people.alive) - (edges[-1] - place)
-            age = min(max((aged_to - people.born[person]) // YEAR, 0), AGES - 1)
-            if rng.random() * highest >= ceiling[int(people.sex[person]) * AGES + age]:
+            cell = cell_of(people.sex[person], (aged_to - people.born[person]) // YEAR)
+            if rng.random() * highest >= ceiling[cell]:
                 continue
         count += 1
     return np.array([person for person in ids[:count] if people.alive[person]], np.intp)

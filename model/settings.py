@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ..data.errors import InputError, unknown
-from ..data.units import YEAR
+from ..base.errors import InputError, unknown
+from ..base.units import YEAR
 from .clock import Clock, steps_a_year
 from .setting_kinds import (
     FILE,

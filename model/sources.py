@@ -2,34 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..agents.residents import Residents
-from ..data import rate_files, uk
-from ..data.arrays import round_unbiased
-from ..data.countries import FIRST_YEAR, PERIOD, Country
-from ..data.errors import InputError
-from ..data.example_country import example_country
-from ..data.folders import checksum
-from ..data.rates import Rates
+from ..base.errors import InputError
+from ..base.folders import checksum
+from ..base.units import YEAR, Floats
+from ..data import rate_files
+from ..data.demography.countries import PERIOD, Country
+from ..data.demography.family_rules import FamilyRules
+from ..data.demography.rates import Rates
+from ..data.demography.seasons import Season
 from ..data.reader import Source
-from ..data.seasons import Season
-from ..data.units import YEAR, Floats
+from ..data.sources.example_country import example_country
 from ..space.towns import TownMap
-from ..synthesis.blocks import in_blocks
-from ..synthesis.families import Families
 from ..synthesis.own_people import OwnPeople
-from ..synthesis.paper import paper_population
-from ..synthesis.pyramid import people_in_groups
 from .clock import Clock
-from .presets import preset_rates
+from .conditions import Conditions
+from .presets import PRESETS, Preset, preset_rates
 from .settings import Settings
 
-_UNIFORM = Season.of(None)
 _RATE_READERS = {
     "mortality": rate_files.read_mortality,
     "fertility": rate_files.read_fertility,
@@ -42,21 +37,13 @@ _RATE_READERS = {
 def find_country(name: str, variant: str = "medium") -> Country:
     if name.lower() == "example":
         return example_country(variant)
-    from ..data.wpp import un_country
+    from ..data.sources.wpp import un_country
 
     return un_country(name, variant)
 
 
 @dataclass(frozen=True)
-class Sources:
-    settings: Settings
-    """With the defaults that depend on the inputs filled in."""
-    rates: Rates
-    country: Country | None
-    seasons: dict[str, Season]
-    town_map: TownMap
-    scale: float
-    """Real persons per agent."""
+class Sources(Conditions):
     inputs: dict[str, dict[str, str]]
     """The path and checksum of each file read."""
     own_people: OwnPeople | None = None
@@ -109,18 +96,18 @@ class Sources:
     def files(self) -> list[Path]:
         return [Path(each["path"]) for each in self.inputs.values()]
 
-    def season(self, process: str) -> Season:
-        return self.seasons.get(process, _UNIFORM)
+    @property
+    def preset(self) -> Preset:
+        return PRESETS[self.settings.preset]
 
     @property
-    def period_origin(self) -> int:
-        """A year in which a five-year period begins."""
-        return FIRST_YEAR if self.country else self.settings.start
+    def family_rules(self) -> FamilyRules:
+        return self.preset.family_rules
 
     @property
     def fosters_children(self) -> bool:
-        """The paper's own model leaves orphans where they are (P.10)."""
-        return bool(self.settings.preset != "paper" or self.rates.migration or self.settings.people)
+        """Migrants and users' own people may include children alone, under any preset."""
+        return bool(self.preset.fosters_children or self.rates.migration or self.settings.people)
 
     @property
     def pyramid(self) -> Floats | None:
@@ -133,35 +120,15 @@ class Sources:
         return [float(self.country.pyramid(year).sum()) / self.scale for year in years]
 
     def first_residents(self, rng: np.random.Generator) -> Residents:
-        settings, date, pyramid = self.settings, self.settings.start * YEAR, self.pyramid
         if self.own_people:
-            return self.own_people.residents(date, self.town_map, rng)
-        if pyramid is not None:
-            counts = round_unbiased(pyramid / pyramid.sum() * settings.initial_population, rng)
-            sex, born = people_in_groups(counts, PERIOD * YEAR, date, date, rng)
-            families = self.families(settings.start, self.town_map.shares, rng)
-            return in_blocks(partial(families.of_all_ages, date=date), sex, born)
-        return paper_population(
-            settings.initial_population,
-            date,
-            settings.start_married_rate,
-            settings.marriage_candidates,
-            self.town_map,
-            rng,
-        )
-
-    def families(self, year: int, town_shares: Floats, rng: np.random.Generator) -> Families:
-        leaving, sharing = (
-            rate.average(year) if rate else None
-            for rate in (self.rates.leaving_home, self.rates.sharing)
-        )
-        return Families(self.rates.fertility.average(year), leaving, sharing, town_shares, rng)
+            return self.own_people.residents(self.settings.start * YEAR, self.town_map, rng)
+        return self.preset.first_people(self, self.pyramid, rng)
 
 
 def _pyramid(settings: Settings, country: Country | None) -> Floats | None:
     if country:
         return country.pyramid(settings.start)
-    return uk.pyramid() if settings.preset == "uk" and not settings.people else None
+    return None if settings.people else PRESETS[settings.preset].pyramid()
 
 
 def _rates(settings: Settings) -> tuple[Rates, Country | None, dict[str, Season], dict[str, Any]]:

@@ -7,40 +7,31 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-import networkx as nx
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
 
-from ..agents.features import Feature, Moment
-from ..agents.kinship import kinship_graph
 from ..agents.person import Person
 from ..agents.population import Population
-from ..data.archives import is_plain
-from ..data.countries import PERIOD
-from ..data.errors import InputError
-from ..data.rates import Rates
-from ..data.units import NONE, YEAR, Floats, Ints
-from . import frames
-from .belongings import Belongings
+from ..base.archives import is_plain
+from ..base.errors import InputError
+from ..base.units import NONE, YEAR
 from .checkpoints import Checkpoint
-from .copies import copy_of, separate_copy
-from .indicators import Spread, measure
-from .kin_measures import KinMeasures
-from .mesa_base import ColumnModel, seed_from
-from .notes import Note, design_notes
+from .checkpoints.belongings import Belongings
+from .checkpoints.copies import copy_of, separate_copy
+from .checkpoints.subclasses import Call, remembering_calls, undo_constructor
+from .measures.reporters import make_collector
+from .mesa_base import seed_from
 from .plan import Plan
 from .processes import Process
-from .reporters import make_collector
+from .run import Run
 from .selection import SELECTIONS
 from .settings import Settings
 from .streams import Streams
-from .subclasses import Call, remembering_calls, undo_constructor
 
 _REPORTERS = ("model_reporters", "agent_reporters", "agenttype_reporters")
 
 
-class TownModel(ColumnModel):
+class TownModel(Run):
     """People and households in a grid of towns. Keyword arguments are `Settings`.
 
     `processes` are the user's own, and `person_class` is a subclass of Person with the user's
@@ -90,17 +81,8 @@ class TownModel(ColumnModel):
         super().__init__(
             Population(self.sources.town_map, start, self.streams["(housing)"]), seed, person_class
         )
-        self.newborns: Ints = np.empty(0, np.intp)
-        """Those born in the latest round of births."""
-        self.unfound_emigrants = 0
-        """How many more should have left than there were people of the right age and sex."""
-        self.totals_at_last_row: dict[str, int] = {}
-        self.latest_indicators: dict[str, float] = {}
-        self.past_notes: list[Note] = saved.notes() if saved else []
-        self._kinship: nx.MultiDiGraph | None = None
-        self._is_stepping, self._resumed = False, saved and (saved, self.sources, leave_behind)
-        self._own_rows = 0
-        self.population.watchers.append(self._forget_kinship)
+        self.past_notes = saved.notes() if saved else []
+        self._resumed, self._own_rows = saved and (saved, self.sources, leave_behind), 0
         self.belongings = Belongings(self, built_in=set(vars(self)) - of_a_subclass)
 
         if saved is None:
@@ -171,32 +153,6 @@ class TownModel(ColumnModel):
         """The same as `reset_rng`: a run has one seed."""
         self.reset_rng(seed)
 
-    @property
-    def notes(self) -> list[Note]:
-        """What a reader of the results should know, each with its remedy."""
-        notes = design_notes(self.sources, self.clock, self.order) + self.past_notes
-        if self.unfound_emigrants:
-            notes.append(
-                Note(
-                    f"{self.unfound_emigrants:,} more should have emigrated, but too few people of "
-                    "their age and sex were left.",
-                    "A larger population has fewer such gaps.",
-                )
-            )
-        return notes
-
-    @property
-    def rates(self) -> Rates:
-        return self.sources.rates
-
-    @rates.setter
-    def rates(self, rates: Rates) -> None:
-        self.sources = replace(self.sources, rates=rates)
-
-    @property
-    def settings(self) -> Settings:
-        return self.sources.settings
-
     def step(self) -> None:
         if self.clock.date(self.steps - 1) != self.population.today:
             raise InputError("A subclass's step must call super().step() once each time.")
@@ -206,120 +162,6 @@ class TownModel(ColumnModel):
             phase.run(self)
         self._collect()
         self._is_stepping = False
-
-    @property
-    def is_within_a_step(self) -> bool:
-        return self._is_stepping or self.clock.date(self.steps) != self.population.today
-
-    @property
-    def year(self) -> float:
-        """The date, in years. Within a step it is the step's end."""
-        return self.population.today / YEAR
-
-    @property
-    def rate_year(self) -> int:
-        """The calendar year whose rates this step uses: the one in which it begins."""
-        return self.population.previous_date // YEAR
-
-    @property
-    def period_start(self) -> int:
-        """The date on which the five-year period that holds this step began."""
-        origin = self.sources.period_origin
-        return (self.rate_year - (self.rate_year - origin) % PERIOD) * YEAR
-
-    def scale_of(self, rate: str) -> float:
-        """What mortality, fertility, marriage, divorce or migration is multiplied by."""
-        start = self.population.previous_date
-        return self.settings.scale(rate, start, max(self.population.today, start + 1))
-
-    @property
-    def agents_per_migrant(self) -> float:
-        """Turns a count of real migrants into agents."""
-        return self.scale_of("migration") / self.sources.scale
-
-    @property
-    def kinship(self) -> nx.MultiDiGraph:
-        """A read-only graph of parents and partners, the dead included, as they are now."""
-        if self._kinship is None:
-            self._kinship = graph = kinship_graph(self.population)
-            nx.freeze(graph)
-        return self._kinship
-
-    @property
-    def events(self) -> pd.DataFrame:
-        """The event log: date, event, person, other and town."""
-        return self.population.events.frame()
-
-    def series(self) -> pd.DataFrame:
-        """The collector's rows by year, as in series.csv."""
-        return frames.series(self.collector.get_model_vars_dataframe())
-
-    def persons(self) -> pd.DataFrame:
-        """The living, as in persons.csv."""
-        return frames.persons(self.population)
-
-    def households(self) -> pd.DataFrame:
-        """The present households, as in households.csv."""
-        return frames.households(self.population)
-
-    def town_shares(self) -> Floats:
-        """Where migrants and movers head: by the map, or to where a user's own people live."""
-        occupied = self.population.houses.occupied
-        if self.settings.people and occupied.any():
-            return occupied / occupied.sum()
-        return self.sources.town_map.shares
-
-    def pyramid(self) -> Ints:
-        """The living by sex and five-year age group, up to 100+."""
-        return frames.pyramid(self.population)
-
-    def indicators(self, years: float = 5) -> dict[str, float]:
-        """Fertility and life expectancy over the latest `years`, and ages and households now."""
-        if not years >= 0:
-            raise InputError(f"Indicators are measured over 0 or more years, not {years!r}.")
-        step, today = round(self.clock.years * YEAR), self.population.today
-        span = min(round(years * YEAR), today - self.settings.start * YEAR)
-        start = max(today - span - -span % step, self.settings.start * YEAR)  # Whole steps.
-        spread = Spread(step, since=self.clock.start * YEAR)
-        is_design = not self.order.is_a_list and not self.order.is_dated
-        return measure(
-            self.population,
-            start,
-            births=spread if is_design else None,
-            deaths=spread if is_design or self.clock.years > 1 else None,
-        )
-
-    @property
-    def kin(self) -> KinMeasures:
-        """Living kin by age, the old without close kin, and other measures of everyone."""
-        return KinMeasures(self.population)
-
-    def select(self, feature: Feature) -> Ints:
-        """The ids of a sub-population, such as `just(widowed) & female`."""
-        return feature.select(self.population)
-
-    def values(self, feature: Feature, ids: ArrayLike) -> NDArray[Any]:
-        """A feature's value for these people, such as `previously(town)`."""
-        return feature.read(Moment(self.population), np.atleast_1d(self.population.existing(ids)))
-
-    def add_column(self, name: str, default: bool | int | float) -> None:
-        """Give everyone, newcomers too, a value: `population.people[name]` or `person.name`.
-
-        A column that came with the people or the checkpoint keeps its values.
-        """
-        people = self.population.people
-        if np.ndim(default) or np.asarray(default).dtype.kind not in "biuf":
-            raise InputError(f"The column {name} needs a number, True or False as its first value.")
-        if name in self.population.own_columns:
-            people.widen(name, np.asarray(default).dtype)
-            people.defaults[name] = default
-        else:
-            self._check_column_name(name)
-            people.add_column(name, np.asarray(default).dtype, default)
-            self.population.own_columns.append(name)
-            for id, attributes in self._persons.attributes.items():
-                if name in attributes:  # Set before there was a column, which it would hide.
-                    self.population.set_value(name, id, attributes.pop(name))
 
     def _follow(self, plan: Plan) -> None:
         self.sources, self.clock, self.order = plan.sources, plan.clock, plan.order
@@ -387,36 +229,6 @@ class TownModel(ColumnModel):
         ):
             self.datacollector.collect(self)
 
-    def draws(self) -> dict[str, Any]:
-        """Where every random generator stands."""
-        streams = {name: rng.bit_generator.state for name, rng in self.streams.items()}
-        return {
-            "streams": streams,
-            "rng": self.rng.bit_generator.state,
-            "random": self.random.getstate(),
-        }
-
-    def restart_draws(self, draws: dict[str, Any] | None = None) -> None:
-        """From the seed, or from where `draws` says."""
-        seed = self.settings.seed
-        assert seed is not None
-        self.streams.restart(seed)
-        self.random.seed(seed)
-        self.rng.bit_generator.state = np.random.default_rng(seed).bit_generator.state
-        if draws:
-            self.restore_generators(draws)
-            for name, stream in draws["streams"].items():
-                self.streams[name].bit_generator.state = stream
-
-    def _check_column_name(self, name: str) -> None:
-        is_taken = hasattr(self.population.people, name) or hasattr(
-            self._persons.handle_class, name
-        )
-        if is_taken or name in ("id", "model", "unique_id"):
-            raise InputError(
-                f"Kintown uses the name {name!r} itself. Rename that column of people."
-            )
-
     def _settle_first_residents(self) -> None:
         seed, people = self.settings.start_seed, self.population.people
         streams = self.streams if seed is None else Streams(seed)
@@ -436,9 +248,6 @@ class TownModel(ColumnModel):
         self.collector.collect(self)
         if self.steps >= self.clock.steps:
             self.running = False
-
-    def _forget_kinship(self) -> None:
-        self._kinship = None
 
 
 def _rows_of(collector: Any) -> int:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..data.units import FEMALE, MALE, Floats, Ints
+from ..base.units import FEMALE, MALE, Floats, Ints
 from ..experiments.reports import COLOURS
-from ..model.frames import PYRAMID_GROUPS
+from ..model.measures.frames import PYRAMID_GROUPS
 from ..space.towns import COLUMNS, ROWS
 from .widgets import Option
 

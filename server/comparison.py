@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from ..experiments.compare import compare
+from ..experiments.lessons.compare import compare
 from ..model import TownModel
 
 NO_THIRD = "(none)"

@@ -8,8 +8,8 @@ from typing import Any, get_args
 
 import solara
 
-from ..data.errors import InputError
-from ..data.folders import write_csv
+from ..base.errors import InputError
+from ..base.folders import write_csv
 from ..model import Settings
 from ..model.clock import STEPS_A_YEAR
 from ..model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
@@ -39,7 +39,7 @@ _FIELD_STYLE: dict[str, Any] = {"dense": True, "outlined": True, "hide_details":
 
 @cache
 def _countries() -> list[str]:
-    from ..data.wpp import country_names
+    from ..data.sources.wpp import country_names
 
     with suppress(InputError):
         return [_NO_COUNTRY, "example", *sorted(country_names().values())]

@@ -10,10 +10,10 @@ from typing import Any
 
 from solara import Reactive
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from ..experiments.lessons import OLD_AGE, Lesson
 from ..model import Settings, TownModel
-from ..model.reporters import old_without_children, old_without_close_kin
+from ..model.measures.reporters import old_without_children, old_without_close_kin
 from .comparison import Comparison, form_for
 
 MOST_PEOPLE, MOST_YEARS, MOST_STEPS, MEMORY_GB = 200_000, 300, 20_000, 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..agents import Person
-from ..data.units import FEMALE, NONE, SEXES, YEAR
+from ..base.units import FEMALE, NONE, SEXES, YEAR
 from ..experiments.reports import COLOURS
 from ..model import TownModel
 from .charts import INK, chart

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from ..experiments.census import Census
 from ..synthesis import iterative, rules
 from .session import Session

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..data.kernels import Kernel
-from ..data.table import Table
-from ..data.units import NONE, Column, Floats, Ints
+from ..base.columns import Columns
+from ..base.kernels import Kernel
+from ..base.units import NONE, Column, Floats, Ints
 from .towns import CELLS
 
 
-class Houses(Table):
+class Houses(Columns):
     """Each house's town, and its place within that town from 0 to 1."""
 
     town: Ints

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data.units import Floats, Ints
+from ..base.units import Floats, Ints
 
 ROWS, COLUMNS = 12, 8
 CELLS = ROWS * COLUMNS

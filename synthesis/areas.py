@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..data.units import ADULT_AGE, Floats, Mask
+from ..base.units import ADULT_AGE, Floats, Mask
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..agents.people import MARRIED, STATUSES
 from ..agents.residents import Residents
-from ..data.errors import InputError
-from ..data.folders import columns_file, unguarded
+from ..agents.state.people import MARRIED, STATUSES
+from ..base.errors import InputError
+from ..base.folders import columns_file, unguarded
+from ..base.units import NEVER, NONE, YEAR, Ints, Mask
 from ..data.reader import Records, read_records
-from ..data.units import NEVER, NONE, YEAR, Ints, Mask
 from ..space.towns import TownMap
 
 _MISSING = ["NA", "NaN", "nan", "<NA>", "n/a", "N/A", "#N/A"]

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..agents.matching import Market, age_factor
 from ..agents.residents import Residents
-from ..data.arrays import stable_order
-from ..data.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
+from ..base.arrays import stable_order
+from ..base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
 from ..space.towns import TownMap
 
 _AGE_SPREAD = 25

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from kintown.agents import Residents
-from kintown.data.units import NONE, SEXES, YEAR
+from kintown.base.units import NONE, SEXES, YEAR
 from kintown.model import TownModel
 
 ROOT = Path(__file__).parent.parent

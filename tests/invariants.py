@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from kintown.agents import Household, Person
-from kintown.data.units import FEMALE, MALE, NONE, YEAR
+from kintown.base.units import FEMALE, MALE, NONE, YEAR
 
 
 def check_columns(model):

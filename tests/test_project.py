@@ -8,25 +8,68 @@ import sys
 import sysconfig
 import tomllib
 
+import networkx as nx
 import pytest
 
 from kintown.model import Settings
 from tests.helpers import ROOT, kintown
 
-LAYERS = ["data", "space", "agents", "synthesis", "model", "experiments", "server", "cli"]
+LAYERS = ["base", "data", "space", "agents", "synthesis", "model", "experiments", "server", "cli"]
 SOURCES = [file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
 VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
 
 
-def test_a_folder_imports_only_from_those_above_it():
+def module_of(file):
+    return ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """Which module imports which, within functions and for annotations too."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(map(module_of, SOURCES))
     for file in SOURCES:
         package = file.relative_to(ROOT).parts[:-1]
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level > len(package):
-                imported = node.module.split(".")[0]
-                assert LAYERS.index(imported) <= LAYERS.index(package[0]), (file, imported)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                parts = [*package[: len(package) + 1 - node.level], node.module]
+                source = ".".join(filter(None, parts))
+                for inner in (f"{source}.{each.name}" for each in node.names):
+                    graph.add_edge(module_of(file), inner if inner in graph else source)
+            elif isinstance(node, ast.ImportFrom):
                 assert node.module.split(".")[0] not in ["kintown", *LAYERS], file
+    return graph
+
+
+def test_a_folder_imports_only_from_those_above_it(imports):
+    for edge in imports.edges:
+        importer, imported = (LAYERS.index(each.split(".")[0]) for each in edge)
+        assert imported <= importer, edge
+
+
+def test_only_person_and_household_import_each_other(imports):
+    circles = [each for each in nx.strongly_connected_components(imports) if len(each) > 1]
+    assert circles == [{"agents.person", "agents.household"}]
+
+
+def test_only_presets_know_of_the_uk_and_the_paper(imports):
+    for source in ("uk", "paper"):
+        assert list(imports.predecessors(f"data.sources.{source}")) == [f"model.presets.{source}"]
+    assert not [file for file in SOURCES if re.search(r"preset [!=]=", file.read_text("utf-8"))]
+
+
+def test_a_moved_name_is_the_same_thing_by_its_old_path():
+    script = """
+import kintown.experiments.order_study, kintown.data.kernels.kernel, kintown.model
+from kintown.base import columns, kernels
+from kintown.data.table import Table
+from kintown.experiments.orders import study
+from kintown.model.measures import frames
+assert (Table, kintown.data.kernels.kernel.Kernel) == (columns.Columns, kernels.Kernel)
+assert (kintown.experiments.order_study, kintown.model.frames) == (study, frames)
+assert not hasattr(kintown.model, "framez")
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_every_package_is_listed():

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kintown.data import uk
-from kintown.data.units import Floats, Ints
+from kintown.base.units import Floats, Ints
+from kintown.data.sources import uk
 
 Run = Callable[[], list[int]]
 

@@ -7,7 +7,7 @@ import zipfile
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..errors import InputError, unknown
+from ...base.errors import InputError, unknown
 from .numbers import is_number
 from .source import Source
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..units import Floats, Ints, Mask
+from ...base.units import Floats, Ints, Mask
 from . import files, text
 from .numbers import is_missing_mark, is_number, parse_numbers
 from .source import Source, SourceLike

@@ -2,7 +2,7 @@
 
 import re
 
-from ..units import SEXES
+from ...base.units import SEXES
 from .grid import Grid
 from .labels import is_both_sexes, is_total, parse_sex, role_of_labels, role_of_name, sexes_named
 from .layout import Layout, no_heading

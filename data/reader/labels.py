@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-from ..units import AGES, FEMALE, MALE
+from ...base.units import AGES, FEMALE, MALE
 
 Role = Literal["age", "sex", "year", "parity"]
 

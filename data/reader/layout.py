@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..units import Ints, Mask
+from ...base.errors import InputError
+from ...base.units import Ints, Mask
 from .grid import Grid
 from .labels import is_total, parse_age, parse_sex, parse_years, role_of_name, words
 

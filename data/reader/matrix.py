@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..units import Floats
+from ...base.units import Floats
 from .grid import Grid
 from .labels import is_total
 from .numbers import not_a_number

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..units import Floats, Ints, Mask
+from ...base.units import Floats, Ints, Mask
 from .source import Source
 
 _GAPS = " '\u2019\u00a0\u2009\u202f"

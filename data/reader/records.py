@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..documents import read_small_text
-from ..errors import InputError
-from ..folders import columns_file
-from ..units import Floats, Ints, Mask
+from ...base.documents import read_small_text
+from ...base.errors import InputError
+from ...base.folders import columns_file
+from ...base.units import Floats, Ints, Mask
 from . import files, text
 from .grid import Grid, Texts, grid_of, starts_note
 from .labels import parse_sex

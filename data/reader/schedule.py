@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..units import AGES, SEXES, Floats, Ints, Mask
+from ...base.units import AGES, SEXES, Floats, Ints, Mask
 from .labels import (
     AgeRange,
     is_both_sexes,

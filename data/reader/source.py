@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import InputError, unknown
+from ...base.errors import InputError, unknown
 
 OPTIONS: dict[str, tuple[str, ...]] = {
     "sheet": (),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, unknown
+from ...base.errors import InputError, unknown
 from .grid import Grid, Texts, read_grid
 from .headings import column_dimensions
 from .labels import Role, is_both_sexes, is_total, plain, role_of_labels, role_of_name

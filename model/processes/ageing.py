@@ -1,25 +1,23 @@
-"""Ageing and leaving home: Elsheikh (2023), section 7.1."""
+"""Ageing: Elsheikh (2023), section 7.1.
+
+Everyone grows older (eq. 45). At 18, all but the oldest of a house move out (eq. 47).
+"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ...agents.dependants import lives_with_an_elder
-from ...data.units import ADULT_AGE, NONE, YEAR
+from ...base.units import ADULT_AGE, NONE, YEAR
 from .base import Process
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 
 @dataclass(frozen=True)
 class Ageing(Process):
-    """Everyone grows older (eq. 45). At 18, all but the oldest of a house move out (eq. 47)."""
-
     name = "ageing"
     on_birthdays: bool = False
     """Whether moves are dated on the birthday, or at the end of the step."""
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         population = model.population
         before, population.aged_to = population.aged_to, population.today
         if model.rates.leaving_home:  # Then leaving is a process of its own.

@@ -5,16 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...data.rates import Rate
-from ...data.units import Floats, Ints, Mask
+from ...base.units import Floats, Ints, Mask
+from ...data.demography.rates import Rate
 from ..selection import Risk
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 
 class Process(ABC):
@@ -25,7 +22,7 @@ class Process(ABC):
     """Columns of the people that this process adds, each with everyone's first value."""
 
     @abstractmethod
-    def run(self, model: "TownModel") -> None: ...
+    def run(self, model: World) -> None: ...
 
     def __str__(self) -> str:
         return self.name
@@ -41,41 +38,41 @@ class Transition(Process):
     """
 
     @abstractmethod
-    def rate(self, model: "TownModel") -> Rate: ...
+    def rate(self, model: World) -> Rate: ...
 
-    def at_risk(self, model: "TownModel", ids: Ints) -> Mask | Floats:
+    def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         """Which of these living people it can strike, or what share of the chance each has."""
         return np.ones(len(ids), bool)
 
     @abstractmethod
-    def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None: ...
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None: ...
 
-    def counts_on(self, model: "TownModel", ids: Ints, dates: Ints) -> Mask:
+    def counts_on(self, model: World, ids: Ints, dates: Ints) -> Mask:
         """In calendar mode: which of these living people's events can happen on their dates."""
         return np.ones(len(ids), bool)
 
-    def scale(self, model: "TownModel") -> float:
+    def scale(self, model: World) -> float:
         """What the rate is multiplied by."""
         return 1.0
 
-    def chances(self, model: "TownModel") -> Floats:
+    def chances(self, model: World) -> Floats:
         """The chance in one step, by sex and age."""
         year, years = model.rate_year, model.clock.years
         return self.rate(model).during(year, years).chances(year, years * self.scale(model))
 
-    def ages_at(self, model: "TownModel") -> int:
+    def ages_at(self, model: World) -> int:
         """The date at which the ages in `chances` are measured."""
         return model.population.aged_to
 
-    def risk(self, model: "TownModel") -> Risk:
+    def risk(self, model: World) -> Risk:
         return Risk(partial(self.at_risk, model), self.chances(model), self.ages_at(model))
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         ids = self.select(model, self.risk(model))
         if len(ids):
             self.happen(model, ids, model.population.dates_of(ids))
 
-    def select(self, model: "TownModel", risk: Risk) -> Ints:
+    def select(self, model: World, risk: Risk) -> Ints:
         """A frequency may expect more than one event of a person, which takes several draws."""
         highest = risk.ceiling.item(risk.ceiling.argmax())  # Quicker than `max` for a small table.
         draws, rng = math.ceil(highest), model.streams[self.name]

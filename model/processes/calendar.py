@@ -2,20 +2,18 @@
 
 from dataclasses import dataclass, field
 from types import FunctionType
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
-from ...data.arrays import rank_within, stable_order
-from ...data.kernels.code import names_in
-from ...data.rates import hazard_of
-from ...data.units import AGES, YEAR, Floats, Ints
+from ...base.arrays import rank_within, stable_order
+from ...base.kernels.code import names_in
+from ...base.units import AGES, YEAR, Floats, Ints
+from ...data.demography.rates import hazard_of
 from ..selection import Risk
 from .base import Process, Transition
 from .death import Death
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 
 def linear_blend(before: Floats, after: Floats, share: Floats) -> Floats:
@@ -41,7 +39,7 @@ class Dated(Process):
     def __str__(self) -> str:
         return f"dated {self.name}"
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         _happen(model, self.process, *_Year(model, self.process).events())
 
 
@@ -56,11 +54,11 @@ class DecideDeaths(Process):
     def __str__(self) -> str:
         return " and ".join(["date deaths", *(cause.name for cause in self.other_causes)])
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         model.population.postpones_departures = True
         _compete(model, [(year.process, *year.events()) for year in self._years(model)])
 
-    def of_newborns(self, model: "TownModel", newborns: Ints) -> None:
+    def of_newborns(self, model: World, newborns: Ints) -> None:
         drawn = []
         for year in self._years(model):
             rng = model.streams[year.process.name]
@@ -68,7 +66,7 @@ class DecideDeaths(Process):
             drawn.append((year.process, infants, year.dates(infants)))
         _compete(model, drawn)
 
-    def _years(self, model: "TownModel") -> list["_Year"]:
+    def _years(self, model: World) -> list["_Year"]:
         return [_Year(model, cause) for cause in (Death(), *self.other_causes)]
 
 
@@ -78,9 +76,9 @@ class DatedBirths(Dated):
 
     deaths: DecideDeaths = field(default_factory=DecideDeaths)
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         super().run(model)
-        self.deaths.of_newborns(model, model.newborns)
+        self.deaths.of_newborns(model, model.population.newborns)
 
 
 class CarryOutDeaths(Process):
@@ -91,7 +89,7 @@ class CarryOutDeaths(Process):
     def __str__(self) -> str:
         return "carry out deaths"
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         model.population.carry_out_departures()
 
 
@@ -101,13 +99,13 @@ def is_fatal(process: Transition) -> bool:
     return process.ends_lives
 
 
-def _happen(model: "TownModel", process: Transition, ids: Ints, dates: Ints) -> None:
+def _happen(model: World, process: Transition, ids: Ints, dates: Ints) -> None:
     counts = (dates < model.population.people.gone[ids]) & process.counts_on(model, ids, dates)
     if counts.any():
         process.happen(model, ids[counts], dates[counts])
 
 
-def _compete(model: "TownModel", drawn: list[tuple[Transition, Ints, Ints]]) -> None:
+def _compete(model: World, drawn: list[tuple[Transition, Ints, Ints]]) -> None:
     """Each person meets their events in order of date, so only the first cause ends a life."""
     causes, ids, dates = zip(*drawn, strict=True)
     cause = np.arange(len(drawn)).repeat([len(each) for each in ids])
@@ -124,7 +122,7 @@ def _compete(model: "TownModel", drawn: list[tuple[Transition, Ints, Ints]]) -> 
 class _Year:
     """One process's chances and dates in the year being stepped through."""
 
-    def __init__(self, model: "TownModel", process: Transition) -> None:
+    def __init__(self, model: World, process: Transition) -> None:
         self.model, self.process = model, process
         self.start, self.season = model.population.previous_date, model.sources.season(process.name)
         by_age = process.chances(model)

@@ -4,18 +4,15 @@ The ratios are listed by age at the end of five years, so ages 0-4 are those not
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...data.countries import PERIOD
-from ...data.rates import Rate
-from ...data.units import AGES, YEAR, Floats, Ints, Mask
+from ...base.units import AGES, YEAR, Floats, Ints, Mask
+from ...data.demography.countries import PERIOD
+from ...data.demography.rates import Rate
 from ..selection import Risk
 from .death import Death
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 _AGE_NOBODY_REACHES = 110
 
@@ -26,17 +23,17 @@ class IntuitiveDeath(Death):
     def __str__(self) -> str:
         return "death by age"
 
-    def rate(self, model: "TownModel") -> Rate:
+    def rate(self, model: World) -> Rate:
         return model.rates.survival_ratios(model.rate_year, model.clock.years)
 
-    def ages_at(self, model: "TownModel") -> int:
+    def ages_at(self, model: World) -> int:
         return model.population.aged_to + PERIOD * YEAR
 
-    def years_of_risk(self, model: "TownModel") -> float | Floats:
+    def years_of_risk(self, model: World) -> float | Floats:
         """A year's survival is the fifth root of the ratio."""
         return model.clock.years
 
-    def chances(self, model: "TownModel") -> Floats:
+    def chances(self, model: World) -> Floats:
         years = self.years_of_risk(model) * self.scale(model)
         chances = self.rate(model).chances(model.rate_year, years)
         chances[:, _AGE_NOBODY_REACHES:] = self.scale(model) > 0
@@ -49,15 +46,15 @@ class CohortDeath(IntuitiveDeath):
     def __str__(self) -> str:
         return "death by cohort"
 
-    def ages_at(self, model: "TownModel") -> int:
+    def ages_at(self, model: World) -> int:
         return model.period_start + PERIOD * YEAR
 
-    def years_of_risk(self, model: "TownModel") -> Floats:
+    def years_of_risk(self, model: World) -> Floats:
         """Newborns face three of the five yearly steps on average: the third root (table 2)."""
         step = model.clock.years
         return np.where(np.arange(AGES) < PERIOD, step * PERIOD / ((PERIOD + step) / 2), step)
 
-    def at_risk(self, model: "TownModel", ids: Ints) -> Mask | Floats:
+    def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         """Migrant counts are of survivors, so immigrants are immune until the period ends."""
         return model.population.people.arrived[ids] <= model.period_start
 
@@ -71,12 +68,12 @@ class InfantDeath(Death):
     def __str__(self) -> str:
         return "death of newborns"
 
-    def risk(self, model: "TownModel") -> Risk:
+    def risk(self, model: World) -> Risk:
         return self.death.risk(model)
 
-    def select(self, model: "TownModel", risk: Risk) -> Ints:
-        newborns = model.newborns[
-            np.argsort(model.population.people.sex[model.newborns], stable=True)
+    def select(self, model: World, risk: Risk) -> Ints:
+        newborns = model.population.newborns[
+            np.argsort(model.population.people.sex[model.population.newborns], stable=True)
         ]
         chances = risk.chance(model.population.people, newborns)
         return newborns[model.selection.among(chances, model.streams[self.name])]

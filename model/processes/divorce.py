@@ -1,31 +1,28 @@
-"""Divorces: Elsheikh (2023), section 7.4."""
+"""Divorces: Elsheikh (2023), section 7.4.
 
-from typing import TYPE_CHECKING
+At risk are husbands, at the divorce rate. The husband moves out (P.12).
+"""
 
-from ...data.rates import Rate
-from ...data.units import NONE, Ints, Mask
+from ...base.units import NONE, Ints, Mask
+from ...data.demography.rates import Rate
 from .base import Transition
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 
 class Divorce(Transition):
-    """The rate is that of husbands, and the husband moves out (P.12)."""
-
     name = "divorce"
 
-    def rate(self, model: "TownModel") -> Rate:
+    def rate(self, model: World) -> Rate:
         return model.rates.divorce
 
-    def scale(self, model: "TownModel") -> float:
+    def scale(self, model: World) -> float:
         return model.scale_of("divorce")
 
-    def at_risk(self, model: "TownModel", ids: Ints) -> Mask:
+    def at_risk(self, model: World, ids: Ints) -> Mask:
         return model.population.people.partner[ids] != NONE
 
-    def counts_on(self, model: "TownModel", ids: Ints, dates: Ints) -> Mask:
+    def counts_on(self, model: World, ids: Ints, dates: Ints) -> Mask:
         return model.population.people.has_partner_on(ids, dates)
 
-    def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         model.population.divorce(ids, dates)

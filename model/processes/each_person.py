@@ -1,12 +1,9 @@
 """A process written for one agent at a time."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .base import Process
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
 
 
 class EachPerson(Process):
@@ -25,7 +22,7 @@ class EachPerson(Process):
         self.name = name or getattr(action, "__name__", "")
         self.columns = columns or {}
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: Any) -> None:
         population = model.population
         for id in model.streams[self.name].permutation(population.living()).tolist():
             if population.people.alive[id]:

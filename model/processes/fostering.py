@@ -1,32 +1,26 @@
-"""No child is left in a household without an adult."""
+"""No child is left in a household without an adult.
 
-from typing import TYPE_CHECKING
+The children of such a household move together, at once, to a parent, or else to a sibling, a
+grandparent, or an aunt or uncle. With no kin they join another adult, in their town if they can.
+"""
 
 import numpy as np
 
 from ...agents.dependants import lack_an_adult
 from ...agents.population import Population
-from ...data.arrays import distinct, first_of_each
-from ...data.units import NONE, YEAR, Ints
+from ...base.arrays import distinct, first_of_each
+from ...base.units import NONE, YEAR, Ints
 from .base import Process
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 _FOSTER_HOMES_ASKED = 64
 _OLDEST_FOSTER_PARENT = 65
 
 
 class Fostering(Process):
-    """The children of such a household move together to their nearest adult kin.
-
-    That is a parent, or else a sibling, a grandparent, or an aunt or uncle. With no kin they join
-    an unrelated adult, in their own town if one is found.
-    """
-
     name = "fostering"
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         population, households = model.population, model.population.households
         if not households.unchecked:
             return

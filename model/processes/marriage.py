@@ -1,19 +1,18 @@
-"""Marriages: Elsheikh (2023), section 7.5."""
+"""Marriages: Elsheikh (2023), section 7.5.
 
-from typing import TYPE_CHECKING
+At risk are single men of 18 or over, at the marriage rate. Each chooses a bride by weight (eq. 65).
+"""
 
 import numpy as np
 
 from ...agents.matching import Market, age_factor
-from ...agents.people import People
 from ...agents.population import Population
-from ...data.rates import Rate
-from ...data.units import ADULT_AGE, FEMALE, NONE, YEAR, Floats, Ints, Mask
+from ...agents.state.people import free_from
+from ...base.units import FEMALE, NONE, YEAR, Floats, Ints, Mask
+from ...data.demography.rates import Rate
 from ...space.towns import CELLS, DISTANCE
 from .base import Transition
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 _HIGHEST_CHILDREN_FACTOR = 1000
 
@@ -29,23 +28,21 @@ def children_factor(his: Ints, hers: Ints) -> Floats:
 
 
 class Marriage(Transition):
-    """The rate is that of single men. Each groom then chooses a bride by weight (eq. 65)."""
-
     name = "marriage"
 
-    def rate(self, model: "TownModel") -> Rate:
+    def rate(self, model: World) -> Rate:
         return model.rates.marriage
 
-    def scale(self, model: "TownModel") -> float:
+    def scale(self, model: World) -> float:
         return model.scale_of("marriage")
 
-    def at_risk(self, model: "TownModel", ids: Ints) -> Mask:
+    def at_risk(self, model: World, ids: Ints) -> Mask:
         return (model.population.people.partner[ids] == NONE) & model.population.is_adult(ids)
 
-    def counts_on(self, model: "TownModel", ids: Ints, dates: Ints) -> Mask:
+    def counts_on(self, model: World, ids: Ints, dates: Ints) -> Mask:
         return dates >= free_from(model.population.people, ids)
 
-    def happen(self, model: "TownModel", ids: Ints, dates: Ints) -> None:
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         population, people = model.population, model.population.people
         women = population.roster.born_between(0, population.adults_born_by, FEMALE)
         women = women[people.partner[women] == NONE]
@@ -65,10 +62,6 @@ class Marriage(Transition):
         brides = market.match(model.settings.marriage_candidates)
         wed = brides != NONE
         population.marry(ids[wed], women[brides[wed]], dates[wed])
-
-
-def free_from(people: People, singles: Ints | int) -> Ints:
-    return np.maximum(people.status_since[singles], people.born[singles] + ADULT_AGE * YEAR)
 
 
 def _kinds(population: Population, ids: Ints) -> Ints:

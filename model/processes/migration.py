@@ -1,36 +1,32 @@
-"""Net migration by counts: Bacon et al. (2023), section 4.2."""
+"""Net migration: Bacon et al. (2023), section 4.2.
 
-from typing import TYPE_CHECKING
+Each cohort, named by its age at the end of the period, gains or loses a given count. Emigrants go
+as whole households where they can, and immigrants come in families. With steps shorter than a
+month, a month's migrants move together, so that families can form.
+"""
 
 import numpy as np
 
 from ...agents.population import Population
-from ...data.arrays import first_of_each, rank_within, round_unbiased
-from ...data.migration import NetMigration
-from ...data.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Ints
-from ...synthesis.pyramid import people_in_groups
+from ...base.arrays import first_of_each, rank_within, round_unbiased
+from ...base.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Ints
+from ...data.demography.migration import NetMigration
+from ...synthesis.quick.pyramid import people_in_groups
 from .base import Process
-
-if TYPE_CHECKING:
-    from ..town_model import TownModel
+from .world import World
 
 _MONTH = YEAR // 12
 _ROUNDS_OF_HOUSEHOLDS = 3
 
 
 class Migration(Process):
-    """Counts belong to cohorts, which are named by their age at the end of the period.
-
-    With steps shorter than a month, a month's migrants move together, so that families can form.
-    """
-
     name = "migration"
 
     def counts(self, migration: NetMigration, start: int, end: int) -> tuple[Floats, int]:
         """Net migrants by sex and age group, and the date at which those ages hold."""
         return migration.between(start, end), migration.period(start)[1]
 
-    def run(self, model: "TownModel") -> None:
+    def run(self, model: World) -> None:
         population, migration = model.population, model.rates.migration
         start, end = (date - date % _MONTH for date in (population.previous_date, population.today))
         while migration and start < end:  # A long step may hold several of a table's years.
@@ -38,7 +34,7 @@ class Migration(Process):
             self._migrate(model, migration, start, until)
             start = until
 
-    def _migrate(self, model: "TownModel", migration: NetMigration, start: int, end: int) -> None:
+    def _migrate(self, model: World, migration: NetMigration, start: int, end: int) -> None:
         population, rng = model.population, model.streams[self.name]
         net, aged_to = self.counts(migration, start, end)
         net, width = net * model.agents_per_migrant, migration.period_years
@@ -46,7 +42,7 @@ class Migration(Process):
         leaving = round_unbiased(np.maximum(-net, 0), rng)
         if leaving.any():
             found = _emigrate(population, leaving, width, aged_to, rng)
-            model.unfound_emigrants += int(leaving.sum()) - found
+            model.population.unfound_emigrants += int(leaving.sum()) - found
         arriving = round_unbiased(np.maximum(net, 0), rng)
         if arriving.any():
             sex, born = people_in_groups(arriving, width * YEAR, aged_to, end, rng)

@@ -3,8 +3,8 @@
 import numpy as np
 import solara
 
-from ...agents.households import TYPES
-from ...model.kin_measures import USUAL_KINDS
+from ...agents.state.households import TYPES
+from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..session import Session
 from ..widgets import Chart, box, panel

@@ -6,7 +6,7 @@ import numpy as np
 import solara
 
 from ...agents import Person
-from ...agents.households import TYPES
+from ...agents.state.households import TYPES
 from ..session import Session
 from ..stories import family_tree, life_story, name
 from ..widgets import Chart, box, button, panel

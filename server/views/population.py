@@ -3,7 +3,7 @@
 import numpy as np
 import solara
 
-from ...data.units import Floats
+from ...base.units import Floats
 from ...model import TownModel
 from ...space.towns import CELLS
 from .. import charts

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...agents.matching import draw_by_kind
-from ...data.arrays import rank_within
-from ...data.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints
+from ...base.arrays import rank_within
+from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints
 from .weights import YOUNGEST_PARENT
 
 HEAD, PARTNER, CHILD, OTHER = range(4)

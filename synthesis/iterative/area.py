@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...data.arrays import round_unbiased
-from ...data.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints, Mask
+from ...base.arrays import round_unbiased
+from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, Floats, Ints, Mask
 from ..areas import Adjustment, Area, Fit, children_alone
 from . import weights
 from .algorithm import CHILD, HEAD, OTHER, PARTNER, Builder

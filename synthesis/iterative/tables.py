@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...data.errors import InputError, unknown
+from ...base.errors import InputError, unknown
+from ...base.units import AGES, Floats, Mask
 from ...data.reader import Count, SourceLike, Table, parse_age, parse_count, parse_sex, read_table
 from ...data.reader.labels import words
-from ...data.units import AGES, Floats, Mask
 
 LARGEST_AREA, LARGEST_HOUSEHOLD = 20_000_000, 100
 FAMILY_TYPES = ("couple without children", "couple with children", "lone father", "lone mother")

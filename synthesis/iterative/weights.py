@@ -5,7 +5,7 @@ The defaults are rough, smooth curves for a western country today.
 
 import numpy as np
 
-from ...data.units import ADULT_AGE, AGES, FEMALE, MALE, Floats, Ints
+from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, Floats, Ints
 from .tables import Cell, Tables, by_sex_and_age
 
 _AGE = np.arange(AGES)

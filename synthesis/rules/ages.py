@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.units import AGES, NONE, SEXES, Floats, Ints
 from ...data.reader import AgeRange
-from ...data.units import AGES, NONE, SEXES, Floats, Ints
 
 _CALIBRATIONS = 16
 _RARE = 1e-6

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.units import AGES, NONE, SEXES, Floats, Ints
+from ...base.units import AGES, NONE, SEXES, Floats, Ints
 from ..areas import Adjustment, Area, Fit, children_alone
 from .ages import Members, exact_ages, narrowed
 from .framework import Framework, cell_names, framework_for

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ...data.units import AGES, NONE, SEXES, Ints, Mask
+from ...base.units import AGES, NONE, SEXES, Ints, Mask
 from .ages import narrowed
 from .growth import legal_shapes
 from .roles import ages_of, selected_ages

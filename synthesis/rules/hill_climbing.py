@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...data.units import Floats, Ints
+from ...base.units import Floats, Ints
 from .monte_carlo import Pool, variances
 
 _ROUNDS, _PROPOSALS, _MOST_SWAPS = 40, 4_000, 100

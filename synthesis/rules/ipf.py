@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...data.units import Floats
+from ...base.units import Floats
 
 
 def ipf(seed: Floats, margins: Sequence[tuple[Sequence[int], Floats]], rounds: int = 50) -> Floats:

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...data.arrays import starts_run
-from ...data.units import AGES, NONE, Floats, Ints
+from ...base.arrays import starts_run
+from ...base.units import AGES, NONE, Floats, Ints
 from .ages import Members
 from .framework import Framework
 

@@ -6,10 +6,10 @@ from numbers import Integral
 
 import numpy as np
 
-from ...data.errors import InputError, unknown
+from ...base.errors import InputError, unknown
+from ...base.units import AGES, SEXES, Floats
 from ...data.reader import SourceLike
 from ...data.reader.labels import plain
-from ...data.units import AGES, SEXES, Floats
 from .ages import shares_within
 from .framework import Framework, cell_names, framework_for
 from .rule_files import RulesLike, load_rules

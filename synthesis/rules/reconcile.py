@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...data.units import Floats, Mask
+from ...base.units import Floats, Mask
 from ..areas import Adjustment
 from .framework import Framework, cell_names
 from .schema import Step

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from ...data.documents import read_toml
-from ...data.errors import InputError, unknown
+from ...base.documents import read_toml
+from ...base.errors import InputError, unknown
 from .checks import check_rules
 from .growth import legal_shapes
 from .schema import Rules

@@ -7,7 +7,8 @@ from math import prod
 
 import numpy as np
 
-from ...data.errors import unknown
+from ...base.errors import unknown
+from ...base.units import AGES, SEXES, Floats
 from ...data.reader import (
     AgeRange,
     Source,
@@ -19,7 +20,6 @@ from ...data.reader import (
     read_table,
 )
 from ...data.reader.labels import plain, words
-from ...data.units import AGES, SEXES, Floats
 
 MOST_CELLS = 2_000
 _MOST_VALUES = 50_000_000

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kintown.agents.kin import KINDS
-from kintown.data.units import FEMALE
+from kintown.base.units import FEMALE
 from kintown.model import TownModel
 from tests.helpers import Z
 

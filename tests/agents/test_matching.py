@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kintown.agents.matching import Market, age_factor
-from kintown.data.units import NONE
+from kintown.base.units import NONE
 from kintown.model.processes.marriage import children_factor, geo_factor
 from tests.helpers import assert_count
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kintown.agents import Person, Residents, features
-from kintown.data.units import NONE, YEAR
+from kintown.base.units import NONE, YEAR
 from kintown.model import InputError, TownModel
 from tests.helpers import NO_EVENTS, assert_count, village
 from tests.invariants import check_columns, check_views

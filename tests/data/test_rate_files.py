@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from kintown.base.units import FEMALE, MALE
 from kintown.cli.data import app
 from kintown.data import InputError, rate_files
 from kintown.data.check_files import check_file
-from kintown.data.mortality_files import life_expectancy
-from kintown.data.paper import fitted_fertility
-from kintown.data.units import FEMALE, MALE
+from kintown.data.rate_files.mortality import life_expectancy
+from kintown.data.sources.paper import fitted_fertility
 from tests.helpers import ROOT
 
 SAMPLES = ROOT / "examples/tables"

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from kintown.experiments.order_analysis import OUTCOMES, Analysis, bias, variance_analysis
-from kintown.experiments.order_report import conclusions, write_order_study
-from kintown.experiments.order_study import OrderStudy, study_orders
+from kintown.experiments.orders.analysis import OUTCOMES, Analysis, bias, variance_analysis
+from kintown.experiments.orders.report import conclusions, write_order_study
+from kintown.experiments.orders.study import OrderStudy, study_orders
 from kintown.model import InputError
 from kintown.model.orders import CALENDAR_ORDERS, FIXED_ORDERS
 from tests.helpers import kintown
@@ -37,7 +37,7 @@ def test_conclusions_come_from_the_runs(tmp_path):
 
 @pytest.mark.parametrize(("broken", "tables"), [("write_report", 7), ("Analysis", 2)])
 def test_a_failing_report_leaves_the_tables(tmp_path, monkeypatch, broken, tables):
-    monkeypatch.setattr(f"kintown.experiments.order_report.{broken}", lambda *_: 1 / 0)
+    monkeypatch.setattr(f"kintown.experiments.orders.report.{broken}", lambda *_: 1 / 0)
     write_order_study(invented_study(effect=50), tmp_path)
     assert len(list(tmp_path.glob("*.csv"))) == tables
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 67 * 4

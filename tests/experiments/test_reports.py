@@ -8,7 +8,7 @@ import pytest
 from kintown.experiments.census import Census
 from kintown.experiments.reports import Section, report_may_fail, where_to_look, write_report
 from kintown.experiments.validation import MEASURES, Validation
-from kintown.experiments.validation_report import write_validation
+from kintown.experiments.validation.report import write_validation
 from kintown.synthesis.iterative import EXAMPLE, build_area, plan_areas
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kintown.data.units import FEMALE, NONE, YEAR
+from kintown.base.units import FEMALE, NONE, YEAR
 from kintown.model import InputError, TownModel
 from kintown.model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
 from tests.helpers import NO_EVENTS, Z, village

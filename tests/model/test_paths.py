@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from kintown.experiments import cluster
+from kintown.experiments.runner import cluster
 from kintown.model import Settings, scenarios, setting_kinds
 
 OPTIONS = ["#where=A/B", "#where=a//b/../c/.", "#sheet=2020/", "#column=x\\y. "]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kintown.agents import Residents
-from kintown.data.units import FEMALE, MALE, NONE, YEAR
+from kintown.base.units import FEMALE, MALE, NONE, YEAR
 from kintown.experiments.run_files import repeat_run, write_run
 from kintown.model import InputError, Settings, TownModel, read_scenario
 from kintown.model.scenarios import scenario_text

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kintown.data.units import AGES
+from kintown.base.units import AGES
 from kintown.model.selection import Chance, Quota, Risk
 from tests.helpers import assert_count, paper_model
 

@@ -6,7 +6,7 @@ import mesa
 import numpy as np
 import pytest
 
-from kintown.data.units import YEAR
+from kintown.base.units import YEAR
 from kintown.experiments.run_files import repeat_run, write_run
 from kintown.model import InputError, Process, Rate, Settings, TownModel, Transition
 from tests.helpers import NO_EVENTS, Z, assert_count, assert_same_run

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from kintown.data.folders import write_csv
+from kintown.base.folders import write_csv
 from kintown.experiments.run_files import write_run
 from kintown.model import InputError, TownModel
 from kintown.space.towns import TownMap

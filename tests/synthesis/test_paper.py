@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kintown.model import frames
+from kintown.model.measures import frames
 from kintown.space.towns import UK_DENSITY
 from tests.helpers import assert_count, paper_model
 from tests.invariants import check_columns

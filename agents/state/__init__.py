@@ -1,0 +1,125 @@
+"""Everything that a run remembers about its people, and simple questions to ask of it."""
+
+from collections.abc import Callable
+from copy import copy, deepcopy
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...base.errors import InputError
+from ...base.units import ADULT_AGE, YEAR, Floats, Ints, Mask, check_ticks
+from ...space.houses import Houses
+from ...space.towns import TownMap
+from .events import EventLog
+from .households import Households
+from .people import People
+from .roster import Roster
+
+_PARTS = ("people", "houses", "households", "roster", "events")
+_VALUES = ("size", "today", "aged_to", "previous_date", "own_columns", "labels")
+
+
+class State:
+    """The tables of people, households, houses and events, at a date."""
+
+    def __init__(self, town_map: TownMap, date: int, housing_rng: np.random.Generator) -> None:
+        self.town_map = town_map
+        self.people = People()
+        self.houses = Houses(housing_rng)
+        self.households = Households(self.people, self.houses)
+        self.roster = Roster(self.people)
+        self.events = EventLog()
+        self.size = 0
+        self.today = date
+        self.aged_to = date
+        """The date at which ages are measured. Ageing brings it up to `today`."""
+        self.previous_date = date
+        self.own_columns: list[str] = []
+        self.labels: dict[str, list[str]] = {}
+        """For a user's column of text: the labels that its numbers stand for."""
+        self.watchers: list[Callable[[], None]] = []
+        """Called after every operation."""
+        self.newborns: Ints = np.empty(0, np.intp)
+        """Those born in the latest round of births."""
+        self.unfound_emigrants = 0
+        """How many more should have left than there were people of the right age and sex."""
+        self.postpones_departures = False
+        """In calendar mode, those who die or leave get a date, and stay until it is carried out."""
+
+    def living(self) -> Ints:
+        return np.sort(self.roster.living())
+
+    def existing(self, ids: ArrayLike) -> Ints:
+        """These ids, as an array. A negative one, such as NONE, would count from the end."""
+        ids = np.asarray(ids)
+        if ids.dtype.kind not in "iu":
+            if ids.size and (ids.dtype.kind != "f" or (ids % 1 != 0).any()):
+                raise InputError(
+                    "Ids are whole numbers. Drop missing ones, and for a mask, pass ids[mask]."
+                )
+            ids = ids.astype(np.intp)
+        if ids.size:
+            for id in (ids.item(ids.argmin()), ids.item(ids.argmax())):  # Quicker than `min`.
+                if not 0 <= id < self.people.rows:
+                    raise InputError(f"Person {id} does not exist. Leave out missing links (-1).")
+        return ids
+
+    def age(self, ids: Ints) -> Ints:
+        """Completed years."""
+        return (self.aged_to - self.people.born[self.existing(ids)]) // YEAR
+
+    def exact_age(self, ids: Ints) -> Floats:
+        return (self.aged_to - self.people.born[self.existing(ids)]) / YEAR
+
+    @property
+    def adults_born_by(self) -> int:
+        """The date of birth of the youngest who count as adults."""
+        return self.aged_to - ADULT_AGE * YEAR
+
+    def is_adult(self, ids: Ints) -> Mask:
+        return self.people.born[self.existing(ids)] <= self.adults_born_by
+
+    def town(self, ids: Ints) -> Ints:
+        return self.people.town[self.existing(ids)]
+
+    def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:
+        """The living in order of sex and age at `date`, and how many have each sex and age."""
+        check_ticks(date, self.today)
+        return copy(self.roster).by_sex_and_age(self.size, date)  # Tidying would shift draws.
+
+    def line_up(self, date: int) -> tuple[Ints, Ints]:
+        """For processes: `by_sex_and_age`, with the sorting kept for next time."""
+        return self.roster.by_sex_and_age(self.size, date)
+
+    def set_value(self, column: str, id: int, value: Any) -> None:
+        """Set one cell of a user's column, which widens if it must, to hold a fraction."""
+        values = self.people[column]
+        if isinstance(value, str) or value is None or np.ndim(value):
+            raise InputError(f"The column {column} holds numbers, and cannot take {value!r}.")
+        if values.dtype.kind != "f" and (value % 1 or (values.dtype == bool and value // 2)):
+            self.people.widen(column, np.asarray(value).dtype)
+        self.people[column][id] = value
+
+    def begin_step(self, end: int) -> None:
+        self.previous_date, self.today = self.today, end
+        self.people.begin_step()
+        self.households.begin_step()
+        self.roster.tidy(self.size, tolerance=1 / 64)
+        if self.own_columns:
+            # Users write to their columns directly, so the old values are kept in advance.
+            living = self.roster.living()
+            for name in self.own_columns:
+                self.people.remember(name, living)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            **{name: getattr(self, name).state() for name in _PARTS},
+            **{name: getattr(self, name) for name in _VALUES},
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name in _PARTS:
+            getattr(self, name).restore(state[name])
+        for name in _VALUES:
+            setattr(self, name, deepcopy(state[name]))

@@ -1,0 +1,68 @@
+"""The log of everything that has happened."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...base.columns import Columns
+from ...base.units import NONE, YEAR, Ints
+
+KINDS = ("birth", "death", "marriage", "divorce", "move", "immigration", "emigration")
+
+
+def nullable(ids: Ints) -> pd.arrays.IntegerArray:
+    """Ids for a DataFrame, with NONE as missing."""
+    return pd.arrays.IntegerArray(ids.astype(np.int32), ids == NONE)
+
+
+class EventLog(Columns):
+    """One row per event. `other` is the mother at a birth, and otherwise the partner."""
+
+    kind: Ints
+    date: Ints
+    person: Ints
+    other: Ints
+    town: Ints
+
+    def __init__(self) -> None:
+        super().__init__(
+            kind=(np.int16, 0),
+            date=(np.int32, 0),
+            person=(np.int32, NONE),
+            other=(np.int32, NONE),
+            town=(np.int16, NONE),
+        )
+        self.totals: dict[str, int] = dict.fromkeys(KINDS, 0)
+
+    def record(
+        self, kind: str, dates: ArrayLike, people: Ints, towns: Ints, others: ArrayLike = NONE
+    ) -> None:
+        self.totals[kind] = self.totals.get(kind, 0) + len(people)
+        code = list(self.totals).index(kind)
+        self.append(len(people), kind=code, date=dates, person=people, other=others, town=towns)
+
+    def state(self) -> dict[str, Any]:
+        return {**super().state(), "totals": self.totals}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.totals = state["totals"] | {k: 0 for k in KINDS if k not in state["totals"]}
+
+    def of_kind(self, *kinds: str) -> Ints:
+        """The rows of these kinds."""
+        codes = [code for code, kind in enumerate(self.totals) if kind in kinds]
+        return np.flatnonzero(np.isin(self.kind, codes))
+
+    def frame(self) -> pd.DataFrame:
+        """The events in the order in which they were carried out, dated in years."""
+        return pd.DataFrame(
+            {
+                "date": self.date / YEAR,
+                "event": pd.Categorical.from_codes(self.kind.copy(), pd.Index(self.totals)),
+                "person": self.person,
+                "other": nullable(self.other),
+                "town": self.town,
+            }
+        )

@@ -1,0 +1,162 @@
+"""The columns of everyone who has lived in the run."""
+
+from typing import Any
+
+import numpy as np
+
+from ...base.columns import Columns
+from ...base.kernels import Kernel
+from ...base.units import ADULT_AGE, AGES, FEMALE, NEVER, NONE, YEAR, Id, Ints, Mask
+from .chains import Chains, link
+
+NEVER_MARRIED, MARRIED, DIVORCED, WIDOWED = range(4)
+STATUSES = ("never married", "married", "divorced", "widowed")
+
+
+class People(Columns):
+    """One row per person. Dates are in ticks; links are ids, or NONE."""
+
+    sex: Ints
+    born: Ints
+    alive: Mask
+    """Living here: false for the dead and for emigrants."""
+    arrived: Ints
+    """The date of immigration, or 0."""
+    emigrated: Mask
+    gone: Ints
+    """The date of death or emigration, or NEVER. Calendar mode sets it ahead of a death."""
+    household: Ints
+    town: Ints
+    """That of their household, kept here too because it is asked for so often."""
+    partner: Ints
+    status: Ints
+    status_since: Ints
+    mother: Ints
+    father: Ints
+    parity: Ints
+    """How many children a woman has borne."""
+    youngest_child: Ints
+    mothers_previous_child: Ints
+    fathers_previous_child: Ints
+    next_housemate: Ints
+
+    def __init__(self) -> None:
+        link = (np.int32, NONE)
+        super().__init__(
+            sex=(np.int8, FEMALE),
+            born=(np.int32, 0),
+            alive=(bool, True),
+            arrived=(np.int32, 0),
+            emigrated=(bool, False),
+            gone=(np.int32, NEVER),
+            household=link,
+            town=(np.int16, NONE),
+            partner=link,
+            status=(np.int8, NEVER_MARRIED),
+            status_since=(np.int32, 0),
+            mother=link,
+            father=link,
+            parity=(np.int16, 0),
+            youngest_child=link,
+            mothers_previous_child=link,
+            fathers_previous_child=link,
+            next_housemate=link,
+        )
+        self._by_mother = Chains(self, "youngest_child", self, "mothers_previous_child")
+        self._by_father = Chains(self, "youngest_child", self, "fathers_previous_child")
+
+    def cells(self, ids: Ints, date: int | Ints) -> Ints:
+        """Each person's place in a flattened table by sex and by age at `date`."""
+        ages = np.minimum(np.maximum((date - self.born[ids]) // YEAR, 0), AGES - 1)
+        return ages + self.sex[ids] * np.int32(AGES)
+
+    def last_birth(self, women: Any) -> Any:
+        """The date on which each last had a child, or 0."""
+        youngest = self.youngest_child[women]
+        return (youngest != NONE) * self.born[youngest]
+
+    def has_partner_on(self, ids: Any, dates: Any) -> Any:
+        """Whether their present partner had married them by these dates, and was still alive."""
+        partners = self.partner[ids]
+        return (
+            (partners != NONE) & (self.status_since[ids] <= dates) & (dates < self.gone[partners])
+        )
+
+    def link_to_parents(self, children: Ints) -> None:
+        """Enter these children, given oldest first, in their parents' lists."""
+        mothers = self.mother[children]
+        self.remember("parity", mothers[mothers != NONE])
+        _link_to_parents(self, children)
+
+    def parents(self, ids: Ints) -> tuple[Ints, Ints]:
+        """All their known parents, mothers first, and each one's child as a position in `ids`."""
+        parents = np.concatenate([self.mother[ids], self.father[ids]])
+        known = np.flatnonzero(parents != NONE)
+        return parents[known], known % max(len(ids), 1)
+
+    def children(self, parents: Ints) -> tuple[Ints, Ints]:
+        """All their children, living or not, and each one's parent as a position in `parents`."""
+        is_woman = self.sex[parents] == FEMALE
+        women, men = np.flatnonzero(is_woman), np.flatnonzero(~is_woman)
+        of_women, woman = self._by_mother.read(parents[women])
+        of_men, man = self._by_father.read(parents[men])
+        return np.concatenate([of_women, of_men]), np.concatenate([women[woman], men[man]])
+
+    def children_at_home(self, parents: Ints) -> tuple[Ints, Ints]:
+        """Like `children`, for those who live with that parent."""
+        children, parent = self.children(parents)
+        at_home = self.household[children] == self.household[parents[parent]]
+        return children[at_home], parent[at_home]
+
+    def siblings(self, ids: Ints) -> tuple[Ints, Ints]:
+        """Everyone who shares a parent with one of `ids`, and that one's position in `ids`."""
+        mothers, fathers = self.mother[ids], self.father[ids]
+        with_mother, with_father = np.flatnonzero(mothers != NONE), np.flatnonzero(fathers != NONE)
+        maternal, of_maternal = self._by_mother.read(mothers[with_mother])
+        paternal, of_paternal = self._by_father.read(fathers[with_father])
+        of_maternal, of_paternal = with_mother[of_maternal], with_father[of_paternal]
+        their_mothers = self.mother[paternal]
+        uncounted = (their_mothers == NONE) | (their_mothers != mothers[of_paternal])
+        siblings = np.concatenate([maternal, paternal[uncounted]])
+        of = np.concatenate([of_maternal, of_paternal[uncounted]])
+        others = siblings != ids[of]
+        return siblings[others], of[others]
+
+
+# Kernels cannot call methods, so they call these with the table and one person.
+last_birth, has_partner_on = People.last_birth, People.has_partner_on
+
+
+def cell_of(sex: Any, age: Any) -> int:
+    """One person's place in a flattened table by sex and age."""
+    return int(sex) * AGES + min(max(age, 0), AGES - 1)
+
+
+def free_from(people: People, singles: Ints | int) -> Ints:
+    return np.maximum(people.status_since[singles], people.born[singles] + ADULT_AGE * YEAR)
+
+
+def is_present(people: People, ids: Any, dates: Any) -> Any:
+    """In calendar mode, someone living may be unborn or dead on an event's date."""
+    return (people.born[ids] <= dates) & (dates < people.gone[ids])
+
+
+def is_parent(people: People, person: Any, child: Any) -> Any:
+    return (people.mother[child] == person) | (people.father[child] == person)
+
+
+def next_older_child(people: People, parent: Id, child: Id) -> Id:
+    if people.sex[parent] == FEMALE:
+        return people.mothers_previous_child[child]
+    return people.fathers_previous_child[child]
+
+
+@Kernel
+def _link_to_parents(people: People, children: Ints) -> None:
+    for child in children:
+        mother, father = people.mother[child], people.father[child]
+        if mother != NONE:
+            link(people.youngest_child, people.mothers_previous_child, child, mother)
+            people.parity[mother] += 1
+        if father != NONE:
+            link(people.youngest_child, people.fathers_previous_child, child, father)

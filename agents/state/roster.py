@@ -1,0 +1,143 @@
+"""The living in order of sex and age, so that any age group is one slice."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...base.arrays import stable_order
+from ...base.kernels import Kernel
+from ...base.units import AGES, FEMALE, MALE, NEVER, YEAR, Column, Ints
+from .people import People
+
+_SEX_OFFSET = 2**30
+_BIRTHDAYS = (np.array([FEMALE, MALE])[:, None] * _SEX_OFFSET + np.arange(AGES) * YEAR).ravel()
+
+
+class Roster:
+    """An index of the living, tidied now and then rather than at every event.
+
+    Until the next tidy, those who have gone stay listed, and newcomers follow the sorted part.
+    """
+
+    def __init__(self, people: People) -> None:
+        self._people = people
+        self.listed = np.empty(0, np.int32)
+        self._keys = np.empty(0, np.int32)
+        self.sorted_rows = 0
+        self.oldest_newcomer_born = NEVER
+        self._edges_date: int | None = None
+        self._edges = np.zeros(2 * AGES + 2, np.intp)
+
+    def __len__(self) -> int:
+        return len(self.listed) + self._people.rows - self.sorted_rows
+
+    def note_newcomers(self, born: Ints) -> None:
+        self.oldest_newcomer_born = int(born.min(initial=self.oldest_newcomer_born))
+
+    def tidy(self, living: int, tolerance: float = 0.0) -> None:
+        """Drop the gone and sort in newcomers, if they are more than this share of the living."""
+        people = self._people
+        if people.rows - self.sorted_rows + len(self) - living <= living * tolerance:
+            return
+        newcomers = self._newcomers()
+        newcomers = newcomers[people.alive[newcomers]]
+        keys = self._keys_of(newcomers)
+        order = stable_order(keys)
+        listed, merged_keys = np.empty((2, len(self.listed) + len(newcomers)), np.int32)
+        length = _merge(
+            people, self.listed, self._keys, newcomers[order], keys[order], listed, merged_keys
+        )
+        self.listed, self._keys = listed[:length], merged_keys[:length]
+        self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
+        self._edges_date = None
+
+    def by_sex_and_age(self, living: int, date: int) -> tuple[Ints, Ints]:
+        self.tidy(living)
+        return self.listed, np.diff(self.age_edges(date)[:-1]).reshape(2, -1)
+
+    def age_edges(self, date: int) -> Ints:
+        """Where each sex and age begins at `date`; then where newcomers begin, and the end.
+
+        The first and the last of the AGES ages are open-ended.
+        """
+        if date != self._edges_date:  # Every process of a step asks for the same date.
+            keys = _BIRTHDAYS - date
+            keys[0], keys[AGES] = -_SEX_OFFSET, 1
+            self._edges = np.concatenate([_count_below(self._keys, keys), [len(self.listed)] * 2])
+            self._edges_date = date
+        self._edges[-1] = len(self)
+        return self._edges
+
+    def span(self, sex: int | Ints, after: ArrayLike, until: ArrayLike) -> tuple[Ints, Ints]:
+        """Where in `listed` those born after one date and up to another begin and end."""
+        keys = sex * np.int32(_SEX_OFFSET) - np.maximum(np.array([until, after], np.int32), 0)
+        first, end = _count_below(self._keys, keys).reshape(keys.shape)
+        return first, end
+
+    def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
+        """The living born after one date and up to another."""
+        people, parts = self._people, []
+        for each in (FEMALE, MALE) if sex is None else (sex,):
+            first, end = self.span(each, after, until)
+            parts.append(self.listed[first:end])
+        if self.oldest_newcomer_born <= until:
+            born, sexes = people.born[self.sorted_rows :], people.sex[self.sorted_rows :]
+            wanted = (born > after) & (born <= until) & (sex is None or sexes == sex)
+            parts.append(self.sorted_rows + np.flatnonzero(wanted))
+        return np.concatenate([ids[people.alive.take(ids)] for ids in parts], dtype=np.intp)
+
+    def living(self) -> Ints:
+        """Everyone living, in no fixed order."""
+        ids = np.concatenate([self.listed, self._newcomers()])
+        return ids[self._people.alive[ids]]
+
+    def state(self) -> dict[str, Any]:
+        """Random draws pick by position, so a run goes on the same only with the same roster."""
+        return {"listed": self.listed, "sorted_rows": self.sorted_rows}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.listed, self.sorted_rows = state["listed"].astype(np.int32), state["sorted_rows"]
+        self._keys = self._keys_of(self.listed)
+        self.note_newcomers(self._people.born[self.sorted_rows :])
+
+    def _keys_of(self, ids: Ints) -> Column:
+        return self._people.sex[ids] * np.int32(_SEX_OFFSET) - self._people.born[ids]
+
+    def _newcomers(self) -> Ints:
+        return np.arange(self.sorted_rows, self._people.rows)
+
+
+@Kernel
+def _merge(
+    people: People,
+    listed: Column,
+    keys: Column,
+    newcomers: Ints,
+    new_keys: Ints,
+    ids: Column,
+    merged_keys: Column,
+) -> int:
+    """Write two sorted lists as one, without those who have gone. Returns its length."""
+    length = new = 0
+    for old in range(len(listed) + 1):
+        is_past_the_end = old == len(listed)
+        while new < len(newcomers) and (is_past_the_end or new_keys[new] <= keys[old]):
+            ids[length], merged_keys[length] = newcomers[new], new_keys[new]
+            length, new = length + 1, new + 1
+        if not is_past_the_end and people.alive[listed[old]]:
+            ids[length], merged_keys[length] = listed[old], keys[old]
+            length += 1
+    return length
+
+
+@Kernel
+def _count_below(keys: Column, limits: Ints) -> Ints:
+    """`searchsorted`, with the searches side by side so that their waits for memory overlap."""
+    counts, unknown = np.zeros(len(limits), np.intp), len(keys)
+    while unknown:
+        half = (unknown + 1) // 2
+        for at in range(len(limits)):
+            counts[at] += half if keys[counts[at] + half - 1] < limits[at] else 0
+        unknown -= half
+    return counts

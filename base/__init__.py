@@ -1,0 +1,1 @@
+"""Tools that know nothing of demography: errors, units, columns, kernels and safe files."""

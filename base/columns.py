@@ -1,0 +1,145 @@
+"""Growing NumPy columns in which a row's number is its id for good."""
+
+import inspect
+from collections import namedtuple
+from collections.abc import Callable, Container
+from operator import itemgetter
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from .arrays import distinct
+from .moved import keep_old_names
+from .units import Ints
+
+_NO_ROWS = np.empty(0, np.intp)
+
+
+class Columns:
+    """Columns of equal length, read as attributes. Rows are added, never removed.
+
+    Adding rows may move the columns, so do not keep one across an operation.
+    """
+
+    def __init_subclass__(cls) -> None:
+        """The columns that a subclass annotates are the ones that kernels can use."""
+        names = list(inspect.get_annotations(cls))
+        cls._Tuple = namedtuple("_Tuple", names, module=cls.__module__)  # pyright: ignore
+        cls._Tuple.__qualname__ = f"{cls.__qualname__}._Tuple"
+
+    def __init__(self, **columns: tuple[DTypeLike, Any]) -> None:
+        """Each column is given as its type and the value that new rows start with."""
+        self.rows = 0
+        self._unread = None
+        self.previous_rows = 0
+        self.defaults: dict[str, Any] = {}
+        self.listener: Callable[[Ints, Ints], None] | None = None
+        self._capacity = 0
+        self._storage: dict[str, NDArray[Any]] = {}
+        self._overwritten: list[tuple[str, Ints, NDArray[Any]]] = []
+        for name, (dtype, default) in columns.items():
+            self.add_column(name, dtype, default)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._storage[name][: self.rows]
+
+    @classmethod
+    def as_tuple(cls, wanted: Container[str]) -> Callable[[Self], tuple[Any, ...]]:
+        """What turns a table into a named tuple of these columns, which Numba understands."""
+        read = itemgetter(*(name if name in wanted else "_unread" for name in cls._Tuple._fields))
+        return lambda table: tuple.__new__(cls._Tuple, read(table.__dict__))
+
+    def add_column(self, name: str, dtype: DTypeLike, default: Any) -> None:
+        self.defaults[name] = default
+        self._storage[name] = np.empty(self._capacity, dtype)
+        self[name][:] = default
+        vars(self)[name] = self[name]
+
+    def widen(self, name: str, dtype: DTypeLike) -> None:
+        """Let a column hold values of this type too."""
+        wide = np.result_type(self[name], dtype)
+        self._storage[name] = self._storage[name].astype(wide, copy=False)
+        vars(self)[name] = self[name]
+
+    def append(self, count: int, **values: ArrayLike) -> Ints:
+        """Add rows and return their ids."""
+        rows, values = slice(self.rows, self.rows + count), self.defaults | values
+        if rows.stop > self._capacity:
+            self._grow(2 * rows.stop)  # Spare room costs no memory until it is written.
+        for name, column in self._storage.items():
+            column[rows] = values[name]
+            self.__dict__[name] = column[: rows.stop]
+        self.rows = rows.stop
+        return np.arange(rows.start, rows.stop)
+
+    def announce(self, entered: Ints = _NO_ROWS, left: Ints = _NO_ROWS) -> None:
+        """Tell the listener, if there is one, which rows came into use or went out of it."""
+        if self.listener:
+            self.listener(entered, left)
+
+    def write(self, name: str, ids: Ints, values: ArrayLike) -> None:
+        """Change a column in a way that `previous` can see through."""
+        self.remember(name, ids)
+        self._storage[name][ids] = values
+
+    def remember(self, name: str, ids: Ints) -> NDArray[Any]:
+        """Keep the present values of these rows for `previous`, and return them."""
+        values = self._storage[name][ids]
+        self._overwritten.append((name, ids.copy(), values))
+        return values
+
+    def written(self, name: str) -> Ints:
+        """The rows of a column that were written since the step began."""
+        rows = [ids for written, ids, _ in self._overwritten if written == name]
+        return np.concatenate([_NO_ROWS, *rows])
+
+    def begin_step(self) -> None:
+        self.previous_rows = self.rows
+        self._overwritten.clear()
+
+    def previous(self, name: str) -> NDArray[Any]:
+        """A column as it was when the latest step began."""
+        column = self[name].copy()
+        for written, ids, values in reversed(self._overwritten):
+            if written == name:
+                column[ids] = values
+        return column
+
+    def state(self) -> dict[str, Any]:
+        """Everything needed to `restore` the table, `previous` included."""
+        earlier = {}
+        for name in dict.fromkeys(written for written, _, _ in self._overwritten):
+            ids = distinct(self.written(name))
+            earlier[name] = [ids, self.previous(name)[ids]]
+        return {
+            "columns": {name: self[name] for name in self._storage},
+            "defaults": self.defaults,
+            "previous_rows": self.previous_rows,
+            "previous": earlier,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Fill an empty table. A column that the state lacks takes its default."""
+        columns = state["columns"]
+        for name, values in columns.items():
+            if name not in self._storage:
+                self.add_column(name, values.dtype, state["defaults"][name])
+        self.append(len(next(iter(columns.values()))), **columns)
+        self.previous_rows = state["previous_rows"]
+        self._overwritten = [(name, *written) for name, written in state["previous"].items()]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The columns once each, without their spare room."""
+        columns = {name: self[name] for name in self._storage}
+        return vars(self) | columns | {"_storage": columns, "_capacity": self.rows}
+
+    def _grow(self, capacity: int) -> None:
+        self._capacity = capacity
+        for name, old in self._storage.items():
+            self._storage[name] = np.empty(capacity, old.dtype)
+            self._storage[name][: self.rows] = old[: self.rows]
+            vars(self)[name] = self[name]
+
+
+keep_old_names(__name__)

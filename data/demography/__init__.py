@@ -1,0 +1,1 @@
+"""Rates, life tables, projection and family rules: mathematics, and no files."""

@@ -1,0 +1,45 @@
+"""Net migration as counts by cohort."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...base.errors import check_covers
+from ...base.units import YEAR, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class NetMigration:
+    """Persons by period, sex and age group at the period's end. Emigrants are negative.
+
+    An age group is as wide as a period is long, so the first group is born within the period.
+    """
+
+    counts: Floats = field(repr=False)
+    first_year: int | None
+    """With none, the one period in `counts` repeats."""
+    period_years: int
+
+    def check_years(self, first: int, last: int) -> None:
+        if self.first_year is not None:
+            years = range(self.first_year, self.first_year + len(self.counts) * self.period_years)
+            check_covers("The migration table", years, first, last)
+
+    def period(self, date: int) -> tuple[Floats, int]:
+        """The counts of the period that holds this date, and the date on which it ends."""
+        self.check_years(date // YEAR, date // YEAR)
+        index, elapsed = divmod(date // YEAR - (self.first_year or 0), self.period_years)
+        end = (date // YEAR - elapsed + self.period_years) * YEAR
+        return self.counts[0 if self.first_year is None else index], end
+
+    def between(self, start: int, end: int) -> Floats:
+        """The part of a period's migrants who move between two dates within it.
+
+        The cohort being born has more members as time passes. With yearly steps its shares are
+        1/15, 2/15, ... 5/15 (Bacon et al. 2023, table 2).
+        """
+        counts, period_end = self.period(start)
+        length, step = self.period_years * YEAR, end - start
+        shares = np.full(counts.shape[1], step / length)
+        shares[0] *= 2 * (end - period_end + length) / (length + step)
+        return counts * shares

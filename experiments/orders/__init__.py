@@ -1,0 +1,1 @@
+"""The order study of Dumont et al. (2018)."""

@@ -1,0 +1,129 @@
+"""The one way in which studies run many tasks: in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import InputError
+from ...base.interrupts import interrupts_deferred
+from .tasks import Failure, Result, Task, attempt
+
+
+def _silently(items: Iterable[Any], total: int) -> Iterable[Any]:
+    return items
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs tasks in `jobs` processes, by default one for each core, or through a `scheduler`.
+
+    `files` are those that the tasks read. A cluster's workers are sent copies.
+    """
+
+    jobs: int | None = None
+    progress: Callable[[Iterable[Any], int], Iterable[Any]] = _silently
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.scheduler and self.jobs:
+            raise InputError("A cluster has its own workers. Give either jobs or a scheduler.")
+
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], files: Iterable[Path] = ()
+    ) -> list[Result]:
+        """The results in the order of the tasks. The first failure is raised."""
+        results = {}
+        for index, result in self.as_finished(function, tasks, files):
+            if isinstance(result, Failure):
+                raise result.error
+            results[index] = result
+        return [results[index] for index in range(len(tasks))]
+
+    def as_finished(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], files: Iterable[Path] = ()
+    ) -> Iterable[tuple[int, Result | Failure]]:
+        """Each task's position and result, once each, as soon as it is there."""
+        jobs = min(self.jobs or os.cpu_count() or 1, len(tasks))
+        if self.scheduler and tasks:
+            finished = _on_cluster(self.scheduler, function, tasks, files)
+        elif jobs > 1:
+            finished = _in_processes(function, tasks, deque(range(len(tasks))), jobs)
+        else:
+            finished = enumerate(attempt(function, task) for task in tasks)
+        return self.progress(finished, len(tasks))
+
+
+def _on_cluster(*arguments: Any) -> Iterator[tuple[int, Any]]:
+    try:
+        from .cluster import on_cluster
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. Install it with: pip install ".[cluster]"'
+        ) from None
+    return on_cluster(*arguments)
+
+
+def _in_processes(
+    function: Callable[[Task], Result], tasks: Sequence[Task], waiting: deque[int], jobs: int
+) -> Iterator[tuple[int, Result | Failure]]:
+    """When a process dies, the tasks then in hand go again alone, to find whether one killed it.
+
+    Tasks that lack memory go again at the end, with fewer processes to share it.
+    """
+    too_large: deque[int] = deque()
+    while waiting:
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start, (jobs,))
+        running: dict[Future[Result | Failure], int] = {}
+        in_hand = 1 if jobs == 1 else 2 * jobs
+        try:
+            while waiting or running:
+                while waiting and len(running) < in_hand:
+                    with _ctrl_c_held():
+                        running[pool.submit(attempt, function, tasks[waiting[0]])] = waiting[0]
+                    waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = future.result()
+                    error = result.error if isinstance(result, Failure) else None
+                    if jobs > 1 and isinstance(error, MemoryError):
+                        too_large.append(running.pop(future))
+                    else:
+                        yield running.pop(future), result
+        except BrokenExecutor as error:
+            if jobs == 1:
+                yield from ((index, Failure(error)) for index in running.values())
+            else:
+                yield from _in_processes(function, tasks, deque(sorted(running.values())), 1)
+        finally:
+            pool.shutdown(wait=not running, cancel_futures=True)
+    if too_large:
+        yield from _in_processes(function, tasks, too_large, min(jobs // 2, len(too_large)))
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Ctrl-C waits until the block ends and, in a worker that it starts, until that is ready."""
+    with interrupts_deferred(), ExitStack() as undo:
+        if sys.platform != "win32":  # A process inherits the mask, though not the handler.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+
+
+def _start(jobs: int) -> None:
+    """A worker stops quietly at Ctrl-C, and does not outlive a parent that is killed."""
+    signal.signal(signal.SIGINT, lambda *_: os._exit(1))
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    os.environ["KINTOWN_JOBS"] = str(jobs)  # For a run to know its share of the memory.
+    parent = multiprocessing.parent_process()
+    assert parent
+    threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()

@@ -1,0 +1,159 @@
+"""Tasks on a Dask cluster whose workers share no disk with us."""
+
+import os
+import re
+import shutil
+import threading
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path, PurePath
+from time import monotonic
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
+
+from ...base.errors import InputError
+from ...data.reader.source import split_options
+from ...data.sources.wpp_files import wpp_folder
+from .tasks import Failure, attempt
+
+_SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 30
+_IN_HAND = 2_000  # Enough for a large cluster, while memory stays flat.
+
+
+@dataclass(frozen=True)
+class _Place:
+    """A path of the client's, in a form that means the same on a worker's operating system."""
+
+    parts: tuple[str, ...]
+    options: str = ""
+
+    @classmethod
+    def of(cls, path: str | Path, options: str = "") -> "_Place":
+        drive, *names = PurePath(os.path.abspath(path)).parts
+        return cls((re.sub(r"\W", "_", drive), *names), options)
+
+
+def _portable(task: Any) -> Any:
+    def place(value: Any) -> Any:
+        is_file = isinstance(value, str | PurePath) and os.path.isabs(value)
+        return _Place.of(*split_options(str(value))) if is_file else value
+
+    return {name: place(value) for name, value in task.items()} if isinstance(task, dict) else task
+
+
+class _Copies(WorkerPlugin):
+    """The input files, written under each worker's own folder, workers that join later included."""
+
+    def __init__(self, files: Iterable[Path]) -> None:
+        self.name = f"kintown-{uuid.uuid4().hex}"
+        self.contents = {_Place.of(file): file.read_bytes() for file in files}
+        self.data_folder = _Place.of(wpp_folder().parent)
+
+    def setup(self, worker: Any) -> None:
+        self.root = Path(worker.local_directory, self.name)
+        for file, content in self.contents.items():
+            self.here(file).parent.mkdir(parents=True, exist_ok=True)
+            self.here(file).write_bytes(content)
+
+    def teardown(self, worker: Any) -> None:
+        shutil.rmtree(self.root, ignore_errors=True)
+
+    def here(self, place: _Place) -> Path:
+        return self.root.joinpath(*place.parts)
+
+    def run(self, function: Callable[[Any], Any], task: Any) -> Any:
+        if self.here(self.data_folder).exists():
+            os.environ["KINTOWN_DATA"] = str(self.here(self.data_folder))
+        if isinstance(task, dict):
+            task = {
+                name: f"{self.here(value)}{value.options}" if isinstance(value, _Place) else value
+                for name, value in task.items()
+            }
+        return attempt(function, task)
+
+
+def _with_copies(name: str, function: Callable[[Any], Any], task: Any) -> Any:
+    copies: Any = get_worker().plugins[name]
+    return copies.run(function, task)
+
+
+def on_cluster(
+    address: str, function: Callable[[Any], Any], tasks: Sequence[Any], files: Iterable[Path]
+) -> Iterator[tuple[int, Any]]:
+    """Dask runs again the tasks of a worker that dies."""
+    copies, running = _Copies(files), {}
+    with _connect(address) as client, _watching(client, running) as deserted:
+        client.register_plugin(copies, name=copies.name)
+        try:
+            waiting, finished = enumerate(map(_portable, tasks)), as_completed(loop=client.loop)
+
+            def submit(count: int) -> None:
+                for index, task in islice(waiting, count):
+                    future = client.submit(_with_copies, copies.name, function, task, pure=False)
+                    running[future] = index
+                    finished.add(future)
+
+            submit(_IN_HAND)
+            for future in finished:
+                try:
+                    if future.cancelled():
+                        raise CancelledError
+                    result = future.result()
+                except CancelledError:
+                    raise InputError(
+                        f"{address} has no workers left. Start one (dask worker {address}) and run "
+                        "again."
+                        if deserted.is_set()
+                        else f"Lost the scheduler at {address}. Restart it and run again."
+                    ) from None
+                except KilledWorker as error:
+                    result = Failure(error)
+                yield running.pop(future), result
+                submit(1)
+        finally:
+            if client.status == "running":
+                with suppress(OSError):
+                    client.unregister_worker_plugin(copies.name)
+
+
+@contextmanager
+def _watching(client: Client, running: Iterable[Any]) -> Iterator[threading.Event]:
+    """Cancels the running tasks once the workers have stayed away. Dask would wait for ever."""
+    over, deserted = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        last_seen = monotonic()
+        while not over.wait(_SECONDS_FOR_A_WORKER / 10):
+            with suppress(Exception):  # A lost scheduler cancels the tasks by itself.
+                if client.nthreads():
+                    last_seen = monotonic()
+                elif monotonic() - last_seen > _SECONDS_FOR_A_WORKER:
+                    deserted.set()
+                    client.cancel(list(running))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield deserted
+    finally:
+        over.set()
+
+
+def _connect(address: str) -> Client:
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {address}. Check the address, such as "
+            "tcp://127.0.0.1:8786, and that `dask scheduler` is running."
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"{address} has no workers. Start one: dask worker {address}") from None
+    return client

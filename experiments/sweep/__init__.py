@@ -1,0 +1,206 @@
+"""Many runs over settings and seeds, which can be stopped and resumed."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...base.errors import InputError
+from ...base.folders import checksum, output_folder, write_csv
+from ...model import Settings, TownModel
+from ...model.checkpoints import Checkpoint
+from ...model.measures.reporters import EVENT_COLUMNS
+from ...model.plan import Plan
+from ..runner import Failure, Runner
+from .spec import Sweep
+from .store import Store, open_store
+
+_RUNS_WRITTEN_AT_ONCE = 100
+_DERIVED = ("summary.csv", "differences.csv", "sensitivity.csv", "report.html")
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    folder: Path
+    scenarios: list[dict[str, Any]]
+    outcomes: pd.DataFrame
+    """A row for each run that succeeded: its events in all, and its other columns at the end."""
+    failures: dict[int, str]
+    """The error of each run that failed, by RunId."""
+    resumed: int
+    """How many runs were there already."""
+    other_version: str | None = None
+    """The version of Kintown that made the runs, if it is not this one."""
+
+    def results(self) -> pd.DataFrame:
+        """results.csv: the table that `mesa.batch_run` would give."""
+        return pd.read_csv(self.folder / "results.csv")
+
+
+def run_sweep(
+    sweep: Sweep, folder: str | Path, runner: Runner | None = None, overwrite: bool = False
+) -> SweepResult:
+    """Run whatever `folder` does not hold yet, then write the results and the report."""
+    from .report import write_sweep_report  # Workers start sooner without its libraries.
+
+    def report(result: SweepResult) -> None:
+        with output_folder(result.folder, overwrite=True) as draft:
+            write_sweep_report(
+                draft,
+                sweep,
+                result.scenarios,
+                result.outcomes,
+                result.failures,
+                result.other_version,
+            )
+
+    return run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
+
+
+def run_scenarios(
+    sweep: Sweep,
+    scenarios: list[dict[str, Any]],
+    folder: Path,
+    runner: Runner | None,
+    overwrite: bool,
+    report: Callable[[SweepResult], None] = lambda result: None,
+) -> SweepResult:
+    """RunId counts through the scenarios, and then through the replicates.
+
+    Another version's runs are written and reported, and it is an error if some are lacking.
+    """
+    checked, files = _check(sweep, scenarios)
+    identity = {
+        "settings": [sweep.model_dump(exclude={"settings", "grid", "checkpoint"}), checked],
+        "input files": {str(file): checksum(file) for file in files},
+        "Kintown version": version("kintown"),
+    }
+    with open_store(folder, identity, overwrite) as store:
+        for name in _DERIVED if overwrite else ():  # They describe the runs just discarded.
+            (folder / name).unlink(missing_ok=True)
+        done = {run for run, _ in store.finished("outcomes")}
+        runs = [run for run in range(len(scenarios) * sweep.replicates) if run not in done]
+        if store.other_version:  # The points that were run, however this version would draw them.
+            scenarios = [
+                scenario | {name: stored[name] for name in sweep.ranges}
+                for scenario, stored in zip(scenarios, store.other_scenarios, strict=True)
+            ]
+        tasks = [
+            checked[run % len(checked)]
+            | {"seed": sweep.seed + run // len(checked), "every": sweep.every}
+            for run in runs
+            if not store.other_version
+        ]
+        for index, result in (runner or Runner()).as_finished(_run, tasks, files):
+            if isinstance(result, Failure):
+                store.keep(runs[index], None, None, str(result))
+            else:
+                store.keep(runs[index], *result)
+
+        failures = store.failures()
+        outcomes = pd.DataFrame(
+            {"scenario": run % len(scenarios), "iteration": run // len(scenarios), **values}
+            for run, values in store.finished("outcomes")
+        )
+        with output_folder(folder, overwrite=True) as draft:
+            _write_results(
+                draft / "results.csv", store, sweep, scenarios, list(outcomes.columns[2:])
+            )
+            write_csv(
+                pd.DataFrame(failures.items(), columns=["RunId", "error"]), draft / "failures.csv"
+            )
+    report(
+        result := SweepResult(folder, scenarios, outcomes, failures, len(done), store.other_version)
+    )
+    if runs and store.other_version:
+        raise InputError(
+            f"{folder} holds {len(done):,} of {len(done) + len(runs):,} runs, made by Kintown "
+            f"{store.other_version}, and their tables are now written. This version's runs may "
+            f"differ, so none were added. Finish the sweep with Kintown {store.other_version}, or "
+            "run all of it again: choose another folder, or pass --overwrite."
+        )
+    return result
+
+
+def _check(
+    sweep: Sweep, scenarios: list[dict[str, Any]]
+) -> tuple[list[dict[str, Any]], list[Path]]:
+    """Each scenario's arguments in their plain form, and the files that they read."""
+    start, saved, files, checked = {}, None, set(), []
+    if sweep.checkpoint:
+        start = {"checkpoint": os.path.abspath(Checkpoint.file(sweep.checkpoint))}
+        saved, files = Checkpoint.read(sweep.checkpoint), {Path(start["checkpoint"])}
+    for scenario in scenarios:
+        given = sweep.settings | scenario
+        try:
+            plan = Plan.of(given | {"seed": sweep.seed}, saved)
+        except InputError as error:
+            values = ", ".join(f"{name}={value!r}" for name, value in scenario.items())
+            raise InputError(f"With {values}: {error}" if values else str(error)) from None
+        if (
+            not saved
+            or plan.sources.inputs != saved.state["sources"]["inputs"]
+            or _reads_rates(given)
+        ):
+            files.update(plan.sources.files)
+        checked.append(start | Settings.of(given).model_dump(mode="json", include=set(given)))
+    return checked, sorted(files)
+
+
+def _reads_rates(given: dict[str, Any]) -> bool:
+    return any(Settings.stage(name) == "rates" for name in given)
+
+
+def _run(task: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    settings = {name: value for name, value in task.items() if name != "every"}
+    model = TownModel(**settings)
+    first = model.steps + 1
+    model.run_model()
+    columns = model.datacollector.model_vars
+    steps = [*range(0, model.steps, task["every"]), model.steps]
+    outcomes = {
+        name: sum(each[first:]) if name in EVENT_COLUMNS else each[-1]
+        for name, each in columns.items()
+    }
+    return outcomes, {"Step": steps} | {
+        name: [each[n] for n in steps] for name, each in columns.items()
+    }
+
+
+def _write_results(
+    path: Path, store: Store, sweep: Sweep, scenarios: Sequence[dict[str, Any]], measured: list[str]
+) -> None:
+    def rows(run: int, steps: dict[str, list[Any]]) -> list[dict[str, Any]]:
+        iteration, scenario = divmod(run, len(scenarios))
+        given = sweep.settings | scenarios[scenario]
+        shared = {
+            name: str(v) if isinstance(v, list | tuple | dict | Path) else v
+            for name, v in given.items()
+        }
+        seed = sweep.seed + iteration
+        shared |= {"RunId": run, "iteration": iteration, "rng": seed, "seed": seed}
+        return [
+            shared | dict(zip(steps, row, strict=True)) for row in zip(*steps.values(), strict=True)
+        ]
+
+    columns = [
+        "RunId",
+        "iteration",
+        "Step",
+        *sweep.settings,
+        *scenarios[0],
+        "rng",
+        "seed",
+        *measured,
+    ]
+    finished = store.finished("steps")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_csv(pd.DataFrame(columns=columns), file)
+        while some := list(islice(finished, _RUNS_WRITTEN_AT_ONCE)):
+            table = pd.DataFrame([row for run in some for row in rows(*run)], columns=columns)
+            write_csv(table, file, header=False)

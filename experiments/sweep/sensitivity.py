@@ -1,0 +1,197 @@
+"""Which settings matter: one at a time, by Morris's method, or by Sobol's."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import InputError, unknown
+from ...base.folders import output_folder, write_csv
+from ...base.units import Floats
+from ...model.measures.indicators import INDICATORS
+from ...model.measures.reporters import EVENT_COLUMNS
+from ..reports import Section, report_may_fail, write_report
+from ..reports.intervals import means_with_margins
+from ..runner import Runner
+from . import SweepResult, run_scenarios
+from .spec import Sweep
+
+METHODS = {
+    "one-at-a-time": "the change from the low to the high end, with the others at their middles",
+    "morris": "mu*, the mean absolute change over a setting's whole range",
+    "sobol": "the total index: the share of variance that involves the setting",
+}
+_SAMPLES = {"one-at-a-time": 1, "morris": 10, "sobol": 64}
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    runs: SweepResult
+    effects: pd.DataFrame
+    """By outcome and setting: `effect`, its 95% `margin`, and `rank`. Empty if runs failed.
+
+    An effect is NaN if a run that it rests on gave no value. `missing` counts such runs.
+    """
+    seed_shares: dict[str, float]
+    """For each outcome: the share of the runs' variance that is only the seed."""
+
+    def findings(self) -> list[str]:
+        lines = []
+        for outcome, rows in self.effects.groupby("outcome", sort=False):
+            effects = ", ".join(
+                f"{row.setting} {row.effect:.3g} ± {row.margin:.2g}"
+                for row in rows.dropna(subset="effect").itertuples()
+            )
+            line = f"{str(outcome).capitalize()}: {effects or 'no effect can be measured'}. "
+            if missing := self.runs.outcomes[outcome].isna().sum():
+                line += (
+                    f"{missing:,} of {len(self.runs.outcomes):,} runs gave no value, so effects "
+                    "that rest on them are left out. Narrow the ranges, or raise the population."
+                )
+            else:
+                line += f"The seed alone is {self.seed_shares[str(outcome)]:.1%} of the variance."
+            lines.append(line)
+        return lines
+
+
+def run_sensitivity(
+    sweep: Sweep,
+    folder: str | Path,
+    method: str = "morris",
+    outcomes: Sequence[str] = ("population",),
+    runner: Runner | None = None,
+    overwrite: bool = False,
+) -> Sensitivity:
+    """Vary the sweep's `ranges`. Like a sweep, it resumes from what `folder` holds."""
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    known = ["population", "households", *EVENT_COLUMNS]
+    known += INDICATORS if sweep.settings.get("indicators") else []
+    for outcome in set(outcomes) - set(known):
+        raise unknown("outcome", outcome, known)
+    if not sweep.ranges or sweep.grid or sweep.replicates < 2:
+        raise InputError(
+            "Sensitivity analysis needs [ranges], no [grid], and replicates = 2 or more to tell "
+            "the seed's share."
+        )
+    samples = sweep.samples or _SAMPLES[method]
+    if method != "one-at-a-time" and (
+        samples < 4 or (method == "sobol" and samples & (samples - 1))
+    ):
+        raise InputError(f"samples must be at least 4, and for sobol a power of 2, not {samples}.")
+    sweep.check(samples * (len(sweep.ranges) + 2))
+
+    problem = {
+        "num_vars": len(sweep.ranges),
+        "names": list(sweep.ranges),
+        "bounds": [[0, 1]] * len(sweep.ranges),
+    }
+    scenarios = sweep.at(_design(method, problem, samples, sweep.seed))
+    runs = run_scenarios(sweep, scenarios, Path(folder), runner, overwrite)
+    if runs.failures:
+        return Sensitivity(runs, pd.DataFrame(columns=["outcome"]), {})
+
+    # Only this design is not drawn, and only it can have as many points as a sweep of the file.
+    if (method == "one-at-a-time" and runs.scenarios != scenarios) or {*outcomes} - {
+        *runs.outcomes
+    }:
+        raise InputError(
+            f"The runs in {folder} were not made for this method and these outcomes. Choose "
+            "another folder, or pass --overwrite to start again."
+        )
+
+    low, high = np.transpose(list(sweep.ranges.values()))
+    points = (pd.DataFrame(runs.scenarios).to_numpy(float) - low) / (high - low)
+    effects, seed_shares = [], {}
+    for outcome in dict.fromkeys(outcomes):
+        values = runs.outcomes.pivot(
+            index="scenario", columns="iteration", values=outcome
+        ).to_numpy(float)
+        table = pd.DataFrame(
+            {"outcome": outcome, "setting": problem["names"]}
+            | _analyse(method, problem, points, values, sweep.seed)
+        )
+        table["rank"] = table["effect"].abs().rank(ascending=False, method="min")
+        table["missing"] = np.isnan(values).sum()
+        effects.append(table.sort_values("rank", kind="stable"))
+        by_seed, by_settings = values.var(axis=1, ddof=1).mean(), values.mean(axis=1).var()
+        # A scenario's mean still holds some of the seeds' noise.
+        total = by_seed + max(by_settings - by_seed / sweep.replicates, 0)
+        seed_shares[outcome] = float(by_seed / total) if total else 0.0
+    result = Sensitivity(runs, pd.concat(effects, ignore_index=True), seed_shares)
+    _write(result, method)
+    return result
+
+
+def _design(method: str, problem: dict[str, Any], samples: int, seed: int) -> Floats:
+    if method == "one-at-a-time":
+        steps = np.eye(problem["num_vars"]) / 2
+        return 0.5 + np.vstack([-steps, steps])
+    from SALib.sample import morris, sobol
+
+    if method == "morris":
+        return morris.sample(problem, samples, seed=seed + 1)
+    return sobol.sample(problem, samples, calc_second_order=False, seed=seed + 1)
+
+
+def _analyse(
+    method: str, problem: dict[str, Any], points: Floats, values: Floats, seed: int
+) -> dict[str, Any]:
+    """`values` has a row for each point and a column for each replicate."""
+    if method == "one-at-a-time":
+        low, high = np.split(values, 2)
+        gaps = high - low
+        gaps[np.isnan(gaps).any(axis=1)] = np.nan
+        changes = pd.DataFrame({"effect": gaps.ravel()})
+        table = means_with_margins(changes, np.arange(len(low)).repeat(values.shape[1]))
+        return {"effect": table["effect"].to_numpy(), "margin": table["effect_margin"].to_numpy()}
+    from SALib.analyze import morris, sobol
+
+    means = values.mean(axis=1)
+    if np.isnan(means).any():  # The settings decide which runs have none, so the rest are biased.
+        return {"effect": np.nan, "margin": np.nan}
+    if not np.ptp(means):
+        return {"effect": 0.0, "margin": 0.0}
+    with warnings.catch_warnings(action="ignore"):
+        if method == "morris":
+            found = morris.analyze(problem, points, means, seed=seed + 1)
+            names = {"effect": "mu_star", "margin": "mu_star_conf", "mu": "mu", "sigma": "sigma"}
+        else:
+            found = sobol.analyze(problem, means, calc_second_order=False, seed=seed + 1)
+            names = {
+                "effect": "ST",
+                "margin": "ST_conf",
+                "first_order": "S1",
+                "first_order_margin": "S1_conf",
+            }
+    return {ours: np.asarray(found[theirs]) for ours, theirs in names.items()}
+
+
+def _write(result: Sensitivity, method: str) -> None:
+    shares = result.effects["outcome"].map(result.seed_shares)
+    with output_folder(result.runs.folder, overwrite=True) as draft:
+        write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
+        with report_may_fail(report := draft / "report.html"):
+            write_report(report, "Which settings matter?", _sections(result, method))
+
+
+def _sections(result: Sensitivity, method: str) -> list[Section]:
+    meaning = (
+        f"Method: {method}. An effect is {METHODS[method]}. Margins are half of a 95% interval."
+    )
+    if result.runs.other_version:
+        meaning += f" Kintown {result.runs.other_version} made these runs."
+    sections = [Section("Findings", [*result.findings(), meaning])]
+    for outcome, rows in result.effects.dropna(subset="effect").groupby("outcome", sort=False):
+        sections.append(
+            section := Section(str(outcome).capitalize(), tables=[rows.drop(columns="outcome")])
+        )
+        with section.chart(f"Effects on {outcome}", "Effect", "") as axes:
+            axes.barh(rows["setting"], rows["effect"], xerr=rows["margin"])
+            axes.invert_yaxis()
+            axes.figure.subplots_adjust(left=0.36)
+    return sections

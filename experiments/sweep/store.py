@@ -1,0 +1,140 @@
+"""Where a sweep keeps each run the moment it finishes."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from operator import eq
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import InputError
+from ...base.folders import check_output_folder
+from ...model import Settings
+from .spec import Sweep
+
+FORMAT = 1
+FILE_NAME = "progress.sqlite"
+_VERSION = "Kintown version"
+
+
+class Store:
+    """One row for each run, in a transaction of its own: it is there whole, or not at all."""
+
+    def __init__(self, database: sqlite3.Connection, other: dict[str, Any] | None = None) -> None:
+        """`other` is the stored identity, if another version of Kintown made the runs."""
+        self._database = database
+        self.other_version: str | None = other[_VERSION] if other else None
+        self.other_scenarios: list[dict[str, Any]] = other["settings"][1] if other else []
+
+    def keep(self, run: int, outcomes: Any, steps: Any, error: str | None = None) -> None:
+        row = (run, json.dumps(outcomes), json.dumps(steps), error)
+        self._database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?)", row)
+
+    def finished(self, column: str) -> Iterator[tuple[int, Any]]:
+        """The `outcomes` or the `steps` of each run that succeeded, in order."""
+        query = f"SELECT run, {column} FROM runs WHERE error IS NULL ORDER BY run"
+        return ((run, json.loads(text)) for run, text in self._database.execute(query))
+
+    def failures(self) -> dict[int, str]:
+        return dict(
+            self._database.execute("SELECT run, error FROM runs WHERE error NOTNULL ORDER BY run")
+        )
+
+
+@contextmanager
+def open_store(folder: Path, identity: dict[str, Any], overwrite: bool) -> Iterator[Store]:
+    """`identity` is all that decides the results. A store with another one is refused.
+
+    One that differs only in Kintown's version is opened as it is, to be read and not added to.
+    """
+    path, identity = (
+        folder / FILE_NAME,
+        json.loads(json.dumps({"format": FORMAT, **identity}, default=str)),
+    )
+    check_output_folder(folder, overwrite or path.exists())
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(sqlite3.connect(path, timeout=1, isolation_level=None)) as database:
+            database.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE;"
+                "CREATE TABLE IF NOT EXISTS sweep (identity TEXT);"
+                "CREATE TABLE IF NOT EXISTS runs (run INTEGER PRIMARY KEY, outcomes, steps, error);"
+            )
+            stored = database.execute("SELECT identity FROM sweep").fetchone()
+            other = None
+            if stored and not overwrite and database.execute("SELECT 1 FROM runs").fetchone():
+                other = _of_other_version(folder, stored[0], identity)
+            else:
+                database.execute("DELETE FROM runs")
+                database.execute("DELETE FROM sweep")
+                database.execute("INSERT INTO sweep VALUES (?)", [json.dumps(identity)])
+            database.execute("COMMIT")
+            yield Store(database, other)
+    except sqlite3.Error as error:
+        raise InputError(
+            f"Cannot use {path}: {error}. Check that no other sweep is using it and that the disk "
+            "has room, then run again."
+        ) from None
+
+
+def _of_other_version(folder: Path, text: str, now: dict[str, Any]) -> dict[str, Any] | None:
+    """The stored identity, if it is this sweep's in another version. Another sweep is refused."""
+    try:
+        then = json.loads(text)
+        if then["format"] != FORMAT:
+            raise InputError(
+                f"{folder / FILE_NAME} has format {then['format']!r}. Upgrade Kintown to read it."
+            )
+        is_other = then.get(_VERSION) != now.get(_VERSION)
+        changed = [
+            name
+            for name, value in now.items()
+            if not (_ACROSS_VERSIONS.get(name, eq) if is_other else eq)(then.get(name), value)
+        ]
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise InputError(
+            f"{folder / FILE_NAME} is damaged. Use another copy, or pass --overwrite."
+        ) from None
+    if changed:
+        raise InputError(
+            f"{folder} holds a sweep with other {' and '.join(changed)}. Put those back to "
+            "resume it, choose another folder, or pass --overwrite to start again."
+        )
+    return then if is_other else None
+
+
+def _same_settings(then: list[Any], now: list[Any]) -> bool:
+    """Both are read by this version, so that what it has added takes its default in both.
+
+    Other libraries may draw other points from the ranges, so those are left out.
+    """
+
+    def read(design: dict[str, Any], scenarios: list[dict[str, Any]]) -> list[Any]:
+        sweep = Sweep(**design)
+        ignored = {"checkpoint", *sweep.ranges}
+        return [sweep, list(sweep.ranges)] + [
+            (
+                set(each),
+                each.get("checkpoint"),
+                Settings.of({n: each[n] for n in each.keys() - ignored}),
+            )
+            for each in scenarios
+        ]
+
+    try:
+        return read(*then) == read(*now)
+    except ValueError:  # A later version's keys.
+        return False
+
+
+def _same_files(then: dict[str, str], now: dict[str, str]) -> bool:
+    """Another version may read more files, or fewer, for the same settings."""
+    return all(now.get(path, checksum) == checksum for path, checksum in then.items())
+
+
+_ACROSS_VERSIONS = {
+    "settings": _same_settings,
+    "input files": _same_files,
+    _VERSION: lambda then, now: True,
+}

@@ -1,0 +1,127 @@
+"""How far each design strays from the UN's projection: Bacon et al. (2023), sections 4.3 and 5."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import unknown
+from ...data.demography.countries import FIRST_YEAR, LAST_YEAR, PERIOD, Country
+from ...data.sources.wpp import PUBLISHED_EVENTS, country_names, published_events
+from ...data.sources.wpp_files import wpp_folder
+from ...model import TownModel
+from ...model.sources import find_country
+from ..runner import Runner
+
+MEASURES = ["births", "deaths", "population"]
+DESIGNS = {
+    f"{order}/{clock}": {"order": order, "clock": clock}
+    for order, clock in [
+        ("intuitive", "5-year"),
+        ("split-fertility", "5-year"),
+        ("intuitive", "year"),
+        ("split-fertility", "year"),
+        ("split-exposure", "year"),
+    ]
+}
+PAPERS_COUNTRIES = ("Norway", "USA", "India")
+_SPANS = [
+    (FIRST_YEAR, LAST_YEAR),
+    *((year, year + 50) for year in range(FIRST_YEAR, LAST_YEAR, 50)),
+]
+
+
+@dataclass(frozen=True)
+class Validation:
+    """`periods` has a row for each run and five-year period, in real persons, with the targets."""
+
+    periods: pd.DataFrame
+
+    def divergence(self, selection: str = "quota") -> pd.DataFrame:
+        """sum |model - UN| / sum UN in percent, over the whole run and its 50-year parts."""
+        runs, parts = self.periods[self.periods["selection"] == selection], []
+        for first, last in _SPANS:
+            span = runs[(runs["year"] > first) & (runs["year"] <= last)]
+            keys = [span["country"], span["design"]]
+            targets = span[[f"un_{name}" for name in MEASURES]].set_axis(MEASURES, axis=1)
+            errors = (span[MEASURES] - targets).abs().groupby(keys, sort=False).sum()
+            percent = 100 * errors / targets.groupby(keys, sort=False).sum()
+            parts.append(percent.reset_index().assign(period=f"{first}-{last - 1}"))
+        return pd.concat(parts, ignore_index=True)[["country", "design", "period", *MEASURES]]
+
+
+def validate(
+    countries: Sequence[str] = PAPERS_COUNTRIES,
+    designs: Sequence[str] = tuple(DESIGNS),
+    population: int = 100_000,
+    most_agents: int = 500_000,
+    replicates: int = 0,
+    seed: int = 1,
+    runner: Runner | None = None,
+) -> Validation:
+    """One run by quota of each country and design, and `replicates` more by chance.
+
+    A country starts with fewer agents than `population` if it would grow past `most_agents`.
+    """
+    for design in designs:
+        if design not in DESIGNS:
+            raise unknown("design", design, DESIGNS)
+    if any(name.lower() == "all" for name in countries):
+        countries = [str(code) for code in country_names()]
+    tasks, files = [], set()
+    for name, country in {(c := find_country(name)).name: (name, c) for name in countries}.values():
+        files.update(map(Path, country.files))
+        sizes = country.people.sum(axis=(1, 2))
+        agents = max(min(population, int(most_agents * sizes[0] / sizes.max())), 1)
+        tasks += [
+            {
+                "country": name,
+                "initial_population": agents,
+                "selection": "chance" if replicate else "quota",
+                "seed": seed + replicate,
+                **DESIGNS[design],
+            }
+            for design in dict.fromkeys(designs)
+            for replicate in range(replicates + 1)
+        ]
+    if files:
+        files.update(wpp_folder().glob(PUBLISHED_EVENTS))
+    runs = (runner or Runner()).map(_run, tasks, sorted(files))
+    return Validation(pd.concat(runs, ignore_index=True))
+
+
+def targets(country: Country) -> pd.DataFrame:
+    """The UN's figures by period. Births and deaths are projected where none are published."""
+    published, projection = published_events(country), country.project()
+    births, deaths = published or (projection.births, projection.deaths)
+    return pd.DataFrame(
+        {
+            "year": np.arange(FIRST_YEAR, LAST_YEAR, PERIOD) + PERIOD,
+            "un_births": births,
+            "un_deaths": deaths,
+            "un_population": country.people[1:].sum(axis=(1, 2)),
+            "un_events": "published" if published else "projected",
+        }
+    )
+
+
+def _run(settings: dict[str, Any]) -> pd.DataFrame:
+    model = TownModel(start=FIRST_YEAR, end=LAST_YEAR, **settings)
+    model.run_model()
+    assert model.sources.country
+    series = model.series()[1:]
+    by_period = series.groupby(-(-series["year"] // PERIOD) * PERIOD)
+    totals = by_period.agg({"births": "sum", "deaths": "sum", "population": "last"})
+    run = {
+        "country": model.sources.country.name,
+        "design": f"{settings['order']}/{settings['clock']}",
+        "selection": settings["selection"],
+        "seed": settings["seed"],
+        "agents": settings["initial_population"],
+        "unfound_emigrants": model.unfound_emigrants,
+    }
+    periods = (totals * model.sources.scale).reset_index().merge(targets(model.sources.country))
+    return periods.assign(**run)[[*run, *periods.columns]]

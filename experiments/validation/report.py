@@ -1,0 +1,122 @@
+"""The files and the report of a validation."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...base.folders import output_folder, write_csv
+from ..reports import COLOURS, Section, report_may_fail, write_report
+from . import DESIGNS, MEASURES, Validation
+
+_MOST_COUNTRIES_DRAWN = 6
+_WHOLE_RUN = "1950-2099"
+_COLOUR = dict(zip(DESIGNS, COLOURS, strict=False))
+
+
+def write_validation(validation: Validation, folder: str | Path, overwrite: bool = False) -> None:
+    """Write periods.csv, divergence.csv and report.html."""
+    divergence = validation.divergence()
+    with output_folder(Path(folder), overwrite) as draft:
+        write_csv(validation.periods, draft / "periods.csv")
+        write_csv(divergence, draft / "divergence.csv")
+        with report_may_fail(report := draft / "report.html"):
+            sections = _sections(validation, divergence)
+            write_report(report, "Kintown against the UN's projection", sections)
+
+
+def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]:
+    sections = [Section("Findings", [*findings(validation), *_notes(validation.periods)])]
+    for clock, table in (("5-year", "Table 4"), ("year", "Table 5")):
+        rows = divergence[divergence["design"].str.endswith(f"/{clock}")]
+        if len(rows):
+            heading = f"Divergence in percent, {clock} steps (the paper's {table})"
+            sections.append(Section(heading, tables=[_wide(rows)]))
+    worst = _worst(validation).groupby("country", sort=False)["worst"].min()
+    for country in worst.nlargest(_MOST_COUNTRIES_DRAWN).index:
+        sections.append(_figures(validation.periods[validation.periods["country"] == country]))
+    return sections
+
+
+def findings(validation: Validation) -> list[str]:
+    lines = []
+    for design, rows in _worst(validation).groupby("design", sort=False):
+        worst = rows.nlargest(1, "worst").iloc[0]
+        lines.append(
+            f"{design}: under 1% on births, deaths and population in {(rows['worst'] < 1).sum()} "
+            f"of {len(rows)}. The largest divergence is {worst['worst']:.2f}%, "
+            f"in {worst['country']}."
+        )
+    return lines
+
+
+def _worst(validation: Validation) -> pd.DataFrame:
+    whole = validation.divergence().query(f"period == '{_WHOLE_RUN}'")
+    return whole.assign(worst=whole[MEASURES].max(axis=1))
+
+
+def _notes(periods: pd.DataFrame) -> list[str]:
+    notes = [
+        "Divergence is the sum of absolute differences over five-year periods, as a share of the "
+        "UN's total, for runs by quota. The designs are those of Bacon et al. (2023); "
+        "split-exposure is Kintown's variant. Real countries' data: United Nations, World "
+        "Population Prospects 2019, CC BY 3.0 IGO."
+    ]
+    if (periods["un_events"] == "projected").any():
+        notes.append(
+            "Where the UN's published births and deaths were not at hand, the targets are those "
+            "of the cohort-component projection. The column un_events of periods.csv says which."
+        )
+    if short := periods.query("unfound_emigrants > 0")["country"].nunique():
+        notes.append(
+            f"In {short} of the countries, some emigrants could not be found. The column "
+            "unfound_emigrants of periods.csv counts them, in agents for the whole run."
+        )
+    if periods["country"].nunique() > _MOST_COUNTRIES_DRAWN:
+        notes.append(f"Charts show the {_MOST_COUNTRIES_DRAWN} countries that fit worst.")
+    return notes
+
+
+def _wide(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.assign(design=rows["design"].str.partition("/")[0])
+    table = rows.pivot_table(MEASURES, ["country", "period"], "design", sort=False)
+    table.columns = [f"{measure}: {design}" for measure, design in table.columns]
+    return table.map("{:.2f}".format).reset_index().sort_values("country", kind="stable")
+
+
+def _figures(periods: pd.DataFrame) -> Section:
+    """The paper's figures 1-3, and its box plots A1-A3 as differences from the UN."""
+    section = Section(f"{periods['country'].iloc[0]}, from {periods['agents'].iloc[0]:,} agents")
+    by_quota, by_chance = (periods[periods["selection"] == how] for how in ("quota", "chance"))
+    target = periods.drop_duplicates("year")
+    for measure in MEASURES:
+        unit = "Millions" if measure == "population" else "Millions in five years"
+        with section.chart(measure.capitalize(), "End of period", unit) as axes:
+            axes.plot(target["year"], target[f"un_{measure}"] / 1e6, "0.8", lw=6, label="target")
+            for design, run in by_quota.groupby("design", sort=False):
+                colour = _COLOUR[str(design)]
+                axes.plot(run["year"], run[measure] / 1e6, color=colour, lw=1.2, label=design)
+            axes.legend(loc="lower center", bbox_to_anchor=(0.45, 0.99), ncols=3, fontsize=8)
+        if by_chance.empty:
+            continue
+        title = f"{measure.capitalize()} by chance, {by_chance['seed'].nunique()} runs of each"
+        with section.chart(title, "End of period", "Difference from the target (%)") as axes:
+            axes.axhline(0, color="0.8")
+            for place, (design, runs) in enumerate(by_chance.groupby("design", sort=False)):
+                runs = runs.assign(gap=100 * (runs[measure] / runs[f"un_{measure}"] - 1))
+                gaps = runs[runs["year"] % 25 == 0].pivot(
+                    index="seed", columns="year", values="gap"
+                )
+                line = {"color": _COLOUR[str(design)]}
+                axes.boxplot(
+                    gaps.to_numpy(),
+                    positions=np.array(gaps.columns) + 3.6 * (place - 2),
+                    widths=3,
+                    whis=(0, 100),
+                    manage_ticks=False,
+                    boxprops=line,
+                    whiskerprops=line,
+                    capprops=line,
+                    medianprops=line,
+                )
+    return section

@@ -1,0 +1,180 @@
+"""A whole run as plain values and arrays, from which it can go on or branch."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, fields, is_dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+from ...base.archives import read_archive, write_archive
+from ...base.errors import InputError
+from ...base.units import YEAR
+from ...data.demography.countries import Country
+from ...data.demography.migration import NetMigration
+from ...data.demography.rates import Rate, Rates
+from ...data.demography.seasons import Season
+from ...space.towns import TownMap
+from ..clock import Clock
+from ..memory import machine_memory
+from ..notes import Note
+from ..processes import Process
+from ..run import Run
+from ..setting_kinds import Change, Stage
+from ..settings import Settings
+from ..sources import Sources
+
+FORMAT = 1
+FILE_NAME = "checkpoint.npz"
+_PARTS = ("settings", "earlier", "own_processes", "clock", "sources", "streams", "mesa")
+_STORED_CLASSES = {
+    cls.__name__: cls for cls in (Rates, Rate, NetMigration, Country, TownMap, Season)
+}
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """It holds the rates as well as the people, so it needs none of the run's input files."""
+
+    state: dict[str, Any]
+
+    @classmethod
+    def of(cls, model: Run) -> Self:
+        """A view of the model: write it, or branch from it, before the model changes."""
+        model.check_whole()
+        if model.is_within_a_step:
+            raise InputError("A step is under way. Save or branch once it has ended.")
+        sources = {name: _plain(getattr(model.sources, name)) for name in Sources.STORED}
+        return cls(
+            {
+                "format": FORMAT,
+                "version": version("kintown"),
+                "settings": model.settings.model_dump(mode="json"),
+                "earlier": model.earlier,
+                "own_processes": [process.name for process in model.own_processes],
+                "clock": {"start": model.clock.start, "first_step": model.clock.first_step},
+                "sources": sources,
+                "population": model.population.state(),
+                "streams": model.draws()["streams"],
+                "unfound_emigrants": model.unfound_emigrants,
+                "totals_at_last_row": model.totals_at_last_row,
+                "mesa": model.mesa_state(),
+                "class": type(model).__name__,
+                "belongings": model.belongings.state(),
+                "notes": [list(note) for note in model.past_notes],
+            }
+        )
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        """From a file, or from the folder of a run."""
+        path = cls.file(path)
+        state = read_archive(path, machine_memory())
+        if state.get("format") != FORMAT or "population" not in state:
+            raise InputError(
+                f"{path} is not a checkpoint of format {FORMAT}. If a newer Kintown wrote it "
+                f"(it says {state.get('version')}), upgrade."
+            )
+        if lacking := [part for part in _PARTS if part not in state]:
+            raise InputError(f"{path} is damaged: it lacks its {lacking[0]}. Use another copy.")
+        return cls(state)
+
+    @staticmethod
+    def file(path: str | Path) -> Path:
+        return Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+
+    def write(self, path: str | Path) -> None:
+        write_archive(Path(path), self.state)
+
+    def continuation(
+        self, overrides: dict[str, Any]
+    ) -> tuple[Sources, Clock, list[dict[str, Any]]]:
+        """The sources and clock with these settings changed, and the stages that came before."""
+        saved = Settings.of(self.state["settings"])
+        settings = Settings.of({**dict(saved), **overrides})
+        steps, today = self.state["mesa"]["steps"], self.state["population"]["today"]
+        overruled = {  # By an earlier change, unless they are made a change themselves.
+            name: getattr(settings, name)
+            for name in Change.model_fields
+            if name in overrides
+            and settings.scale(name.removesuffix("_scale"), today) != getattr(settings, name)
+        }
+        if overruled and "changes" not in overrides:
+            settings = settings.with_change(today / YEAR, overruled)
+        changed = [name for name, value in settings if value != getattr(saved, name)]
+        for name in changed:
+            if Settings.stage(name) == Stage.START:
+                raise InputError(
+                    f"{name} shaped the start of the saved run and cannot change now. Leave it out."
+                )
+
+        origin = self.state["clock"]
+        if "clock" in changed:
+            if today % YEAR:
+                raise InputError("The clock can change only on 1 January. Save at a whole year.")
+            origin = {"start": today // YEAR, "first_step": steps}
+        clock = settings.make_clock(**origin)
+        if "end" in changed and clock.end * YEAR < today:
+            raise InputError(f"The saved run is already at {today / YEAR:g}. Set a later end.")
+
+        stored = {name: _rebuilt(part) for name, part in self.state["sources"].items()}
+        sources = Sources(settings, **stored)
+        if any(Settings.stage(name) == Stage.RATES for name in changed):
+            sources = sources.with_new_rates()
+        sources.check(clock)
+
+        earlier = list(self.state["earlier"])
+        if set(changed) - {"end", "memory_limit"}:
+            stage = {"settings": self.state["settings"], "inputs": self.state["sources"]["inputs"]}
+            earlier.append({**stage, "steps": steps})
+        return sources, clock, earlier
+
+    def notes(self) -> list[Note]:
+        notes = [Note(*note) for note in self.state.get("notes", [])]
+        if (earlier := self.state["version"]) != version("kintown"):
+            notes.append(
+                Note(
+                    f"This run was saved by Kintown {earlier}, which may have gone on differently.",
+                    "For that version's draws, go on with that version.",
+                )
+            )
+        return notes
+
+    def check_processes(self, own_processes: Sequence[Process]) -> None:
+        missing = set(self.state["own_processes"]) - {process.name for process in own_processes}
+        if missing:
+            raise InputError(
+                f"The saved run has processes of its own ({', '.join(sorted(missing))}), and a "
+                "checkpoint holds no code. Use TownModel.load(path, processes=[...])."
+            )
+
+    def restore(self, model: Run) -> None:
+        state = self.state
+        model.population.restore(state["population"])
+        if state["version"] == "0.1.0":
+            model.population.households.drop_the_gone()
+        model.population.unfound_emigrants = state["unfound_emigrants"]
+        model.totals_at_last_row = dict(state["totals_at_last_row"])
+        model.restore_mesa(state["mesa"], same_seed=False)
+        self.restore_draws(model)
+
+    def restore_draws(self, model: Run) -> None:
+        same_seed = model.settings.seed == self.state["settings"]["seed"]
+        draws = self.state["mesa"] | {"streams": self.state["streams"]}
+        model.restart_draws(draws if same_seed else None)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        parts = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {"$class": type(value).__name__, **parts}
+    return (
+        {name: _plain(part) for name, part in value.items()} if isinstance(value, dict) else value
+    )
+
+
+def _rebuilt(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return copy(value)  # A branch shares no array with its parent.
+    parts = {name: _rebuilt(part) for name, part in value.items() if name != "$class"}
+    return _STORED_CLASSES[value["$class"]](**parts) if "$class" in value else parts

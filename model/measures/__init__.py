@@ -1,0 +1,1 @@
+"""What is read from a run: its tables, indicators, kin and reporters."""

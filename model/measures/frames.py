@@ -1,0 +1,99 @@
+"""The state of a run as tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...agents.population import Population
+from ...agents.state.events import nullable
+from ...agents.state.households import TYPES
+from ...agents.state.people import STATUSES
+from ...base.units import SEXES, YEAR, Ints
+
+EVENT_COLUMNS = {
+    "births": "birth",
+    "deaths": "death",
+    "immigrants": "immigration",
+    "emigrants": "emigration",
+    "marriages": "marriage",
+    "divorces": "divorce",
+}
+PYRAMID_GROUPS = (*(f"{age}-{age + 4}" for age in range(0, 100, 5)), "100+")
+
+
+def series(steps: pd.DataFrame) -> pd.DataFrame:
+    """A row at the start and then one a year, with the events since the row before."""
+    year = np.ceil(steps["year"].to_numpy())
+    rows = steps.groupby(year).tail(1).reset_index(drop=True)
+    events = list(EVENT_COLUMNS)
+    rows[events] = steps.groupby(year)[events].sum().reset_index(drop=True)
+    return rows.astype({"year": int}) if (rows["year"] % 1 == 0).all() else rows
+
+
+def persons(population: Population) -> pd.DataFrame:
+    people, ids = population.people, population.living()
+    return pd.DataFrame(
+        {
+            "id": ids,
+            "sex": _labels(people.sex[ids], SEXES),
+            "age": population.age(ids),
+            "household": people.household[ids],
+            "partner": nullable(people.partner[ids]),
+            "mother": nullable(people.mother[ids]),
+            "father": nullable(people.father[ids]),
+            "status": _labels(people.status[ids], STATUSES),
+            "born": people.born[ids] / YEAR,
+            **{name: people[name][ids] for name in population.own_columns},
+            **{name: _labels(people[name][ids], text) for name, text in population.labels.items()},
+        }
+    )
+
+
+def departed(population: Population) -> pd.DataFrame:
+    people, ids = population.people, np.flatnonzero(~population.people.alive)
+    return pd.DataFrame(
+        {
+            "id": ids,
+            "sex": _labels(people.sex[ids], SEXES),
+            "born": people.born[ids] / YEAR,
+            "gone": people.gone[ids] / YEAR,
+            "fate": _labels(people.emigrated[ids].astype(np.int8), ("died", "emigrated")),
+            "mother": nullable(people.mother[ids]),
+            "father": nullable(people.father[ids]),
+        }
+    )
+
+
+def households(population: Population) -> pd.DataFrame:
+    table, ids = population.households, population.households.current()
+    houses = table.house[ids]
+    return pd.DataFrame(
+        {
+            "id": ids,
+            "town": table.town[ids],
+            "size": table.size[ids],
+            "type": _labels(table.types(ids), TYPES),
+            "house": houses,
+            "x": population.houses.x[houses],
+            "y": population.houses.y[houses],
+        }
+    )
+
+
+def pyramid(population: Population) -> Ints:
+    """The living by sex and by PYRAMID_GROUPS."""
+    ids, groups = population.roster.living(), len(PYRAMID_GROUPS)
+    cells = population.people.sex[ids] * groups + (population.age(ids) // 5).clip(0, groups - 1)
+    return np.bincount(cells, minlength=2 * groups).reshape(2, groups)
+
+
+def town_populations(population: Population) -> Ints:
+    """The living in each cell of the grid, by row and column."""
+    table, density = population.households, population.town_map.density
+    return np.bincount(table.town, table.size, density.size).astype(int).reshape(density.shape)
+
+
+def _labels(codes: Ints, labels: Sequence[str]) -> "pd.Categorical[Any]":
+    return pd.Categorical.from_codes(codes, pd.Index(labels))

@@ -1,0 +1,131 @@
+"""Demographic indicators, measured from the events and the years that people have lived."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ...agents.population import Population
+from ...agents.state.households import TYPES
+from ...base.units import AGES, FEMALE, MALE, YEAR, Floats, Ints
+from ...data.demography.life_tables import LifeTable
+
+INDICATORS = (
+    "total_fertility",
+    "mean_age_at_birth",
+    "life_expectancy_women",
+    "life_expectancy_men",
+    "dependency_ratio",
+    "mean_household_size",
+    *(f"share_{name.replace(' ', '_')}" for name in TYPES),
+)
+_OPEN_AGE, _FEWEST_DEATHS = 100, 5
+_OLD, _LONGEST_LIFE = 60, 120
+_CHILDBEARING = slice(15, 50)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Where a step's risk covers all of it, events dated at its end stand for the whole step."""
+
+    step: int
+    since: int
+
+    def of(self, dates: Ints, ids: Ints, stride: float) -> Ints:
+        """Multiples of an irrational `stride` fill the step evenly, and use up no random draws."""
+        is_at_an_end = (dates > self.since) & ((dates - self.since) % self.step == 0)
+        return dates - (is_at_an_end * (ids * stride % 1) * self.step).astype(dates.dtype)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Events and person-years by sex and age between two dates."""
+
+    years_lived: Floats
+    births: Ints
+    deaths: Ints
+
+    @classmethod
+    def of(cls, population: Population, start: int, end: int, spread: Spread | None = None) -> Self:
+        people, events = population.people, population.events
+        born, gone = people.born, people.gone
+        if spread:
+            everyone, has_died = np.arange(people.rows), ~people.alive & ~people.emigrated
+            born = spread.of(born, everyone, 2**0.5)
+            gone = np.where(has_died, np.maximum(spread.of(gone, everyone, 3**0.5), born), gone)
+        came = np.maximum(np.maximum(born, people.arrived), start)
+        went = np.minimum(gone, end)
+        ids = np.flatnonzero(came < went)
+
+        def cells(who: Ints, dates: Ints) -> Ints:
+            return ((dates - born[who]) // YEAR).clip(0, AGES - 1) + people.sex[who] * np.int32(
+                AGES
+            )
+
+        def counted(cells: Ints, weights: Floats | None = None) -> Any:
+            return np.bincount(cells, weights, 2 * AGES).reshape(2, AGES)
+
+        def years_lived_by(dates: Ints) -> Floats:
+            """At each age, from birth to these dates."""
+            last = cells(ids, dates[ids])
+            reached = counted(last)
+            passed = reached.sum(axis=1, keepdims=True) - reached.cumsum(axis=1)
+            return passed + counted(last, (dates[ids] - born[ids]) / YEAR - last % AGES)
+
+        def rows_of(kind: str) -> Ints:
+            rows = events.of_kind(kind)
+            return rows[(events.date[rows] > start) & (events.date[rows] <= end)]
+
+        births, dead = rows_of("birth"), events.person[rows_of("death")]
+        return cls(
+            years_lived_by(went) - years_lived_by(came),
+            counted(cells(events.other[births], born[events.person[births]]))[FEMALE],
+            counted(cells(dead, gone[dead])),
+        )
+
+    def fertility(self) -> Floats:
+        """NaN if there were no women of an age to have children."""
+        lived = self.years_lived[FEMALE]
+        return _ratio(self.births, lived) if lived[_CHILDBEARING].any() else np.full(AGES, np.nan)
+
+    def life_expectancy(self, sex: int) -> float:
+        """NaN where too few have died to close the life table."""
+        deaths, lived = self.deaths[sex], self.years_lived[sex]
+        deaths_from = np.cumsum(deaths[::-1])[::-1]
+        if deaths_from[0] < _FEWEST_DEATHS or not lived[0]:
+            return np.nan
+        last = min(np.flatnonzero(deaths_from >= _FEWEST_DEATHS)[-1], _OPEN_AGE)
+        table = LifeTable.from_hazards(_ratio(deaths, lived)[: last + 1])
+        years_left = lived[last:].sum() / deaths_from[last]
+        years = float(table.years_lived[:-1].sum() + table.survivors[-1] * years_left)
+        # One rate for all above `last` will do only for the old, or for the last few alive.
+        is_closed = last >= _OLD or table.survivors[-1] < 0.1
+        return years if is_closed and years < _LONGEST_LIFE else np.nan
+
+
+def measure(
+    population: Population, start: int, births: Spread | None = None, deaths: Spread | None = None
+) -> dict[str, float]:
+    """The INDICATORS: rates since the date `start`, and the population as it is now."""
+    periods = {
+        each: Period.of(population, start, population.today, each) for each in {births, deaths}
+    }
+    fertility, period = periods[births].fertility(), periods[deaths]
+    ages, households = population.age(population.roster.living()), population.households
+    workers = ((ages >= 15) & (ages < 65)).sum()
+    types = np.bincount(households.types(households.current()), minlength=len(TYPES))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = [
+            fertility.sum(),
+            fertility @ (np.arange(AGES) + 0.5) / fertility.sum(),
+            period.life_expectancy(FEMALE),
+            period.life_expectancy(MALE),
+            (len(ages) - workers) / workers if workers else np.nan,
+            population.size / types.sum(),
+            *types / types.sum(),
+        ]
+    return dict(zip(INDICATORS, map(float, values), strict=True))
+
+
+def _ratio(events: Ints, years_lived: Floats) -> Floats:
+    return np.divide(events, years_lived, np.zeros(AGES), where=years_lived > 1e-6)

@@ -1,0 +1,96 @@
+"""What the DataCollector records."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import mesa
+
+from ...base.errors import InputError
+from ..run import Run
+from ..settings import Settings
+from .frames import EVENT_COLUMNS
+from .indicators import INDICATORS
+from .kin import OLD
+
+
+class Collector(mesa.DataCollector):
+    """It keeps one row a step: collecting again replaces that step's row."""
+
+    def collect(self, model: Any) -> None:
+        if len(self.model_vars["year"]) > model.steps:
+            for rows in (*self.model_vars.values(), getattr(self, "_collection_steps", [])):
+                del rows[model.steps :]
+            model.totals_at_last_row = {
+                kind: sum(self.model_vars[name]) for name, kind in EVENT_COLUMNS.items()
+            }
+        super().collect(model)
+        model.totals_at_last_row = dict(model.population.events.totals)
+
+
+def make_collector(
+    with_indicators: bool,
+    model_reporters: Mapping[str, Any],
+    agent_reporters: Mapping[str, Any],
+    agenttype_reporters: Mapping[type, Mapping[str, Any]],
+) -> mesa.DataCollector:
+    """The columns of series.csv, then the user's. None is a lambda, so all can be pickled."""
+    built_in = {
+        "year": _year,
+        "population": _population,
+        **{column: partial(_since_last_row, kind) for column, kind in EVENT_COLUMNS.items()},
+        "households": _households,
+    }
+    if with_indicators:
+        built_in |= {name: partial(_indicator, name) for name in INDICATORS}
+    for name in model_reporters:
+        if name in built_in or name in Settings.model_fields:
+            raise InputError(
+                f"The name {name!r} is taken by a column or setting. Rename the reporter."
+            )
+    return Collector(
+        model_reporters={**built_in, **model_reporters},
+        agent_reporters={
+            name: partial(_attribute, reporter) if isinstance(reporter, str) else reporter
+            for name, reporter in agent_reporters.items()
+        },
+        agenttype_reporters=agenttype_reporters,
+    )
+
+
+def old_without_children(model: Run) -> float:
+    """A reporter: the share of those of 65 or over with no living child."""
+    old = model.kin.aged(OLD)
+    return float((model.kin.count("children", old) == 0).mean()) if len(old) else math.nan
+
+
+def old_without_close_kin(model: Run) -> float:
+    """A reporter: the share of them with no living partner, child, sibling or parent."""
+    old = len(model.kin.aged(OLD))
+    return len(model.kin.old_without_close_kin()) / old if old else math.nan
+
+
+def _year(model: Run) -> float:
+    return model.year
+
+
+def _population(model: Run) -> int:
+    return model.population.size
+
+
+def _households(model: Run) -> int:
+    return model.population.households.count
+
+
+def _since_last_row(kind: str, model: Run) -> int:
+    return model.population.events.totals[kind] - model.totals_at_last_row.get(kind, 0)
+
+
+def _indicator(name: str, model: Run) -> float:
+    return model.latest_indicators.get(name, math.nan)
+
+
+def _attribute(name: str, agent: mesa.Agent) -> Any:
+    """A household has no age and a person no size: each reports None for the other's."""
+    return getattr(agent, name, None)

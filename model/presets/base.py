@@ -1,0 +1,43 @@
+"""What a preset is."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+
+import numpy as np
+
+from ...agents.residents import Residents
+from ...base.arrays import round_unbiased
+from ...base.units import YEAR, Floats
+from ...data.demography.countries import PERIOD
+from ...data.demography.family_rules import FamilyRules
+from ...data.demography.rates import Rates
+from ...synthesis.quick.blocks import in_blocks
+from ...synthesis.quick.pyramid import people_in_groups
+from ..conditions import Conditions
+from ..processes import Process
+from ..settings import Settings
+
+
+class Preset(ABC):
+    processes: tuple[Process, ...]
+    """In the order `ageing-first`."""
+    family_rules = FamilyRules()
+    fosters_children = True
+
+    @abstractmethod
+    def rates(self, settings: Settings) -> Rates: ...
+
+    def pyramid(self) -> Floats | None:
+        """The real people for whom the agents stand, by sex and five-year group, if any."""
+        return None
+
+    def first_people(
+        self, run: Conditions, pyramid: Floats | None, rng: np.random.Generator
+    ) -> Residents:
+        """The quick start: people drawn from the pyramid, in families that suit the rates."""
+        assert pyramid is not None
+        settings, date = run.settings, run.settings.start * YEAR
+        counts = round_unbiased(pyramid / pyramid.sum() * settings.initial_population, rng)
+        sex, born = people_in_groups(counts, PERIOD * YEAR, date, date, rng)
+        families = run.families(settings.start, run.town_map.shares, rng)
+        return in_blocks(partial(families.of_all_ages, date=date), sex, born)

@@ -1,0 +1,1 @@
+"""Loops that look for someone: a mother, a partner or a housemate."""

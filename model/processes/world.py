@@ -1,0 +1,73 @@
+"""All that a process may use."""
+
+from dataclasses import replace
+
+from ...agents.population import Population
+from ...base.units import YEAR, Floats
+from ...data.demography.countries import PERIOD
+from ...data.demography.family_rules import FamilyRules
+from ...data.demography.rates import Rates
+from ..clock import Clock
+from ..conditions import Conditions
+from ..selection import Selection
+from ..settings import Settings
+from ..streams import Streams
+
+
+class World:
+    """A process is handed one of these as `model`. TownModel is one."""
+
+    population: Population
+    clock: Clock
+    streams: Streams
+    selection: Selection
+    sources: Conditions
+
+    @property
+    def rates(self) -> Rates:
+        return self.sources.rates
+
+    @rates.setter
+    def rates(self, rates: Rates) -> None:
+        self.sources = replace(self.sources, rates=rates)
+
+    @property
+    def family_rules(self) -> FamilyRules:
+        return self.sources.family_rules
+
+    @property
+    def settings(self) -> Settings:
+        return self.sources.settings
+
+    @property
+    def year(self) -> float:
+        """The date, in years. Within a step it is the step's end."""
+        return self.population.today / YEAR
+
+    @property
+    def rate_year(self) -> int:
+        """The calendar year whose rates this step uses: the one in which it begins."""
+        return self.population.previous_date // YEAR
+
+    @property
+    def period_start(self) -> int:
+        """The date on which the five-year period that holds this step began."""
+        origin = self.sources.period_origin
+        return (self.rate_year - (self.rate_year - origin) % PERIOD) * YEAR
+
+    def scale_of(self, rate: str) -> float:
+        """What mortality, fertility, marriage, divorce or migration is multiplied by."""
+        start = self.population.previous_date
+        return self.settings.scale(rate, start, max(self.population.today, start + 1))
+
+    @property
+    def agents_per_migrant(self) -> float:
+        """Turns a count of real migrants into agents."""
+        return self.scale_of("migration") / self.sources.scale
+
+    def town_shares(self) -> Floats:
+        """Where migrants and movers head: by the map, or to where a user's own people live."""
+        occupied = self.population.houses.occupied
+        if self.settings.people and occupied.any():
+            return occupied / occupied.sum()
+        return self.sources.town_map.shares

@@ -1,0 +1,1 @@
+"""Families for people of known sex and age, made without a past."""

@@ -1,0 +1,235 @@
+"""Families and households for people of known sex and age."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...agents.kin import are_close_kin
+from ...agents.matching import draw_by_kind
+from ...agents.residents import Residents
+from ...agents.state.people import DIVORCED, MARRIED, WIDOWED
+from ...base.arrays import rank_within, stable_order
+from ...base.kernels import Kernel
+from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask
+from ...data.demography.family_rules import FamilyRules, draw_age_gaps, share_in_a_couple
+from ...space.towns import draw_towns
+
+_WIDEST_GAP, _YOUNGEST_PARENT = 25 * YEAR, 15 * YEAR
+
+
+@dataclass(frozen=True)
+class Families:
+    """Makes families in keeping with a run's rates."""
+
+    fertility: Floats
+    """Births a year by a woman's age."""
+    leaving_home: Floats | None
+    """The hazard by age. With none, everyone leaves at 18."""
+    sharing: Floats | None
+    """The hazard by age that someone alone joins other singles."""
+    town_shares: Floats
+    rng: np.random.Generator
+    rules: FamilyRules = FamilyRules()  # noqa: RUF009 (It is a tuple.)
+
+    def of_newcomers(self, sex: Ints, born: Ints, date: int) -> Residents:
+        """Couples, and children with their mothers. A child whom nobody fits starts alone."""
+        age, mother = _ages(born, date), np.full(len(sex), NONE)
+        self._mothers_for_the_young(sex, age, mother)
+        partner = self._couples(sex, born, age, mother)
+        father = _fathers(born, mother, partner)
+        return self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
+
+    def of_all_ages(self, sex: Ints, born: Ints, date: int) -> Residents:
+        """Adults have parents too, living or dead, and so siblings and grandparents."""
+        age, count = _ages(born, date), len(sex)
+        mother = self._mothers_by_their_births(sex, age)
+        self._mothers_for_the_young(sex, age, mother)
+        partner = self._couples(sex, born, age, mother)
+
+        motherless = np.flatnonzero((mother == NONE) & (age >= self.rules.orphaned_by))
+        which, dead_mothers_born = self._dead_mothers(born[motherless])
+        mother[motherless] = count + which
+        sex, born = _with(sex, FEMALE, len(dead_mothers_born)), np.append(born, dead_mothers_born)
+        has_child = np.bincount(mother[mother != NONE], minlength=len(sex)) > 0
+        mate = _with(partner, NONE, len(dead_mothers_born))
+
+        # A single or dead mother's mate is a man who is now single, or dead if she is old.
+        alone = np.flatnonzero(has_child & (mate == NONE))
+        men = np.flatnonzero((sex[:count] == MALE) & (partner == NONE) & (age >= 25))
+        exes, theirs = self._pair_by_age(
+            men[self.rng.random(len(men)) < self.rules.single_men_with_an_ex], alone, born
+        )
+        mate[theirs] = exes
+        widows = alone[(mate[alone] == NONE) & (born[alone] <= date - self.rules.widowed_by * YEAR)]
+        mate[widows] = len(sex) + np.arange(len(widows))
+        sex, born = _with(sex, MALE, len(widows)), np.append(born, born[widows] - 2 * YEAR)
+
+        dead = len(sex) - count
+        mother, partner = _with(mother, NONE, dead), _with(partner, NONE, dead)
+        father = _fathers(born, mother, mate)
+        at_home = np.pad(self._at_home(age, has_child[:count], partner[:count]), (0, dead))
+        residents = self._housed(sex, born, partner, mother, father, at_home, count)
+        residents.gone = _with(np.full(count, NEVER), date, dead)  # When they died is not known.
+        residents.status = status = np.zeros(len(sex), np.int8)
+        status[exes], status[theirs], status[widows] = (
+            np.where(theirs < count, DIVORCED, WIDOWED),
+            DIVORCED,
+            WIDOWED,
+        )
+        status[residents.partner != NONE] = MARRIED
+        return self._with_shared_homes(residents, age)
+
+    def _with_shared_homes(self, residents: Residents, age: Ints) -> Residents:
+        """Some of those alone join the next of them in town, by age."""
+        if self.sharing is None:
+            return residents
+        home, towns = residents.household[: len(age)], residents.towns
+        odds = self.sharing[age] * self.rules.years_in_a_shared_home
+        is_alone = (np.bincount(home)[home] == 1) & (age >= ADULT_AGE)
+        sharers = np.flatnonzero(is_alone & (self.rng.random(len(age)) < odds / (1 + odds)))
+        sharers = sharers[np.lexsort((age[sharers], towns[home[sharers]]))]
+        is_host = rank_within(towns[home[sharers]]) % self.rules.sharers == 0
+        home[sharers] = home[sharers[is_host]][np.cumsum(is_host) - 1]
+        in_use = np.bincount(home, minlength=len(towns)) > 0
+        home[:] = (np.cumsum(in_use) - 1)[home]
+        return replace(residents, towns=towns[in_use])
+
+    def _mothers_by_their_births(self, sex: Ints, age: Ints) -> Ints:
+        """Each woman has had her share of births. People of the right age take those places."""
+        mother, children_each = np.full(len(sex), NONE), self.fertility.sum()
+        if not children_each:
+            return mother
+        women = np.flatnonzero((sex == FEMALE) & (self.rng.random(len(sex)) > self.rules.childless))
+        after_the_first = max(children_each / (1 - self.rules.childless) - 1, 0)
+        women = self.rng.permutation(
+            women.repeat(1 + self.rng.poisson(after_the_first, len(women)))
+        )
+        her_age = self.rng.choice(AGES, len(women), p=self.fertility / children_each)
+        # Whole years can hide up to one, so the gap is taken a year wider at its narrowest.
+        childs_age = age[women] - np.maximum(her_age, _YOUNGEST_PARENT // YEAR + 1)
+        women, childs_age = women[childs_age >= 0], childs_age[childs_age >= 0]
+
+        shuffled = self.rng.permutation(len(sex))
+        by_age, people = shuffled[stable_order(age[shuffled])], np.bincount(age, minlength=AGES)
+        turn = rank_within(childs_age)
+        taken = turn < people[childs_age]
+        mother[by_age[(np.cumsum(people) - people)[childs_age[taken]] + turn[taken]]] = women[taken]
+        return mother
+
+    def _mothers_for_the_young(self, sex: Ints, age: Ints, mother: Ints) -> None:
+        """Each child still without one gets a woman, in proportion to fertility at her age then."""
+
+        def weight(childs_age: Ints, her_age: Ints) -> Floats:
+            gap = her_age - childs_age
+            return self.fertility.take(gap, mode="clip") * (gap * YEAR > _YOUNGEST_PARENT)
+
+        women = np.flatnonzero((sex == FEMALE) & (age >= ADULT_AGE))
+        women = women[stable_order(age[women])]
+        children = np.flatnonzero((age < ADULT_AGE) & (mother == NONE))
+        mother[children] = np.append(women, NONE)[
+            draw_by_kind(age[children], age[women], weight, self.rng)
+        ]
+
+    def _dead_mothers(self, born: Ints) -> tuple[Ints, Ints]:
+        """For people born on these dates: who shares a mother, and when each mother was born."""
+        hers = born - (self.rng.uniform(22, 36, len(born)) * YEAR).astype(np.int32)
+        order = stable_order(hers)
+        is_eldest = self.rng.random(len(born)) < 1 / self.rules.sibship
+        is_eldest |= np.diff(hers[order] // YEAR, prepend=0) > 0
+        which = np.empty(len(born), int)
+        which[order] = np.cumsum(is_eldest) - 1
+        return which, hers[order][is_eldest]
+
+    def _couples(self, sex: Ints, born: Ints, age: Ints, mother: Ints) -> Ints:
+        cell, weight = age + AGES * sex.astype(np.int32), np.ones(len(sex))
+        weight[mother[(age < ADULT_AGE) & (mother != NONE)]] = self.rules.mothers_single
+        weight /= (np.bincount(cell, weight) / np.maximum(np.bincount(cell), 1))[cell]
+        in_a_couple = np.array([share_in_a_couple(each) for each in self.rules.in_a_couple])
+        is_single = self.rng.random(len(sex)) < (1 - in_a_couple.take(cell)) * weight
+        men, women = (
+            np.flatnonzero(~is_single & (age >= ADULT_AGE) & (sex == each))
+            for each in (MALE, FEMALE)
+        )
+        men, women = self._pair_by_age(men, women, born)
+        partner = np.full(len(sex), NONE)
+        partner[men], partner[women] = women, men
+        return partner
+
+    def _pair_by_age(self, men: Ints, women: Ints, born: Ints) -> tuple[Ints, Ints]:
+        """Each man wants a woman born a drawn gap after him. Both queue by five-year band."""
+        men, women = self.rng.permutation(men), self.rng.permutation(women)
+        gaps = draw_age_gaps(len(men), self.rng, self.rules.age_gap)
+        wanted = born[men] + (gaps * YEAR).astype(np.int32)
+        pairs = []
+        for band in (YEAR, 5 * YEAR, _WIDEST_GAP):
+            his, hers = (
+                ((dates // band).astype(np.int64) << 32) | rank_within(dates // band)
+                for dates in (wanted, born[women])
+            )
+            _, him, her = np.intersect1d(his, hers, assume_unique=True, return_indices=True)
+            pairs.append((men[him], women[her]))
+            men, wanted, women = np.delete(men, him), np.delete(wanted, him), np.delete(women, her)
+        men, women = map(np.concatenate, zip(*pairs, strict=True))
+        return men, women
+
+    def _at_home(self, age: Ints, has_child: Mask, partner: Ints) -> Mask:
+        if self.leaving_home is None:
+            return age < ADULT_AGE
+        staying = np.exp(-np.cumsum(self.leaving_home) + self.leaving_home / 2)
+        stays = (self.rng.random(len(age)) < staying[age]) & ~has_child & (partner == NONE)
+        return stays | (age < ADULT_AGE)
+
+    def _housed(
+        self,
+        sex: Ints,
+        born: Ints,
+        partner: Ints,
+        mother: Ints,
+        father: Ints,
+        at_home: Mask,
+        living: int | None = None,
+    ) -> Residents:
+        living = len(sex) if living is None else living
+        husbands = np.flatnonzero((partner != NONE) & (sex == MALE))
+        kin = husbands[_are_kin(husbands, partner[husbands], mother, father)]
+        partner[np.concatenate([kin, partner[kin]])] = NONE
+        husbands = husbands[partner[husbands] != NONE]
+
+        has_mother = (mother != NONE) & (mother < living)
+        at_home = at_home & has_mother
+        founders = np.flatnonzero((~at_home & ((sex == FEMALE) | (partner == NONE)))[:living])
+        household = np.full(len(sex), NONE)
+        household[founders] = np.arange(len(founders))
+        household[husbands] = household[partner[husbands]]
+        while len(waiting := np.flatnonzero(at_home & (household == NONE))):
+            household[waiting] = household[mother[waiting]]
+
+        towns = draw_towns(self.town_shares, len(founders), self.rng)
+        near = founders[
+            has_mother[founders] & (self.rng.random(len(founders)) < self.rules.same_town_as_mother)
+        ]
+        for _ in ("grandmothers", "mothers", "daughters"):
+            towns[household[near]] = towns[household[mother[near]]]
+        return Residents(sex, born, household, partner, mother, father, towns)
+
+
+@Kernel
+def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
+    kin = np.zeros(len(men), np.bool_)
+    for couple in range(len(men)):
+        kin[couple] = are_close_kin(mother, father, men[couple], women[couple])
+    return kin
+
+
+def _ages(born: Ints, date: int) -> Ints:
+    return np.minimum((date - born) // YEAR, AGES - 1)
+
+
+def _with(column: Ints, value: int, count: int) -> Ints:
+    return np.pad(column, (0, count), constant_values=value)
+
+
+def _fathers(born: Ints, mother: Ints, mate: Ints) -> Ints:
+    """The mother's mate, if he is old enough."""
+    father = np.where(mother == NONE, NONE, np.append(mate, NONE)[mother])
+    return np.where(born[father] <= born - _YOUNGEST_PARENT, father, NONE)
