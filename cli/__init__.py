@@ -12,6 +12,7 @@ import typer
 
 from ..base.errors import InputError
 from . import data, synth
+from .calibrate import calibrate
 from .encoding import print_in_any_encoding
 from .orders import orders
 from .run import resume, run
@@ -30,6 +31,7 @@ app.command()(resume)
 app.command()(serve)
 app.command()(sweep)
 app.command()(sensitivity)
+app.command()(calibrate)
 app.command()(validate)
 app.command()(orders)
 app.add_typer(synth.app, name="synth")

@@ -1,4 +1,4 @@
-"""Where a sweep keeps each run the moment it finishes."""
+"""Where a sweep or a calibration keeps each run the moment it finishes."""
 
 import json
 import sqlite3
@@ -25,7 +25,11 @@ class Store:
         """`other` is the stored identity, if another version of Kintown made the runs."""
         self._database = database
         self.other_version: str | None = other[_VERSION] if other else None
-        self.other_scenarios: list[dict[str, Any]] = other["settings"][1] if other else []
+        self._other = other
+
+    @property
+    def other_scenarios(self) -> list[dict[str, Any]]:
+        return self._other["settings"][1] if self._other else []
 
     def keep(self, run: int, outcomes: Any, steps: Any, error: str | None = None) -> None:
         row = (run, json.dumps(outcomes), json.dumps(steps), error)
@@ -43,7 +47,9 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path, identity: dict[str, Any], overwrite: bool) -> Iterator[Store]:
+def open_store(
+    folder: Path, identity: dict[str, Any], overwrite: bool, study: str = "sweep"
+) -> Iterator[Store]:
     """`identity` is all that decides the results. A store with another one is refused.
 
     One that differs only in Kintown's version is opened as it is, to be read and not added to.
@@ -64,7 +70,7 @@ def open_store(folder: Path, identity: dict[str, Any], overwrite: bool) -> Itera
             stored = database.execute("SELECT identity FROM sweep").fetchone()
             other = None
             if stored and not overwrite and database.execute("SELECT 1 FROM runs").fetchone():
-                other = _of_other_version(folder, stored[0], identity)
+                other = _of_other_version(folder, stored[0], identity, study)
             else:
                 database.execute("DELETE FROM runs")
                 database.execute("DELETE FROM sweep")
@@ -73,12 +79,14 @@ def open_store(folder: Path, identity: dict[str, Any], overwrite: bool) -> Itera
             yield Store(database, other)
     except sqlite3.Error as error:
         raise InputError(
-            f"Cannot use {path}: {error}. Check that no other sweep is using it and that the disk "
-            "has room, then run again."
+            f"Cannot use {path}: {error}. Check that no other {study} is using it and that the "
+            "disk has room, then run again."
         ) from None
 
 
-def _of_other_version(folder: Path, text: str, now: dict[str, Any]) -> dict[str, Any] | None:
+def _of_other_version(
+    folder: Path, text: str, now: dict[str, Any], study: str
+) -> dict[str, Any] | None:
     """The stored identity, if it is this sweep's in another version. Another sweep is refused."""
     try:
         then = json.loads(text)
@@ -98,7 +106,7 @@ def _of_other_version(folder: Path, text: str, now: dict[str, Any]) -> dict[str,
         ) from None
     if changed:
         raise InputError(
-            f"{folder} holds a sweep with other {' and '.join(changed)}. Put those back to "
+            f"{folder} holds a {study} with other {' and '.join(changed)}. Put those back to "
             "resume it, choose another folder, or pass --overwrite to start again."
         )
     return then if is_other else None

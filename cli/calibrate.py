@@ -1,0 +1,35 @@
+"""`kintown calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..base.errors import InputError
+from .common import runner_for
+from .options import Jobs, Scheduler
+from .sweep import Out, Restart
+
+
+def calibrate(
+    file: Annotated[Path, Argument(metavar="FILE.toml", help="See docs/calibration.md.")],
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Restart = False,
+) -> None:
+    """Find the settings, within ranges, that best meet targets. The same command resumes."""
+    from ..experiments.calibration import Calibration, run_calibration
+    from ..experiments.reports import where_to_look
+
+    calibration, folder = Calibration.read(file), out or Path("runs", file.stem)
+    try:
+        calibration.check()
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    fit = run_calibration(calibration, folder, runner_for(jobs, scheduler), overwrite)
+    print(*fit.findings(), sep="\n")
+    print(f"Finished runs: {len(fit.trials):,}, of which {fit.resumed:,} were there already.")
+    if fit.other_version:
+        print(f"Kintown {fit.other_version} made them. To run them again, pass --overwrite.")
+    print(where_to_look(folder))

@@ -1,0 +1,152 @@
+"""Find the settings, within given ranges, that best meet some targets."""
+
+import hashlib
+import inspect
+import pickle
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.folders import checksum, output_folder
+from ...base.units import Floats
+from ...model import Settings
+from ...model.plan import Plan
+from ..runner import Runner
+from ..sweep.store import Store, open_store
+from .result import Fit
+from .runs import Runs, Trial
+from .scales import Scales
+from .search import search
+from .spec import Calibration, Measure, Target
+
+__all__ = ["Calibration", "Fit", "Measure", "Target", "fit", "run_calibration"]
+
+FORMAT = 1
+"""Of the runs in the store, and of the search that they belong to."""
+_WRITTEN = ("scenario.toml", "fit.csv", "settings.csv", "report.html")
+
+
+def fit(
+    calibration: Calibration, measure: Measure | None = None, runner: Runner | None = None
+) -> Fit:
+    """Fit without writing anything, by default in this process.
+
+    `measure(model)` gives further outcomes by name, and is called at each year that has a target.
+    """
+    plan = calibration.check(has_measure=bool(measure))
+    return _fit(calibration, plan, measure, runner or Runner(jobs=1))
+
+
+def run_calibration(
+    calibration: Calibration,
+    folder: str | Path,
+    runner: Runner | None = None,
+    overwrite: bool = False,
+    measure: Measure | None = None,
+) -> Fit:
+    """Go on from the runs that `folder` holds, then write the scenario, tables and report."""
+    from .report import write_fit  # `fit` and the workers do without Matplotlib.
+
+    folder, plan = Path(folder), calibration.check(has_measure=bool(measure))
+    identity = {
+        "fixed settings": _plain(calibration.settings),
+        "ranges": list(calibration.ranges.items()),
+        "targets": [target.model_dump(exclude_defaults=True) for target in calibration.targets],
+        "options": calibration.model_dump(
+            exclude={"settings", "ranges", "targets"}, exclude_defaults=True
+        ),
+        "measure": measure and _fingerprint(measure),
+        "input files": {str(file): checksum(file) for file in plan.sources.files},
+        "calibration format": FORMAT,
+        "Kintown version": version("kintown"),
+    }
+    with open_store(folder, identity, overwrite, "calibration") as store:
+        for name in _WRITTEN if overwrite else ():  # They describe the runs just discarded.
+            (folder / name).unlink(missing_ok=True)
+        result = _fit(calibration, plan, measure, runner or Runner(), store)
+        with output_folder(folder, overwrite=True) as draft:
+            write_fit(draft, calibration, result)
+    return result
+
+
+def _fit(
+    calibration: Calibration,
+    plan: Plan,
+    measure: Measure | None,
+    runner: Runner,
+    store: Store | None = None,
+) -> Fit:
+    scales, total = Scales(calibration.ranges), calibration.total_runs
+    guess = scales.point(dict(plan.sources.settings) | calibration.guess)
+    trials = {run: Trial(**kept) for run, kept in store.finished("outcomes")} if store else {}
+    resumed, other_version = len(trials), store.other_version if store else None
+    if other_version and resumed < total:
+        raise InputError(
+            f"The folder holds {resumed:,} of {total:,} runs, made by Kintown {other_version}, and "
+            f"this version's may differ. Finish with Kintown {other_version}, choose another "
+            "folder, or pass --overwrite."
+        )
+    if resumed < total:
+        ticks = (tick for tick in runner.progress(range(total), total))
+        runs = Runs(
+            _plain(calibration.fixed),
+            calibration.targets,
+            measure,
+            Runner(runner.jobs, scheduler=runner.scheduler),
+            plan.sources.files,
+            ticks,
+            store,
+            trials,
+        )
+        try:
+            next(ticks, None)  # A bar counts an item once the next is asked for.
+            _search_and_check(calibration, scales, guess, runs)
+        finally:
+            ticks.close()
+    ordered = [trials[run] for run in sorted(trials)]
+    return Fit.of(calibration, guess, ordered, resumed=resumed, other_version=other_version)
+
+
+def _search_and_check(calibration: Calibration, scales: Scales, guess: Floats, runs: Runs) -> None:
+    common = range(calibration.seed, calibration.seed + calibration.replicates)
+
+    def evaluate(points: Floats) -> tuple[Floats, Floats]:
+        settings, values = runs.at([scales.settings(point) for point in points], common)
+        if runs.asked == len(points) * len(common) and np.isnan(values).all():
+            raise InputError(
+                f"The first {runs.asked} runs gave no value for any target. Raise "
+                "initial_population, or give a rate such as total_fertility a year after the start."
+            )
+        return np.array([scales.point(each) for each in settings]), calibration.errors(values)
+
+    best = search(
+        evaluate,
+        guess,
+        calibration.points,
+        calibration.pull_per_range,
+        calibration.seed,
+        scales.least_steps(),
+    )
+    runs.at([scales.settings(best)], range(common.stop, common.stop + calibration.checks))
+
+
+def _plain(settings: dict[str, Any]) -> dict[str, Any]:
+    """With whole paths, which a cluster's workers and a later command can follow."""
+    return Settings.of(settings).model_dump(mode="json", include=set(settings))
+
+
+def _fingerprint(measure: Measure) -> str:
+    """Of its name, any arguments bound to it, and its own source."""
+    try:
+        content = pickle.dumps(measure, protocol=5)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        raise InputError(
+            "`measure` must be importable. Define it with def, at the top level of a module."
+        ) from None
+    with suppress(OSError, TypeError):  # It has none in an interactive session.
+        content += inspect.getsource(getattr(measure, "func", measure)).encode()
+    return hashlib.sha256(content).hexdigest()

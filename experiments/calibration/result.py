@@ -1,0 +1,150 @@
+"""What a calibration found, and how far it can be trusted."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ...base.units import Floats
+from .runs import Trial
+from .scales import Scales
+from .spec import Calibration
+from .surface import Surface
+
+_EDGE, _LOOSE = 0.01, 0.25  # Shares of a range.
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Fit:
+    settings: dict[str, float]
+    """The fitted value of each setting that has a range."""
+    scenario: dict[str, Any]
+    """Those and the fixed settings, for `TownModel(**scenario)`."""
+    targets: pd.DataFrame
+    """fit.csv: a row for each target, with its mean on fresh seeds as `fitted`."""
+    ranges: pd.DataFrame
+    """settings.csv: a row for each fitted setting, with `at_edge` and `pinned`."""
+    trials: list[Trial]
+    """Every run in order, the checks last."""
+    settled: bool
+    """False if the runs suggest much better settings than the search had time to reach."""
+    resumed: int = 0
+    other_version: str | None = None
+
+    @classmethod
+    def of(cls, calibration: Calibration, guess: Floats, trials: list[Trial], **notes: Any) -> Self:
+        scales, checks = Scales(calibration.ranges), trials[-calibration.checks :]
+        tried, settings = trials[: -calibration.checks], checks[0].settings
+        values = np.array([trial.values for trial in tried])
+        surface = Surface.of(
+            np.array([scales.point(each.settings) for each in tried[:: calibration.replicates]]),
+            calibration.errors(values.reshape(-1, calibration.replicates, values.shape[1])),
+        )
+        point, pull = scales.point(settings), calibration.pull_per_range
+        best = scales.point(scales.settings(surface.best_near(point, 0.2, guess, pull)))
+        now, at_best = (np.square(surface.misfit(at, guess, pull)).sum() for at in (point, best))
+        ranges = pd.DataFrame(
+            {
+                "setting": list(settings),
+                "fitted": list(settings.values()),
+                "guess": list(scales.settings(guess).values()),
+                "low": [low for low, _ in calibration.ranges.values()],
+                "high": [high for _, high in calibration.ranges.values()],
+                "at_edge": (point <= _EDGE) | (point >= 1 - _EDGE),
+                "pinned": surface.leeway(point) < _LOOSE,
+            }
+        )
+        targets = _targets(calibration, checks, surface.noise)
+        targets["missing_in_search"] = np.isnan(values).sum(axis=0)
+        settled = bool(now - at_best <= 1 + 0.2 * now)
+        return cls(
+            settings, calibration.fixed | settings, targets, ranges, trials, settled, **notes
+        )
+
+    @property
+    def values(self) -> list[float]:
+        """Each target's fitted value, in the targets' order."""
+        return self.targets["fitted"].tolist()
+
+    @property
+    def met(self) -> bool:
+        return bool((self.targets["verdict"] == "met").all())
+
+    def findings(self) -> list[str]:
+        """The result in a sentence, and then whatever qualifies it."""
+        targets, ranges = self.targets, self.ranges
+        names = targets["outcome"] + " in " + targets["year"].astype(str)
+        verdicts, count = targets["verdict"], len(targets)
+        share = f"{(verdicts == 'met').sum()} of {count} target{'s' * (count > 1)} on fresh seeds"
+        found = _listed([f"{name} = {value:g}" for name, value in self.settings.items()])
+        missed = names[verdicts == "missed"]
+        if len(missed) and self.settled:
+            lines = [
+                f"The targets cannot be met within these ranges: the best fit found, {found}, "
+                f"meets {share}."
+            ]
+        else:
+            lines = [f"With {found}, the model meets {share}."]
+        for subjects, sentence in (
+            (
+                missed,
+                "Missed: {}. Widen the ranges, fit other settings, or check that the targets agree."
+                if self.settled
+                else "Missed: {}. The search was still improving when it ended. Raise runs.",
+            ),
+            (
+                names[verdicts == "unclear"],
+                "Outside the tolerance, but by no more than chance could explain: {}. Raise "
+                "initial_population, replicates or checks.",
+            ),
+            (
+                names[targets["missing"] + targets["missing_in_search"] > 0],
+                "Some runs gave no value for {}. Only the other runs count, which may bias the "
+                "fit. Raise initial_population, or narrow the ranges.",
+            ),
+            (
+                ranges["setting"][ranges["at_edge"] & ranges["pinned"]],
+                "At the edge of the range: {}. A wider range may fit better.",
+            ),
+            (
+                ranges["setting"][ranges["at_edge"] & ~ranges["pinned"]],
+                "At the edge of the range, perhaps by chance: {}.",
+            ),
+            (
+                ranges["setting"][~ranges["pinned"]],
+                "The targets do not pin down {}: quite different values fit about as well. Add "
+                "targets, tighten tolerances, raise initial_population, or fit fewer settings.",
+            ),
+        ):
+            if len(subjects):
+                lines.append(sentence.format(_listed(list(subjects))))
+        return lines
+
+
+def _targets(calibration: Calibration, checks: list[Trial], noise: Floats) -> pd.DataFrame:
+    table = pd.DataFrame(
+        target.model_dump() | {"tolerance": target.allowed} for target in calibration.targets
+    )
+    values = pd.DataFrame([trial.values for trial in checks])
+    count, spread = values.count(), values.std()
+    table["fitted"] = values.mean()
+    table["margin"] = spread / np.sqrt(count) * stdtrit(count - 1, 0.975)
+    table["error"] = table["fitted"] - table["value"]
+    # The search's own seeds were lucky or unlucky too, and the fitted settings carry that.
+    spread = spread.fillna(noise * table["tolerance"] * calibration.replicates**0.5)
+    chance = 2 * spread * np.sqrt(1 / count + 1 / calibration.replicates)
+    excess = table["error"].abs() - table["tolerance"]
+    table["verdict"] = np.select(
+        [count == 0, excess <= 0, excess <= chance], ["no value", "met", "unclear"], "missed"
+    )
+    table["missing"] = len(checks) - count
+    return table
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

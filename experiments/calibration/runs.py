@@ -1,0 +1,101 @@
+"""A calibration's runs: what each measures, and how they are made or found in the store."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...base.errors import InputError, unknown
+from ...base.units import YEAR, Floats
+from ...model import TownModel
+from ...model.measures.indicators import INDICATORS
+from ..runner import Failure, Runner
+from ..sweep.store import Store
+from .spec import COLUMNS, Measure, Target
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run: the settings that vary, and its value for each target, which may be NaN."""
+
+    settings: dict[str, float]
+    seed: int
+    values: list[float]
+
+
+def observe(
+    targets: Sequence[Target], measure: Measure | None, settings: dict[str, Any]
+) -> list[float]:
+    """Run as far as the last target, and measure only what is asked for."""
+    settings = settings | {"indicators": False}
+    model, found = TownModel(**settings), {}
+    for year in sorted({target.year for target in targets}):
+        while model.population.today < year * YEAR:
+            model.step()
+        now = dict(measure(model)) if measure else {}
+        wanted = {target.outcome for target in targets if target.year == year} - now.keys()
+        if wanted.intersection(COLUMNS):
+            now = model.series().iloc[-1].to_dict() | now
+        if wanted.intersection(INDICATORS):
+            now = model.indicators(max(model.clock.years, 1)) | now
+        for name in sorted(wanted - now.keys()):
+            raise unknown("outcome", name, dict.fromkeys([*map(str, now), *COLUMNS, *INDICATORS]))
+        found[year] = now
+    values = (found[target.year][target.outcome] for target in targets)
+    return [float(v) if v is not None and math.isfinite(v) else math.nan for v in values]
+
+
+@dataclass
+class Runs:
+    """Runs are numbered as they are asked for, so a search that is repeated finds its own again."""
+
+    fixed: dict[str, Any]
+    targets: Sequence[Target]
+    measure: Measure | None
+    runner: Runner
+    files: list[Path]
+    ticks: Iterator[Any]
+    """Advanced once for each run, to show progress."""
+    store: Store | None = None
+    trials: dict[int, Trial] = field(default_factory=dict)
+    asked: int = 0
+
+    def at(
+        self, points: list[dict[str, float]], seeds: range
+    ) -> tuple[list[dict[str, float]], Floats]:
+        """The settings that were run, and the values by point, seed and target."""
+        numbers = self.asked + np.arange(len(points) * len(seeds)).reshape(len(points), -1)
+        self.asked += numbers.size
+        waiting = []
+        for point, row in zip(points, numbers.tolist(), strict=True):
+            # Other libraries may round the search differently. What was run is what counts.
+            point = next((self.trials[n].settings for n in row if n in self.trials), point)
+            for number, seed in zip(row, seeds, strict=True):
+                if number in self.trials:
+                    next(self.ticks, None)
+                else:
+                    waiting.append((number, point, seed))
+        self._run(waiting)
+        trials = [[self.trials[number] for number in row] for row in numbers.tolist()]
+        return [row[0].settings for row in trials], np.array(
+            [[trial.values for trial in row] for row in trials]
+        )
+
+    def _run(self, waiting: list[tuple[int, dict[str, float], int]]) -> None:
+        tasks = [self.fixed | point | {"seed": seed} for _, point, seed in waiting]
+        function = partial(observe, self.targets, self.measure)
+        for index, result in self.runner.as_finished(function, tasks, self.files):
+            number, point, seed = waiting[index]
+            if isinstance(result, Failure):
+                values = ", ".join(f"{name}={value:g}" for name, value in point.items())
+                raise InputError(
+                    f"The run with {values} and seed {seed} failed. {result}"
+                ) from result.error
+            self.trials[number] = Trial(point, seed, result)
+            if self.store:
+                self.store.keep(number, vars(self.trials[number]), None)
+            next(self.ticks, None)

@@ -1,0 +1,74 @@
+"""What the files of sweeps and calibrations share: seeds, settings and ranges."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ...base.documents import read_toml
+from ...base.errors import InputError, unknown
+from ...model import Settings
+from ...model.scenarios import beside
+
+MOST_RUNS = 200_000
+
+
+class Study(BaseModel):
+    """Replicate k has the seed `seed + k`, whatever the settings."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    seed: int = Field(default=1, ge=0)
+    replicates: int = Field(default=1, ge=1, le=MOST_RUNS)
+    settings: dict[str, Any] = {}
+    ranges: dict[str, tuple[float, float]] = {}
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        """From TOML. Files are found from its folder."""
+        path = Path(path)
+        document = read_toml(path)
+        try:
+            for key in document.keys() - cls.model_fields.keys():
+                raise unknown("key", key, cls.model_fields)
+            return cls(**document)._found_in(path)
+        except ValidationError as errors:
+            raise InputError(f"{path}: {cls._explain(errors.errors()[0])}") from None
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    @classmethod
+    def _explain(cls, error: Any) -> str:
+        place = error["loc"]
+        if place[0] == "ranges" and len(place) > 1:
+            return f"ranges.{place[1]} cannot be {error['input']!r}. Give two numbers: [low, high]."
+        return f"{'.'.join(map(str, place))} cannot be {error['input']!r}. {error['msg']}."
+
+    def _found_in(self, path: Path) -> Self:
+        settings = {name: beside(path, name, value) for name, value in self.settings.items()}
+        return self.model_copy(update={"settings": settings})
+
+    def _check_settings(self, others: Iterable[str] = ()) -> None:
+        names, study = [*self.settings, *others, *self.ranges], self._kind()
+        for name in names:
+            if name in ("seed", "rng"):
+                raise InputError(f"A {study} sets the seeds. Put seed and replicates at its top.")
+            if name not in Settings.model_fields:
+                raise unknown(
+                    "setting", name, Settings.model_fields, "See docs/settings.md for all."
+                )
+            if names.count(name) > 1:
+                raise InputError(f"The {study} gives {name} twice. Keep one.")
+        for name, (low, high) in self.ranges.items():
+            if not low < high:
+                raise InputError(f"ranges.{name} needs a low and then a higher value.")
+
+    def _kind(self) -> str:
+        return "sweep"
+
+
+def takes(name: str, kind: type) -> bool:
+    """Whether a setting is of this type."""
+    annotation = Settings.model_fields[name].annotation
+    return kind in (annotation, *get_args(annotation))
