@@ -172,10 +172,8 @@ def siblings(who: Feature | None = None) -> Feature:
 def _is_orphan(moment: Moment, ids: Ints) -> NDArray[np.bool_]:
     is_dead = dead.read(moment, np.arange(moment.population.people.rows))
     mothers, fathers = moment.people("mother")[ids], moment.people("father")[ids]
-    lost_mother, lost_father = (
-        (mothers != NONE) & is_dead[mothers],
-        (fathers != NONE) & is_dead[fathers],
-    )
+    lost_mother = (mothers != NONE) & is_dead[mothers]
+    lost_father = (fathers != NONE) & is_dead[fathers]
     return lost_mother & (lost_father | (fathers == NONE)) | lost_father & (mothers == NONE)
 
 

@@ -78,9 +78,8 @@ class Market:
                 suitors = np.repeat(batch, tries[batch])
                 kinds = self.groom_kinds[suitors], self.woman_kinds[women]
                 proposed = women[draw_by_kind(*kinds, self.kind_weight, self.rng)]
-                accepted = np.flatnonzero(
-                    self.rng.random(len(suitors)) < self.fit(suitors, proposed)
-                )
+                chances = self.rng.random(len(suitors))
+                accepted = np.flatnonzero(chances < self.fit(suitors, proposed))
                 accepted = accepted[starts_run(suitors[accepted])]
                 tries[batch] *= 3
                 tries[suitors[accepted]] //= 3

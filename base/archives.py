@@ -70,11 +70,8 @@ def write_archive(path: Path, contents: dict[str, Any]) -> None:
             return {key: encode(each, (*keys, key)) for key, each in value.items()}
         items = list(map(list, value.items()) if isinstance(value, dict) else value)
         types = set(map(type, items))
-        if (
-            kind is list
-            and types == {tuple}
-            and set(map(type, chain.from_iterable(items))) <= _PLAIN
-        ):
+        is_rows = kind is list and types == {tuple}
+        if is_rows and set(map(type, chain.from_iterable(items))) <= _PLAIN:
             return {_ARRAY: "rows", "of": items}  # Agents' records, too many to mark one by one.
         if not types <= _PLAIN:
             items = [encode(each, (*keys, "...")) for each in items]

@@ -103,18 +103,11 @@ def write_csv(table: "pd.DataFrame", path: Path | IO[str], header: bool = True) 
         table[name] = column.map(_guarded, na_action="ignore")
     # A carriage return alone does not always get a cell its quotes.
     has_return = any("\r" in text for text in names + labels)
-    table.to_csv(
-        path,
-        index=False,
-        header=header,
-        lineterminator="\n",
-        quoting=csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL,
-    )
+    quoting = csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL
+    table.to_csv(path, index=False, header=header, lineterminator="\n", quoting=quoting)
     if isinstance(path, Path) and path.name == "persons.csv":
-        is_plain = all(map(_PLAIN_NAME.fullmatch, names)) and all(
-            map(_PLAIN_LABEL.fullmatch, labels)
-        )
-        if not is_plain:
+        has_plain_names = all(map(_PLAIN_NAME.fullmatch, names))
+        if not (has_plain_names and all(map(_PLAIN_LABEL.fullmatch, labels))):
             is_text = dict(zip(names, table.columns.isin(text_columns).tolist(), strict=True))
             record = {"format": 1, "sha256": checksum(path), "is_text": is_text}
             columns_file(path).write_text(json.dumps(record, indent=2) + "\n", "utf-8")

@@ -18,6 +18,10 @@ Out = Annotated[
     Option(metavar="DIR", help="The same folder resumes. Default: runs/ and the file's name."),
 ]
 Restart = Annotated[bool, Option("--overwrite", help="Discard the folder's runs and start again.")]
+_Method = Annotated[str, Option(metavar="NAME", help="one-at-a-time, morris or sobol.")]
+_Outcomes = Annotated[
+    list[str] | None, Option(metavar="COLUMN", help="Repeatable. Default: population.")
+]
 
 
 def sweep(
@@ -36,12 +40,8 @@ def sweep(
 
 def sensitivity(
     file: SweepFile,
-    method: Annotated[
-        str, Option(metavar="NAME", help="one-at-a-time, morris or sobol.")
-    ] = "morris",
-    outcome: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Repeatable. Default: population.")
-    ] = None,
+    method: _Method = "morris",
+    outcome: _Outcomes = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: Out = None,
@@ -52,9 +52,8 @@ def sensitivity(
     from ..experiments.sweep.sensitivity import run_sensitivity
 
     folder, runner = out or Path("runs", f"{file.stem}-{method}"), runner_for(jobs, scheduler)
-    result = run_sensitivity(
-        Sweep.read(file), folder, method, outcome or ["population"], runner, overwrite
-    )
+    outcomes = outcome or ["population"]
+    result = run_sensitivity(Sweep.read(file), folder, method, outcomes, runner, overwrite)
     for line in result.findings():
         print(line)
     _report(result.runs)
@@ -63,9 +62,8 @@ def sensitivity(
 def _report(result: "SweepResult") -> None:
     from ..experiments.reports import where_to_look
 
-    print(
-        f"Finished runs: {len(result.outcomes):,}, of which {result.resumed:,} were there already."
-    )
+    finished = len(result.outcomes)
+    print(f"Finished runs: {finished:,}, of which {result.resumed:,} were there already.")
     if result.other_version:
         print(f"Kintown {result.other_version} made them. To run them again, pass --overwrite.")
     if result.failures:

@@ -23,9 +23,8 @@ _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 def check_memory(sources: Sources, clock: Clock, size: int, date: int | None) -> None:
     """For `size` people at the start, or at the `date` of a checkpoint."""
     settings = sources.settings
-    ever, peak = expected_growth(
-        sources, range(date // YEAR if date else clock.start, clock.end), size
-    )
+    years = range(date // YEAR if date else clock.start, clock.end)
+    ever, peak = expected_growth(sources, years, size)
     each = ever * _BYTES_PER_PERSON_EVER + peak * _BYTES_PER_LIVING_PERSON
     limit = settings.memory_limit * 1e9 if settings.memory_limit else machine_memory()
     fitting = int(min(limit / each, _MOST_ROWS / ever))

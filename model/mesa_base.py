@@ -124,10 +124,8 @@ class ColumnModel(mesa.Model):
 
     def other_agents(self) -> list[Any]:
         """A user's agents that are neither people nor households."""
-        by_type = self._agents_by_type
-        return [
-            agent for kind in by_type if not issubclass(kind, Handle) for agent in by_type[kind]
-        ]
+        kinds = [kind for kind in self._agents_by_type if not issubclass(kind, Handle)]
+        return [agent for kind in kinds for agent in self._agents_by_type[kind]]
 
     def person(self, id: int) -> Person:
         """Anyone who has lived, by id. This makes one agent, not all of them."""
@@ -257,10 +255,8 @@ class ColumnModel(mesa.Model):
         self._enrol()
         households = self.population.households
         homes = np.flatnonzero((households.town == town) & (households.size > 0))
-        return [
-            *self._persons.of(np.sort(households.members(homes)[0])),
-            *self._households.of(homes),
-        ]
+        members = np.sort(households.members(homes)[0])
+        return [*self._persons.of(members), *self._households.of(homes)]
 
     def _enrol(self) -> None:
         population = self.population

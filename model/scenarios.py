@@ -13,8 +13,7 @@ from .settings import Settings
 
 def read_scenario(path: str | Path) -> dict[str, Any]:
     """The settings in a file, ready for `TownModel(**settings)`."""
-    document = read_toml(Path(path))
-    return settings_in(document, Path(path))
+    return settings_in(read_toml(Path(path)), Path(path))
 
 
 def settings_in(document: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -35,10 +35,8 @@ def Status(session: Session) -> None:
     with session.lock:
         model = session.model
         year = f"{int(model.year)}" if model.clock.years >= 1 else f"{model.year:.2f}"
-        totals = (
-            f"{model.population.size:,} people in {model.population.households.count:,} households."
-        )
-        totals += f" {session.stopped_because()}"
+        people, homes = model.population.size, model.population.households.count
+        totals = f"{people:,} people in {homes:,} households. {session.stopped_because()}"
     box("year", text=year)
     box("totals", text=totals)
 
@@ -51,19 +49,14 @@ def TopBar(session: Session) -> None:
         while playing and session.playing.peek() and not cancel.is_set():
             began = time.monotonic()
             session.step()
-            cancel.wait(
-                max(began + 1 / session.steps_a_second.peek() - time.monotonic(), _SHORTEST_PAUSE)
-            )
+            due = began + 1 / session.steps_a_second.peek()
+            cancel.wait(max(due - time.monotonic(), _SHORTEST_PAUSE))
 
     solara.use_thread(play, [playing], intrusive_cancel=False)
     with box("top"):
         box(tag="h1", text="Kintown")
-        button(
-            "Pause" if playing else "Play",
-            lambda: session.playing.set(not playing),
-            color="primary",
-            width=84,
-        )
+        label = "Pause" if playing else "Play"
+        button(label, lambda: session.playing.set(not playing), color="primary", width=84)
         button("Step", session.step)
         button("Reset", session.reset)
         with box("speed", title="Steps a second"):
@@ -122,9 +115,8 @@ def Dashboard(session: Session | None = None) -> None:
         TopBar(own)
         Controls(own)
         with box("main"):
-            with solara.v.Tabs(
-                v_model=names.index(own.tab.value), on_v_model=lambda n: own.tab.set(names[n])
-            ):
+            shown = names.index(own.tab.value)
+            with solara.v.Tabs(v_model=shown, on_v_model=lambda n: own.tab.set(names[n])):
                 for name in names:
                     solara.v.Tab(children=[name])
             Notices(own)

@@ -13,14 +13,8 @@ from .widgets import Option
 
 INK = "#1c2733"
 _BLUES = ["#e3eef8", "#6baed6", "#08306b"]
-_DASHES = (
-    "solid",
-    "solid",
-    "dashed",
-    "dashed",
-    "dotted",
-    "dotted",
-)  # Colour is never the only cue.
+_DASHES = ("solid", "solid", "dashed", "dashed", "dotted", "dotted")
+"""Colour is never the only cue."""
 
 
 def chart(**options: Any) -> Option:
@@ -29,9 +23,8 @@ def chart(**options: Any) -> Option:
 
 
 def _axis(name: str, gap: int = 28, **options: Any) -> Option:
-    labels = {"fontSize": 13, "color": INK, "hideOverlap": True, "margin": 10} | options.pop(
-        "axisLabel", {}
-    )
+    labels = {"fontSize": 13, "color": INK, "hideOverlap": True, "margin": 10}
+    labels |= options.pop("axisLabel", {})
     return {"name": name, "nameLocation": "middle", "nameGap": gap, "axisLabel": labels, **options}
 
 
@@ -45,40 +38,33 @@ def _numbers(values: Iterable[float]) -> list[float | None]:
     return [None if np.isnan(value) else round(float(value), 3) for value in values]
 
 
+def _short(value: float) -> str:
+    if value > 9999:
+        return f"{value / 1000:.0f}k"
+    return f"{value:.3g}" if value < 100 else f"{value:.0f}"
+
+
 def town_map(values: Floats, towns: Ints, unit: str, chosen: int | None) -> Option:
     known = values[towns][~np.isnan(values[towns])]
     low, high = (known.min(), known.max()) if len(known) else (0, 1)
 
     def cell(town: int) -> Option:
-        value = 0 if np.isnan(values[town]) else values[town]
-        text = (
-            "-"
-            if np.isnan(values[town])
-            else f"{value / 1000:.0f}k"
-            if value > 9999
-            else f"{value:.3g}"
-            if value < 100
-            else f"{value:.0f}"
-        )
+        value, text = (0, "-") if np.isnan(values[town]) else (values[town], _short(values[town]))
         is_dark = value > low + 0.6 * (high - low)
+        border, width = (COLOURS[1], 3) if town == chosen else ("white", 1)
         return {
             "name": f"Town {town}",
             "value": [town % COLUMNS, town // COLUMNS, round(float(value), 2)],
             "pick": town,
             "label": {"formatter": text, "color": "white" if is_dark else INK},
-            "itemStyle": {
-                "borderColor": COLOURS[1] if town == chosen else "white",
-                "borderWidth": 3 if town == chosen else 1,
-            },
+            "itemStyle": {"borderColor": border, "borderWidth": width},
         }
 
+    cells = [cell(town) for town in sorted(towns.tolist(), key=lambda town: town == chosen)]
+    small = {"fontSize": 13, "fontWeight": "normal"}
     return chart(
         grid={"left": 2, "right": 2, "top": 22, "bottom": 48},
-        title={
-            "text": "↑ North",
-            "textStyle": {"fontSize": 13, "fontWeight": "normal"},
-            "right": 0,
-        },
+        title={"text": "↑ North", "textStyle": small, "right": 0},
         xAxis={"type": "category", "data": list(range(COLUMNS)), "show": False},
         yAxis={"type": "category", "data": list(range(ROWS)), "show": False, "inverse": True},
         visualMap={
@@ -91,13 +77,7 @@ def town_map(values: Floats, towns: Ints, unit: str, chosen: int | None) -> Opti
             "hoverLink": False,
             "inRange": {"color": _BLUES},
         },
-        series={
-            "type": "heatmap",
-            "label": {"show": True, "fontSize": 12},
-            "data": [
-                cell(town) for town in sorted(towns.tolist(), key=lambda town: town == chosen)
-            ],
-        },
+        series={"type": "heatmap", "label": {"show": True, "fontSize": 12}, "data": cells},
         tooltip={"confine": True},
     )
 
@@ -146,51 +126,34 @@ def over_time(
     for number, (name, points) in enumerate(lines.items()):
         data = [[f"{year:g}", *_numbers([value])] for year, value in points]
         colour, dash = (INK, "dotted") if name in dotted else (COLOURS[number], _DASHES[number])
-        style = {
-            "lineStyle": {"type": dash, "width": 2.5},
-            "color": colour,
-            "showSymbol": len(data) < 2,
-        }
-        series.append({"type": "line", "name": name, "data": data, "symbol": "circle", **style})
+        style = {"lineStyle": {"type": dash, "width": 2.5}, "color": colour}
+        symbols = {"symbol": "circle", "showSymbol": len(data) < 2}
+        series.append({"type": "line", "name": name, "data": data, **symbols, **style})
     for number, (name, rows) in enumerate((bands or {}).items()):
-        rows = list(rows)
+        rows, colour = list(rows), COLOURS[number]
         hidden = {"type": "line", "stack": name, "stackStrategy": "all", "symbol": "none"}
-        hidden |= {
-            "lineStyle": {"opacity": 0},
-            "tooltip": {"show": False},
-            "color": COLOURS[number],
-        }
+        hidden |= {"lineStyle": {"opacity": 0}, "tooltip": {"show": False}, "color": colour}
         series.append(hidden | {"data": [[f"{year:g}", low] for year, low, _ in rows]})
         widths = [[f"{year:g}", high - low] for year, low, high in rows]
         series.append(hidden | {"data": widths, "areaStyle": {"opacity": 0.2}})
     if marks:
+        halo = {"textBorderColor": "white", "textBorderWidth": 3}
+        moments = [{"xAxis": f"{year:.0f}", "label": {"formatter": text}} for year, text in marks]
         series[0]["markLine"] = {
             "symbol": "none",
             "silent": True,
             "lineStyle": {"color": INK, "type": "dashed"},
-            "label": {
-                "position": "insideStartBottom",
-                "fontSize": 12,
-                "textBorderColor": "white",
-                "textBorderWidth": 3,
-            },
-            "data": [
-                {"xAxis": f"{year:.0f}", "label": {"formatter": text}} for year, text in marks
-            ],
+            "label": {"position": "insideStartBottom", "fontSize": 12, **halo},
+            "data": moments,
         }
     span = years[1] - years[0]
     every = next(step for step in (1, 2, 5, 10, 20, 50, 100) if span <= 6 * step)
     all_years = [str(year) for year in range(years[0], years[1] + 1)]
+    labels = {"interval": every - 1}
     return chart(
         legend=_legend(lines),
         grid={"left": 76, "right": 20, "top": 34 if len(lines) < 4 else 50, "bottom": 44},
-        xAxis=_axis(
-            "Year",
-            type="category",
-            data=all_years,
-            boundaryGap=False,
-            axisLabel={"interval": every - 1},
-        ),
+        xAxis=_axis("Year", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
         yAxis=_axis(unit, 60, scale=not from_zero, splitNumber=4),
         series=series,
     )
@@ -199,29 +162,18 @@ def over_time(
 def by_category(
     labels: Sequence[str], values: Mapping[str, Iterable[float]], x: str, y: str, kind: str = "bar"
 ) -> Option:
-    style = {"type": kind, "symbol": "none"}
-    wrapped = (
-        {"interval": 0, "width": 80, "overflow": "break", "lineHeight": 15}
-        if len(labels) < 9
-        else {}
-    )
+    series = []
+    for (name, each), dash in zip(values.items(), _DASHES, strict=False):
+        style = {"type": kind, "symbol": "none", "lineStyle": {"type": dash, "width": 2.5}}
+        series.append({"name": name, "data": _numbers(each), **style})
+    wrapped = {"interval": 0, "width": 80, "overflow": "break", "lineHeight": 15}
+    text, gap, bottom = (wrapped, 42, 58) if len(labels) < 9 else ({}, 28, 44)
     return chart(
         legend=_legend(values) | {"show": len(values) > 1},
-        grid={
-            "left": 64,
-            "right": 12,
-            "top": 50 if len(values) > 3 else 30,
-            "bottom": 58 if wrapped else 44,
-        },
-        xAxis=_axis(
-            x, 42 if wrapped else 28, type="category", data=list(labels), axisLabel=wrapped
-        ),
+        grid={"left": 64, "right": 12, "top": 50 if len(values) > 3 else 30, "bottom": bottom},
+        xAxis=_axis(x, gap, type="category", data=list(labels), axisLabel=text),
         yAxis=_axis(y, 48, splitNumber=4),
-        series=[
-            style
-            | {"name": name, "data": _numbers(each), "lineStyle": {"type": dash, "width": 2.5}}
-            for (name, each), dash in zip(values.items(), _DASHES, strict=False)
-        ],
+        series=series,
     )
 
 

@@ -15,7 +15,7 @@ from ..model.clock import STEPS_A_YEAR
 from ..model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
 from ..model.scenarios import scenario_text
 from .session import Session
-from .widgets import box
+from .widgets import FIELD_STYLE, box
 
 ORDERS = [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS]
 _LABELS = {
@@ -34,7 +34,8 @@ _LABELS = {
     "migration_scale": "Migration",
 }
 _NO_COUNTRY = "(the preset's)"
-_FIELD_STYLE: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
+_FIELDS = ("country", "preset", "clock", "order", "initial_population", "seed", "start", "end")
+_DOWNLOADS = {"Series": "series.csv", "People": "persons.csv", "Scenario": "scenario.toml"}
 
 
 @cache
@@ -52,7 +53,7 @@ def dropdown(label: str, items: list[Any], value: Any, on_value: Callable[[Any],
             on_value(chosen)
 
     widget = solara.v.Autocomplete if len(items) > 20 else solara.v.Select
-    widget(label=label, items=items, v_model=value, on_v_model=choose, **_FIELD_STYLE)
+    widget(label=label, items=items, v_model=value, on_v_model=choose, **FIELD_STYLE)
 
 
 @solara.component
@@ -60,7 +61,7 @@ def _Number(label: str, value: int, on_value: Callable[[Any], None]) -> None:
     """Sent on Enter or on leaving the field, so that half-typed numbers start no run."""
     text, set_text = solara.use_state(str(value))
     solara.use_effect(lambda: set_text(str(value)), [value])
-    field = solara.v.TextField(label=label, v_model=text, on_v_model=set_text, **_FIELD_STYLE)
+    field = solara.v.TextField(label=label, v_model=text, on_v_model=set_text, **FIELD_STYLE)
 
     def send(_: Any, __: Any, typed: Any) -> None:
         on_value(str(typed).replace(",", "").strip())
@@ -108,49 +109,25 @@ def Controls(session: Session) -> None:
     with box("side"):
         box(tag="h2", text="The run")
         with box("fields"):
-            for name in (
-                "country",
-                "preset",
-                "clock",
-                "order",
-                "initial_population",
-                "seed",
-                "start",
-                "end",
-            ):
-                value, width = (
-                    getattr(settings, name),
-                    "wide" if name in ("country", "order") else "",
-                )
+            for name in _FIELDS:
+                label, value = _LABELS[name], getattr(settings, name)
+                width = "wide" if name in ("country", "order") else ""
                 with box(width, title=Settings.model_fields[name].description or ""):
                     if name in choices:
-                        dropdown(
-                            _LABELS[name],
-                            choices[name],
-                            value or _NO_COUNTRY,
-                            partial(choose, name),
-                        )
+                        dropdown(label, choices[name], value or _NO_COUNTRY, partial(choose, name))
                     else:
-                        _Number(_LABELS[name], value, partial(session.set, name))
+                        _Number(label, value, partial(session.set, name))
         box(tag="h2", text="Rates: change them as it runs")
         with box():
             Scales(session)
         box(tag="h2", text="Download")
         with box("row"):
-            for name, file in (
-                ("Series", "series.csv"),
-                ("People", "persons.csv"),
-                ("Scenario", "scenario.toml"),
-            ):
+            for name, file in _DOWNLOADS.items():
                 with solara.FileDownload(partial(_download, session, name), file):
                     solara.Button(name, small=True, depressed=True)
         if settings.country:
-            box(
-                "quiet",
-                tag="p",
-                text="The towns are not this country's.",
-                style="margin-top: 0.8em",
-            )
+            note = "The towns are not this country's."
+            box("quiet", tag="p", text=note, style="margin-top: 0.8em")
 
 
 def _download(session: Session, what: str) -> str:

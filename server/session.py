@@ -4,6 +4,7 @@ import gc
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -130,11 +131,8 @@ class Session:
     def compare(self, variants: Mapping[str, Mapping[str, Any]], seeds: int) -> None:
         shared = {**self.settings.peek(), "memory_limit": MEMORY_GB}
         self.comparison.set(None)
-        self.in_background(
-            "Comparing",
-            lambda report: Comparison.of(shared, variants, seeds, report),
-            self.comparison,
-        )
+        work = partial(Comparison.of, shared, variants, seeds)
+        self.in_background("Comparing", work, self.comparison)
 
     def in_background(
         self, title: str, work: Callable[[Callable[[float], None]], Any], result: Reactive[Any]

@@ -48,10 +48,8 @@ def life_story(model: TownModel, person: Person) -> list[str]:
         if kinds[events.kind[row]] in telling:
             story.append((events.date[row], telling[kinds[events.kind[row]]]))
     born, start = people.born[person.id], model.settings.start
-    lines = [
-        f"{date // YEAR}, age {(date - born) // YEAR}: {text}"
-        for date, text in sorted(story, key=lambda e: e[0])
-    ]
+    story.sort(key=lambda entry: entry[0])
+    lines = [f"{date // YEAR}, age {(date - born) // YEAR}: {text}" for date, text in story]
     if people.gone[person.id] <= start * YEAR:
         lines.append(f"Gone before the run began in {start}.")
     return lines
@@ -78,30 +76,19 @@ def family_tree(person: Person) -> Option:
         if each.partner in index and each.sex == SEXES[FEMALE]:
             style = {"color": COLOURS[2], "width": 4}
             links.append({"source": index[each], "target": index[each.partner], "lineStyle": style})
-    hidden = {"axisLine": {"show": False}, "axisTick": {"show": False}}
+    text = {"color": INK, "fontSize": 13}
+    only_text = {"axisLabel": text, "axisLine": {"show": False}, "axisTick": {"show": False}}
+    below = {"show": True, "position": "bottom", "distance": 6, "backgroundColor": "white"}
     return chart(
         tooltip={"show": False},
         grid={"left": 104, "right": 0, "top": 0, "bottom": 12},
         xAxis={"min": 0, "max": 1, "show": False},
-        yAxis={
-            "type": "category",
-            "data": _GENERATIONS,
-            "inverse": True,
-            "axisLabel": {"color": INK, "fontSize": 13},
-            **hidden,
-        },
+        yAxis={"type": "category", "data": _GENERATIONS, "inverse": True, **only_text},
         series={
             "type": "graph",
             "coordinateSystem": "cartesian2d",
             "lineStyle": {"color": "#9aa6b2", "width": 1.5},
-            "label": {
-                "show": True,
-                "position": "bottom",
-                "distance": 6,
-                "fontSize": 13,
-                "color": INK,
-                "backgroundColor": "white",
-            },
+            "label": below | text,
             "data": [_node(each, place, each is person) for each, place in places.items()],
             "links": links,
         },
@@ -110,6 +97,7 @@ def family_tree(person: Person) -> Option:
 
 def _node(person: Person, place: tuple[float, int], is_centre: bool) -> Option:
     is_woman = person.sex == SEXES[FEMALE]
+    colour = COLOURS[is_woman] if person.alive else "#b5bec7"
     return {
         "name": str(person.id),
         "value": place,
@@ -117,9 +105,5 @@ def _node(person: Person, place: tuple[float, int], is_centre: bool) -> Option:
         "symbol": "circle" if is_woman else "roundRect",
         "symbolSize": 30 if is_centre else 22,
         "label": {"formatter": first_name(person) + (f" {person.age}" if person.alive else "")},
-        "itemStyle": {
-            "color": COLOURS[is_woman] if person.alive else "#b5bec7",
-            "borderColor": INK,
-            "borderWidth": 3 * is_centre,
-        },
+        "itemStyle": {"color": colour, "borderColor": INK, "borderWidth": 3 * is_centre},
     }

@@ -55,9 +55,8 @@ def receive(session: Session, table: str, upload: dict[str, Any]) -> None:
         except (binascii.Error, TypeError):
             content = None
         if content is None or len(content) > LARGEST_UPLOAD:
-            raise InputError(
-                f"{name} is over the limit of {LARGEST_UPLOAD >> 20} MB, or unreadable."
-            )
+            megabytes = LARGEST_UPLOAD >> 20
+            raise InputError(f"{name} is over the limit of {megabytes} MB, or unreadable.")
         path = session.folder / f"{table}{suffix}"
         path.write_bytes(content)
         session.uploads.set({**session.uploads.peek(), table: (name, path)})

@@ -7,6 +7,7 @@ from typing import Any
 import solara
 
 Option = dict[str, Any]
+FIELD_STYLE: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
 
 
 @solara.component_vue("assets/chart.vue", vuetify=False)
@@ -21,10 +22,8 @@ def Upload(label: str, chosen: str, limit: int, event_upload: Callable[[Any], No
 
 def box(*classes: str, tag: str = "div", text: str | None = None, **attributes: str) -> Any:
     """An HTML element. Its text is never read as markup."""
-    children = [] if text is None else [text]
-    return solara.v.Html(
-        tag=tag, class_=" ".join(classes), children=children, attributes=attributes
-    )
+    children, names = [] if text is None else [text], " ".join(classes)
+    return solara.v.Html(tag=tag, class_=names, children=children, attributes=attributes)
 
 
 @contextmanager

@@ -54,17 +54,15 @@ class Census:
         persons, households, first_person, first_home = [], [], 0, 0
         for area, town in zip(self.areas, self.towns.tolist(), strict=True):
             own, homes = area.persons, len(area.households)
-            links = {name: own[name].to_numpy(int) for name in _LINKS}
             common = {
                 "id": first_person + np.arange(len(own)),
                 "sex": pd.Categorical.from_codes(own["sex"].to_numpy(int), pd.Index(SEXES)),
                 "age": own["age"].to_numpy(int),
                 "household": first_home + own["household"].to_numpy(int),
-                **{
-                    k: nullable(np.where(v == NONE, NONE, v + first_person))
-                    for k, v in links.items()
-                },
             }
+            for link in _LINKS:
+                rows = own[link].to_numpy(int)
+                common[link] = nullable(np.where(rows == NONE, NONE, rows + first_person))
             persons.append(_with_labels(common, area.name, own))
             common = {"id": first_home + np.arange(homes), "town": town, **_sizes_and_types(area)}
             households.append(_with_labels(common, area.name, area.households))
@@ -72,9 +70,8 @@ class Census:
         return pd.concat(persons, ignore_index=True), pd.concat(households, ignore_index=True)
 
     def summary(self) -> list[str]:
-        persons, homes = (
-            sum(len(getattr(a, k)) for a in self.areas) for k in ("persons", "households")
-        )
+        persons = sum(len(area.persons) for area in self.areas)
+        homes = sum(len(area.households) for area in self.areas)
         lines = [f"Made {persons:,} persons in {homes:,} households. Areas: {len(self.areas)}."]
         measured = self.fit.query("total > 0")
         for table in measured["table"].unique():
@@ -132,9 +129,8 @@ class Census:
         totals = cells.groupby("cell", sort=False)[[*_TARGETS, "made"]].sum()
         if len(totals) <= _MOST_ROWS:
             shares = (100 * totals[["raw", "made"]] / totals[["raw", "made"]].sum()).round(1)
-            section.tables.append(
-                totals.round().astype(int).join(shares.add_suffix(" %")).reset_index()
-            )
+            table_of_cells = totals.round().astype(int).join(shares.add_suffix(" %"))
+            section.tables.append(table_of_cells.reset_index())
         return section
 
 
@@ -162,8 +158,6 @@ def _sizes_and_types(area: Area) -> dict[str, Any]:
     towns = np.full(len(area.households), population.town_map.towns[0])
     born = today - age * YEAR
     population.settle(Residents(sex, born, household, partner, mother, father, towns))
-    types = population.households.types(np.arange(len(towns)))
-    return {
-        "size": population.households.size,
-        "type": pd.Categorical.from_codes(types, pd.Index(TYPES)),
-    }
+    homes = population.households
+    types = pd.Categorical.from_codes(homes.types(np.arange(len(towns))), pd.Index(TYPES))
+    return {"size": homes.size, "type": types}

@@ -62,9 +62,8 @@ def _precedence(orders: "pd.Series[str]", in_second: np.ndarray) -> pd.DataFrame
         if before.any() and not before.all():
             agreement = (in_second[before].mean() + (~in_second[~before]).mean()) / 2
             first, second = pair if agreement >= 0.5 else pair[::-1]
-            rows.append(
-                {"first": first, "second": second, "agreement": max(agreement, 1 - agreement)}
-            )
+            agreement = max(agreement, 1 - agreement)
+            rows.append({"first": first, "second": second, "agreement": agreement})
     return pd.DataFrame(rows).sort_values("agreement", ascending=False, ignore_index=True)
 
 
@@ -78,13 +77,10 @@ def variance_analysis(runs: pd.DataFrame) -> pd.DataFrame:
         table = runs.pivot(index="order", columns="seed", values=outcome).to_numpy(float)
         table = table - table[0, 0]  # Equal values then leave no rounding error to be analysed.
         table -= table.mean()
-        effects = {
-            "order": table.mean(axis=1, keepdims=True),
-            "seed": table.mean(axis=0, keepdims=True),
-        }
-        noise = ((table - effects["order"] - effects["seed"]) ** 2).sum()
+        by_order, by_seed = table.mean(axis=1, keepdims=True), table.mean(axis=0, keepdims=True)
+        noise = ((table - by_order - by_seed) ** 2).sum()
         noise_freedom = (table.shape[0] - 1) * (table.shape[1] - 1)
-        for factor, effect in effects.items():
+        for factor, effect in (("order", by_order), ("seed", by_seed)):
             squares, freedom = (effect**2).mean() * table.size, effect.size - 1
             with np.errstate(divide="ignore", invalid="ignore"):
                 f = (squares / freedom) / (noise / noise_freedom)
@@ -137,12 +133,9 @@ def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
 def bands(years: pd.DataFrame) -> pd.DataFrame:
     """For each group and year: the mean, and the interval that holds 95% of runs."""
     groups = years.groupby(["group", "year"])[["population", "births", "deaths"]]
-    parts = [
-        groups.mean(),
-        groups.quantile(0.025).add_suffix("_low"),
-        groups.quantile(0.975).add_suffix("_high"),
-    ]
-    return pd.concat(parts, axis=1).reset_index()
+    low = groups.quantile(0.025).add_suffix("_low")
+    high = groups.quantile(0.975).add_suffix("_high")
+    return pd.concat([groups.mean(), low, high], axis=1).reset_index()
 
 
 class Analysis:

@@ -16,9 +16,7 @@ _SHARED_SEEDS = (
     "orders, which sharpens their comparison and makes the seed matter more than in the paper."
 )
 _SIGNIFICANT = 0.05
-_COLOUR = dict(
-    zip(["class 1", "class 2", "calendar", REFERENCE], [*COLOURS[:3], "black"], strict=True)
-)
+_COLOUR = {"class 1": COLOURS[0], "class 2": COLOURS[1], "calendar": COLOURS[2], REFERENCE: "black"}
 
 
 def write_order_study(study: OrderStudy, folder: str | Path, overwrite: bool = False) -> list[str]:
@@ -53,6 +51,7 @@ def _page(study: OrderStudy, analysis: Analysis, lines: list[str]) -> list[Secti
         f"{study.runs['seed'].nunique()} seeds, from one starting population, after Dumont et al. "
         f"(2018). Settings: {', '.join(f'{k}={v}' for k, v in study.settings.items())}."
     )
+    compared = "Calendar runs' final population against others (p-values)"
     return [
         Section("Conclusions", [*lines, design]),
         _classes(analysis, "fixed"),
@@ -60,36 +59,27 @@ def _page(study: OrderStudy, analysis: Analysis, lines: list[str]) -> list[Secti
         _bias(analysis),
         _classes(analysis, "calendar"),
         Section("Analysis of variance", [_SHARED_SEEDS], tables=[analysis.variance]),
-        Section(
-            "Calendar runs' final population against others (p-values)",
-            tables=[analysis.comparisons],
-        ),
+        Section(compared, tables=[analysis.comparisons]),
     ]
 
 
 def conclusions(analysis: Analysis) -> list[str]:
     lines = [_precedence(analysis, kind) for kind in analysis.classes]
-    for kind, rows in analysis.variance.query("outcome == 'population'").groupby(
-        "kind", sort=False
-    ):
+    variance = analysis.variance.query("outcome == 'population'")
+    for kind, rows in variance.groupby("kind", sort=False):
         shares = (f"{r.factor} {r.share:.0%} (p = {r.p:.2g})" for r in rows.dropna().itertuples())
-        lines.append(
-            f"Variance of the final population in {kind} orders: {', '.join(shares) or 'none'}."
-        )
+        listed = ", ".join(shares) or "none"
+        lines.append(f"Variance of the final population in {kind} orders: {listed}.")
 
     bias = analysis.bias_by_group.set_index("group").sort_index()
     for outcome in ("deaths", "births", "population"):
         gaps, margins = bias[outcome].dropna(), bias[f"{outcome}_margin"].to_dict()
+        subject = f"{outcome.capitalize()} against daily steps"
         if gaps.empty:
-            lines.append(
-                f"{outcome.capitalize()} against daily steps: no value, as those had none."
-            )
+            lines.append(f"{subject}: no value, as those had none.")
             continue
-        figures = ", ".join(
-            f"{name} {gap:+.2f}% ± {margins[name]:.2f}" for name, gap in gaps.items()
-        )
-        line = f"{outcome.capitalize()} against daily steps: {figures}."
-        line += f" Closest: {gaps.abs().idxmin()}."
+        figures = (f"{name} {gap:+.2f}% ± {margins[name]:.2f}" for name, gap in gaps.items())
+        line = f"{subject}: {', '.join(figures)}. Closest: {gaps.abs().idxmin()}."
         if len(gaps) == 3:
             place = ["below both", "between the", "above both"][(gaps < gaps["calendar"]).sum()]
             line += f" Calendar lies {place} classes."
@@ -140,9 +130,8 @@ def _precedence(analysis: Analysis, kind: str) -> str:
 
 def _classes(analysis: Analysis, kind: str) -> Section:
     classes, section = analysis.classes[kind], Section(f"Classes of {kind} orders")
-    x, y = (
-        f"Component {n + 1} ({share:.0%} of variance)" for n, share in enumerate(classes.explained)
-    )
+    shares = enumerate(classes.explained, 1)
+    x, y = (f"Component {n} ({share:.0%} of variance)" for n, share in shares)
     with section.chart("K-means classes on the principal components", x, y) as axes:
         for label, marker in ((1, "o"), (2, "^")):
             points = classes.components[classes.labels.to_numpy() == label]
@@ -153,9 +142,8 @@ def _classes(analysis: Analysis, kind: str) -> Section:
     section.tables.append(classes.precedence)
     if kind == "calendar":
         runs = analysis.runs[analysis.runs["kind"] == kind]
-        section.tables.append(
-            pd.crosstab(runs["order"], runs["class"]).add_prefix("class ").reset_index()
-        )
+        counts = pd.crosstab(runs["order"], runs["class"])
+        section.tables.append(counts.add_prefix("class ").reset_index())
     return section
 
 
@@ -179,8 +167,7 @@ def _bias(analysis: Analysis) -> Section:
         axes.axhline(0, color="0.8")
         axes.axvline(0, color="0.8")
         for group, rows in table.groupby("group"):
-            axes.plot(
-                rows["deaths"], rows["population"], "o", color=_COLOUR[str(group)], label=group
-            )
+            colour = _COLOUR[str(group)]
+            axes.plot(rows["deaths"], rows["population"], "o", color=colour, label=group)
     section.tables.append(table.filter(regex="^(order|group|population|births|deaths)").round(2))
     return section

@@ -65,10 +65,8 @@ def study_orders(
 
 
 def _run(settings: dict[str, Any]) -> tuple[dict[str, Any], pd.DataFrame]:
-    model, order = (
-        TownModel(**{"order": "ageing-first", **settings}),
-        settings.get("order", REFERENCE),
-    )
+    model = TownModel(**{"order": "ageing-first", **settings})
+    order = settings.get("order", REFERENCE)
     began = time.process_time()
     model.run_model()
     seconds = time.process_time() - began

@@ -64,16 +64,11 @@ class Section:
 
 def write_report(path: Path, title: str, sections: Sequence[Section]) -> None:
     """All text is escaped, so users' text stays text."""
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     page = templates.get_template("report.html")
-    path.write_text(
-        page.render(title=title, sections=sections, version=version("kintown")), "utf-8"
-    )
+    text = page.render(title=title, sections=sections, version=version("kintown"))
+    path.write_text(text, "utf-8")
 
 
 @contextmanager

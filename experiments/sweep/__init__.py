@@ -49,15 +49,9 @@ def run_sweep(
     from .report import write_sweep_report  # Workers start sooner without its libraries.
 
     def report(result: SweepResult) -> None:
+        found = result.scenarios, result.outcomes, result.failures, result.other_version
         with output_folder(result.folder, overwrite=True) as draft:
-            write_sweep_report(
-                draft,
-                sweep,
-                result.scenarios,
-                result.outcomes,
-                result.failures,
-                result.other_version,
-            )
+            write_sweep_report(draft, sweep, *found)
 
     return run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
 
@@ -107,16 +101,13 @@ def run_scenarios(
             {"scenario": run % len(scenarios), "iteration": run // len(scenarios), **values}
             for run, values in store.finished("outcomes")
         )
+        measured = list(outcomes.columns[2:])
+        errors = pd.DataFrame(failures.items(), columns=["RunId", "error"])
         with output_folder(folder, overwrite=True) as draft:
-            _write_results(
-                draft / "results.csv", store, sweep, scenarios, list(outcomes.columns[2:])
-            )
-            write_csv(
-                pd.DataFrame(failures.items(), columns=["RunId", "error"]), draft / "failures.csv"
-            )
-    report(
-        result := SweepResult(folder, scenarios, outcomes, failures, len(done), store.other_version)
-    )
+            _write_results(draft / "results.csv", store, sweep, scenarios, measured)
+            write_csv(errors, draft / "failures.csv")
+    result = SweepResult(folder, scenarios, outcomes, failures, len(done), store.other_version)
+    report(result)
     if runs and store.other_version:
         raise InputError(
             f"{folder} holds {len(done):,} of {len(done) + len(runs):,} runs, made by Kintown "
@@ -142,18 +133,11 @@ def _check(
         except InputError as error:
             values = ", ".join(f"{name}={value!r}" for name, value in scenario.items())
             raise InputError(f"With {values}: {error}" if values else str(error)) from None
-        if (
-            not saved
-            or plan.sources.inputs != saved.state["sources"]["inputs"]
-            or _reads_rates(given)
-        ):
+        has_saved_inputs = saved and plan.sources.inputs == saved.state["sources"]["inputs"]
+        if not has_saved_inputs or any(Settings.stage(name) == "rates" for name in given):
             files.update(plan.sources.files)
         checked.append(start | Settings.of(given).model_dump(mode="json", include=set(given)))
     return checked, sorted(files)
-
-
-def _reads_rates(given: dict[str, Any]) -> bool:
-    return any(Settings.stage(name) == "rates" for name in given)
 
 
 def _run(task: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
@@ -167,9 +151,8 @@ def _run(task: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
         name: sum(each[first:]) if name in EVENT_COLUMNS else each[-1]
         for name, each in columns.items()
     }
-    return outcomes, {"Step": steps} | {
-        name: [each[n] for n in steps] for name, each in columns.items()
-    }
+    kept = {name: [each[n] for n in steps] for name, each in columns.items()}
+    return outcomes, {"Step": steps} | kept
 
 
 def _write_results(
@@ -184,20 +167,11 @@ def _write_results(
         }
         seed = sweep.seed + iteration
         shared |= {"RunId": run, "iteration": iteration, "rng": seed, "seed": seed}
-        return [
-            shared | dict(zip(steps, row, strict=True)) for row in zip(*steps.values(), strict=True)
-        ]
+        by_step = zip(*steps.values(), strict=True)
+        return [shared | dict(zip(steps, row, strict=True)) for row in by_step]
 
-    columns = [
-        "RunId",
-        "iteration",
-        "Step",
-        *sweep.settings,
-        *scenarios[0],
-        "rng",
-        "seed",
-        *measured,
-    ]
+    settings = [*sweep.settings, *scenarios[0]]
+    columns = ["RunId", "iteration", "Step", *settings, "rng", "seed", *measured]
     finished = store.finished("steps")
     with path.open("w", encoding="utf-8", newline="") as file:
         write_csv(pd.DataFrame(columns=columns), file)

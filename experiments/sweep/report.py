@@ -39,9 +39,8 @@ def write_sweep_report(
         planned = pd.MultiIndex.from_product([varied.index, range(sweep.replicates)], names=keys)
         runs = outcomes.set_index(keys).drop(columns="year").astype(float).reindex(planned)
         baseline = outcomes["scenario"].min()
-        paired = runs.sub(runs.loc[baseline], level="iteration").drop(
-            index=baseline, level="scenario"
-        )
+        paired = runs.sub(runs.loc[baseline], level="iteration")
+        paired = paired.drop(index=baseline, level="scenario")
         pairing = (
             f"Each scenario less scenario {baseline}, replicate by replicate. Both have the same "
             "seed, so some of their luck cancels."
@@ -55,16 +54,13 @@ def write_sweep_report(
             tables.append((section, table))
 
     with report_may_fail(report := folder / "report.html"):
-        sections = [
-            Section("Design", design, tables=[_table_of(sweep.settings, "Setting", "Value")])
-        ]
+        settings = _table_of(sweep.settings, "Setting", "Value")
+        sections = [Section("Design", design, tables=[settings])]
         if failures:
             sections.append(Section("Failed runs", tables=[_table_of(failures, "RunId", "Error")]))
-        sections += [
-            _section(section, sweep, table, list(scenarios[0]))
-            for section, table in tables
-            if len(table)
-        ]
+        for section, table in tables:
+            if len(table):
+                sections.append(_section(section, sweep, table, list(scenarios[0])))
         write_report(report, "Kintown sweep", sections)
 
 
@@ -91,12 +87,8 @@ def _section(section: Section, sweep: Sweep, table: pd.DataFrame, varied: list[s
                 if not sweep.ranges and len(table) <= _MOST_DRAWN:
                     axes.set_xticks(table.index)
     shown = [column for name in _SHOWN for column in (name, f"{name}_margin")]
-    section.tables.append(
-        table[varied]
-        .join(table[shown].map("{:,.1f}".format))
-        .replace("nan", "")
-        .reset_index()[:_MOST_ROWS]
-    )
+    listed = table[varied].join(table[shown].map("{:,.1f}".format)).replace("nan", "")
+    section.tables.append(listed.reset_index()[:_MOST_ROWS])
     if len(table) > _MOST_ROWS:
         section.paragraphs.append(f"The first {_MOST_ROWS} are listed; the CSV file has them all.")
     return section

@@ -79,26 +79,21 @@ def run_sensitivity(
             "the seed's share."
         )
     samples = sweep.samples or _SAMPLES[method]
-    if method != "one-at-a-time" and (
-        samples < 4 or (method == "sobol" and samples & (samples - 1))
-    ):
+    is_power_of_2 = not samples & (samples - 1)
+    if method != "one-at-a-time" and (samples < 4 or (method == "sobol" and not is_power_of_2)):
         raise InputError(f"samples must be at least 4, and for sobol a power of 2, not {samples}.")
     sweep.check(samples * (len(sweep.ranges) + 2))
 
-    problem = {
-        "num_vars": len(sweep.ranges),
-        "names": list(sweep.ranges),
-        "bounds": [[0, 1]] * len(sweep.ranges),
-    }
+    names = list(sweep.ranges)
+    problem = {"num_vars": len(names), "names": names, "bounds": [[0, 1]] * len(names)}
     scenarios = sweep.at(_design(method, problem, samples, sweep.seed))
     runs = run_scenarios(sweep, scenarios, Path(folder), runner, overwrite)
     if runs.failures:
         return Sensitivity(runs, pd.DataFrame(columns=["outcome"]), {})
 
     # Only this design is not drawn, and only it can have as many points as a sweep of the file.
-    if (method == "one-at-a-time" and runs.scenarios != scenarios) or {*outcomes} - {
-        *runs.outcomes
-    }:
+    is_other_design = method == "one-at-a-time" and runs.scenarios != scenarios
+    if is_other_design or set(outcomes) - set(runs.outcomes):
         raise InputError(
             f"The runs in {folder} were not made for this method and these outcomes. Choose "
             "another folder, or pass --overwrite to start again."
@@ -108,13 +103,10 @@ def run_sensitivity(
     points = (pd.DataFrame(runs.scenarios).to_numpy(float) - low) / (high - low)
     effects, seed_shares = [], {}
     for outcome in dict.fromkeys(outcomes):
-        values = runs.outcomes.pivot(
-            index="scenario", columns="iteration", values=outcome
-        ).to_numpy(float)
-        table = pd.DataFrame(
-            {"outcome": outcome, "setting": problem["names"]}
-            | _analyse(method, problem, points, values, sweep.seed)
-        )
+        by_run = runs.outcomes.pivot(index="scenario", columns="iteration", values=outcome)
+        values = by_run.to_numpy(float)
+        measures = _analyse(method, problem, points, values, sweep.seed)
+        table = pd.DataFrame({"outcome": outcome, "setting": names} | measures)
         table["rank"] = table["effect"].abs().rank(ascending=False, method="min")
         table["missing"] = np.isnan(values).sum()
         effects.append(table.sort_values("rank", kind="stable"))
@@ -162,12 +154,8 @@ def _analyse(
             names = {"effect": "mu_star", "margin": "mu_star_conf", "mu": "mu", "sigma": "sigma"}
         else:
             found = sobol.analyze(problem, means, calc_second_order=False, seed=seed + 1)
-            names = {
-                "effect": "ST",
-                "margin": "ST_conf",
-                "first_order": "S1",
-                "first_order_margin": "S1_conf",
-            }
+            first_order = {"first_order": "S1", "first_order_margin": "S1_conf"}
+            names = {"effect": "ST", "margin": "ST_conf", **first_order}
     return {ours: np.asarray(found[theirs]) for ours, theirs in names.items()}
 
 
@@ -180,16 +168,14 @@ def _write(result: Sensitivity, method: str) -> None:
 
 
 def _sections(result: Sensitivity, method: str) -> list[Section]:
-    meaning = (
-        f"Method: {method}. An effect is {METHODS[method]}. Margins are half of a 95% interval."
-    )
+    meaning = f"Method: {method}. An effect is {METHODS[method]}."
+    meaning += " Margins are half of a 95% interval."
     if result.runs.other_version:
         meaning += f" Kintown {result.runs.other_version} made these runs."
     sections = [Section("Findings", [*result.findings(), meaning])]
     for outcome, rows in result.effects.dropna(subset="effect").groupby("outcome", sort=False):
-        sections.append(
-            section := Section(str(outcome).capitalize(), tables=[rows.drop(columns="outcome")])
-        )
+        section = Section(str(outcome).capitalize(), tables=[rows.drop(columns="outcome")])
+        sections.append(section)
         with section.chart(f"Effects on {outcome}", "Effect", "") as axes:
             axes.barh(rows["setting"], rows["effect"], xerr=rows["margin"])
             axes.invert_yaxis()

@@ -42,12 +42,8 @@ class Sweep(Study):
         if bool(self.ranges) != bool(self.samples):
             raise InputError("A sweep over [ranges] needs `samples`, and `samples` needs [ranges].")
         points = self.at(self._unit_sample()) if self.ranges else [{}]
-        combinations = product(*self.grid.values())
-        return [
-            dict(zip(self.grid, values, strict=True)) | point
-            for values in combinations
-            for point in points
-        ]
+        grid = (dict(zip(self.grid, each, strict=True)) for each in product(*self.grid.values()))
+        return [values | point for values in grid for point in points]
 
     def check(self, scenarios: int) -> None:
         self._check_settings(self.grid)

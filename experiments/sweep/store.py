@@ -41,9 +41,8 @@ class Store:
         return ((run, json.loads(text)) for run, text in self._database.execute(query))
 
     def failures(self) -> dict[int, str]:
-        return dict(
-            self._database.execute("SELECT run, error FROM runs WHERE error NOTNULL ORDER BY run")
-        )
+        query = "SELECT run, error FROM runs WHERE error NOTNULL ORDER BY run"
+        return dict(self._database.execute(query))
 
 
 @contextmanager
@@ -54,10 +53,8 @@ def open_store(
 
     One that differs only in Kintown's version is opened as it is, to be read and not added to.
     """
-    path, identity = (
-        folder / FILE_NAME,
-        json.loads(json.dumps({"format": FORMAT, **identity}, default=str)),
-    )
+    path = folder / FILE_NAME
+    identity = json.loads(json.dumps({"format": FORMAT, **identity}, default=str))
     check_output_folder(folder, overwrite or path.exists())
     folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -88,22 +85,16 @@ def _of_other_version(
     folder: Path, text: str, now: dict[str, Any], study: str
 ) -> dict[str, Any] | None:
     """The stored identity, if it is this sweep's in another version. Another sweep is refused."""
+    path = folder / FILE_NAME
     try:
         then = json.loads(text)
         if then["format"] != FORMAT:
-            raise InputError(
-                f"{folder / FILE_NAME} has format {then['format']!r}. Upgrade Kintown to read it."
-            )
+            raise InputError(f"{path} has format {then['format']!r}. Upgrade Kintown to read it.")
         is_other = then.get(_VERSION) != now.get(_VERSION)
-        changed = [
-            name
-            for name, value in now.items()
-            if not (_ACROSS_VERSIONS.get(name, eq) if is_other else eq)(then.get(name), value)
-        ]
+        tests = _ACROSS_VERSIONS if is_other else {}
+        changed = [name for name in now if not tests.get(name, eq)(then.get(name), now[name])]
     except (json.JSONDecodeError, KeyError, TypeError):
-        raise InputError(
-            f"{folder / FILE_NAME} is damaged. Use another copy, or pass --overwrite."
-        ) from None
+        raise InputError(f"{path} is damaged. Use another copy, or pass --overwrite.") from None
     if changed:
         raise InputError(
             f"{folder} holds a {study} with other {' and '.join(changed)}. Put those back to "
@@ -120,15 +111,11 @@ def _same_settings(then: list[Any], now: list[Any]) -> bool:
 
     def read(design: dict[str, Any], scenarios: list[dict[str, Any]]) -> list[Any]:
         sweep = Sweep(**design)
-        ignored = {"checkpoint", *sweep.ranges}
-        return [sweep, list(sweep.ranges)] + [
-            (
-                set(each),
-                each.get("checkpoint"),
-                Settings.of({n: each[n] for n in each.keys() - ignored}),
-            )
-            for each in scenarios
-        ]
+        ignored, found = {"checkpoint", *sweep.ranges}, [sweep, list(sweep.ranges)]
+        for each in scenarios:
+            settings = Settings.of({name: each[name] for name in each.keys() - ignored})
+            found.append((set(each), each.get("checkpoint"), settings))
+        return found
 
     try:
         return read(*then) == read(*now)

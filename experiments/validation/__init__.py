@@ -28,10 +28,7 @@ DESIGNS = {
     ]
 }
 PAPERS_COUNTRIES = ("Norway", "USA", "India")
-_SPANS = [
-    (FIRST_YEAR, LAST_YEAR),
-    *((year, year + 50) for year in range(FIRST_YEAR, LAST_YEAR, 50)),
-]
+_HALF_CENTURIES = [(year, year + 50) for year in range(FIRST_YEAR, LAST_YEAR, 50)]
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Validation:
     def divergence(self, selection: str = "quota") -> pd.DataFrame:
         """sum |model - UN| / sum UN in percent, over the whole run and its 50-year parts."""
         runs, parts = self.periods[self.periods["selection"] == selection], []
-        for first, last in _SPANS:
+        for first, last in [(FIRST_YEAR, LAST_YEAR), *_HALF_CENTURIES]:
             span = runs[(runs["year"] > first) & (runs["year"] <= last)]
             keys = [span["country"], span["design"]]
             targets = span[[f"un_{name}" for name in MEASURES]].set_axis(MEASURES, axis=1)

@@ -104,9 +104,8 @@ def _figures(periods: pd.DataFrame) -> Section:
             axes.axhline(0, color="0.8")
             for place, (design, runs) in enumerate(by_chance.groupby("design", sort=False)):
                 runs = runs.assign(gap=100 * (runs[measure] / runs[f"un_{measure}"] - 1))
-                gaps = runs[runs["year"] % 25 == 0].pivot(
-                    index="seed", columns="year", values="gap"
-                )
+                shown = runs[runs["year"] % 25 == 0]
+                gaps = shown.pivot(index="seed", columns="year", values="gap")
                 line = {"color": _COLOUR[str(design)]}
                 axes.boxplot(
                     gaps.to_numpy(),

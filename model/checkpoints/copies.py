@@ -45,11 +45,8 @@ def separate_copy(model: T, shared: Iterable[object]) -> T:
 def _functions_of(model: Any) -> list[FunctionType]:
     """Python copies no function, though `lambda model: flu.cases` must follow `flu` to the copy."""
     collectors = (model.collector, model.datacollector)
-    holders = [
-        vars(model),
-        *map(vars, model.own_processes),
-        dict(enumerate(a for _, a in model.scheduled())),
-    ]
+    actions = dict(enumerate(action for _, action in model.scheduled()))
+    holders = [vars(model), *map(vars, model.own_processes), actions]
     holders += [each for c in collectors for each in (c.model_reporters, c.agent_reporters)]
     return [each for held in holders for each in held.values() if isinstance(each, FunctionType)]
 

@@ -61,11 +61,8 @@ def remembering_calls(cls: type, constructor: Callable[..., None], built_in: set
 def undo_constructor(model: Any, saved: Checkpoint, call: Call) -> None:
     """It has run again, on people whom it set up once already."""
     then, population = saved.state["population"], model.population
-    is_changed = (population.events.totals, population.size) != (
-        then["events"]["totals"],
-        then["size"],
-    )
-    if call.parameters and is_changed:
+    has_new_events = population.events.totals != then["events"]["totals"]
+    if call.parameters and (has_new_events or population.size != then["size"]):
         raise InputError(
             f"The constructor of {type(model).__name__} changes the people, and would do so a "
             "second time. Make it skip that when it is given a checkpoint."

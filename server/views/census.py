@@ -9,17 +9,15 @@ from .. import charts
 from ..controls import dropdown
 from ..session import Session
 from ..uploads import LARGEST_UPLOAD, METHODS, MOST_SYNTHESISED, receive, synthesise
-from ..widgets import Chart, Option, Upload, box, button, empty_panel, panel
+from ..widgets import FIELD_STYLE, Chart, Option, Upload, box, button, empty_panel, panel
 
 _MOST_POINTS = 600
 
 
 def _fit(census: Synthesis, table: str) -> Option:
     cells = census.cells[census.cells["table"] == table]
-    cells = cells[:: 1 + len(cells) // _MOST_POINTS]
-    return charts.against_diagonal(
-        cells[["raw", "made"]].to_numpy(), "Count in the census", "Count made"
-    )
+    points = cells[:: 1 + len(cells) // _MOST_POINTS][["raw", "made"]].to_numpy()
+    return charts.against_diagonal(points, "Count in the census", "Count made")
 
 
 @solara.component
@@ -39,26 +37,14 @@ def Census(session: Session) -> None:
             dropdown("Method", list(METHODS), choice, set_choice)
             for table, label in method.tables.items():
                 chosen = uploads[table][0] if table in uploads else ""
-                Upload(
-                    label=label,
-                    chosen=chosen,
-                    limit=LARGEST_UPLOAD,
-                    event_upload=partial(receive, session, table),
-                ).key(table)
-            solara.v.TextField(
-                label="One area only (optional)",
-                v_model=area,
-                on_v_model=set_area,
-                dense=True,
-                outlined=True,
-                hide_details=True,
-            )
-            button(
-                "Synthesise",
-                partial(synthesise, session, method, area or "", False),
-                color="primary",
-            )
-            button("Try invented tables", partial(synthesise, session, method, "", True))
+                keep = partial(receive, session, table)
+                field = Upload(label=label, chosen=chosen, limit=LARGEST_UPLOAD, event_upload=keep)
+                field.key(table)
+            label = "One area only (optional)"
+            solara.v.TextField(label=label, v_model=area, on_v_model=set_area, **FIELD_STYLE)
+            build = partial(synthesise, session, method)
+            button("Synthesise", partial(build, area or "", False), color="primary")
+            button("Try invented tables", partial(build, "", True))
             limits = f"Up to {LARGEST_UPLOAD >> 20} MB a file, and {MOST_SYNTHESISED:,} people."
             box("quiet", tag="p", text=limits)
         if result is None:

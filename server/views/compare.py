@@ -82,11 +82,10 @@ def Compare(session: Session) -> None:
             for outcome in ("population", "deaths", "births"):
                 with panel(f"{outcome.capitalize()}: mean and range"):
                     Chart(option=_outcome(comparison, outcome))
+            orders = comparison.phases.items()
             with panel("Phases of a step"):
                 with box("phases"):
-                    for colour, (name, phases) in zip(
-                        COLOURS, comparison.phases.items(), strict=False
-                    ):
+                    for colour, (name, phases) in zip(COLOURS, orders, strict=False):
                         with box(style=f"--colour: {colour}"):
                             box(tag="b", text=name)
                             with box(tag="ol"):

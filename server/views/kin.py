@@ -23,26 +23,16 @@ def Kin(session: Session) -> None:
         types = np.bincount(table.types(homes), minlength=len(TYPES))
         kin = model.kin.by_age(USUAL_KINDS, ids=people[:: 1 + len(people) // _SAMPLE]).loc[:95]
         old = series_chart(model, ["no child", "no close kin"], "% of those 65 or over", 100)
-    percent = 100 / max(len(homes), 1)
+    ages, lines = list(map(str, kin.index)), {kind: kin[kind] for kind in USUAL_KINDS}
+    percent, unit = 100 / max(len(homes), 1), "% of households"
     with box("view", "halves"):
         with panel("Old without family"):
             Chart(option=old)
         with panel("Living kin by age"):
-            lines = {kind: kin[kind] for kind in USUAL_KINDS}
-            Chart(
-                option=charts.by_category(
-                    list(map(str, kin.index)), lines, "Age (years)", "Mean number", "line"
-                )
-            )
+            Chart(option=charts.by_category(ages, lines, "Age (years)", "Mean number", "line"))
             box("quiet", text="Ancestors who were never simulated cut early counts short.")
         with panel("Household sizes"):
             labels = [*"123456", "7+"]
-            Chart(
-                option=charts.by_category(
-                    labels, {"share": sizes * percent}, "People", "% of households"
-                )
-            )
+            Chart(option=charts.by_category(labels, {"share": sizes * percent}, "People", unit))
         with panel("Household types"):
-            Chart(
-                option=charts.by_category(TYPES, {"share": types * percent}, "", "% of households")
-            )
+            Chart(option=charts.by_category(TYPES, {"share": types * percent}, "", unit))

@@ -1,5 +1,6 @@
 """From a town to its households, their members, and each one's life and family."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -16,17 +17,12 @@ _PAGE, _MOST_MEMBERS = 8, 50
 
 
 def _choices(
-    labels: dict[int, str], chosen: int | None, choose: "partial[None]", kind: str
+    labels: dict[int, str], chosen: int | None, choose: Callable[[int], None], kind: str
 ) -> None:
     with box("choices", kind):
         for id, label in labels.items():
-            button(
-                label, partial(choose, id), color="primary" if id == chosen else None, small=True
-            )
-
-
-def _show_household(session: Session, id: int) -> None:
-    session.household.set(id)
+            colour = "primary" if id == chosen else None
+            button(label, partial(choose, id), color=colour, small=True)
 
 
 def _show_person(session: Session, id: int) -> None:
@@ -53,19 +49,13 @@ def Households(session: Session) -> None:
         homes = np.flatnonzero((table.town == town) & (table.size > 0))
         page = min(page, max(len(homes) - 1, 0) // _PAGE)
         shown = homes[page * _PAGE :][:_PAGE]
-        labels = {
-            id: f"{TYPES[kind].capitalize()}{f' ({size})' * (size > 1)}"
-            for id, kind, size in zip(
-                shown.tolist(), table.types(shown), table.size[shown].tolist(), strict=True
-            )
-        }
+        rows = zip(shown.tolist(), table.types(shown), table.size[shown].tolist(), strict=True)
+        labels = {id: TYPES[kind].capitalize() + f" ({n})" * (n > 1) for id, kind, n in rows}
     with panel("Households" if town is None else f"Town {town}: {len(homes):,} households"):
         if town is None:
             box("quiet", tag="p", text="Click a town on the map.")
         else:
-            _choices(
-                labels, session.household.value, partial(_show_household, session), "households"
-            )
+            _choices(labels, session.household.value, session.household.set, "households")
             with box("row"):
                 button("Previous", lambda: set_page(page - 1), disabled=not page, small=True)
                 is_last = (page + 1) * _PAGE >= len(homes)
@@ -85,19 +75,15 @@ def People(session: Session) -> None:
         members = [] if home is None else model.household(home).members[:_MOST_MEMBERS]
         labels = {person.id: _described(person) for person in sorted(members, key=lambda p: -p.age)}
         person = None if chosen is None else model.person(chosen)
-        seen = (
-            (_described(person), family_tree(person), life_story(model, person)) if person else None
-        )
+        seen = person and (_described(person), family_tree(person), life_story(model, person))
     with box("view", "people"):
         Map(session)
         Households(session)
         with panel(f"Family of {seen[0]}" if seen else "Family tree", "tree"):
             if seen:
                 Chart(option=seen[1], event_pick=partial(_show_person, session))
-                box(
-                    "quiet",
-                    text="Click anyone to walk to them. Green joins partners; grey are gone.",
-                )
+                hint = "Click anyone to walk to them. Green joins partners; grey are gone."
+                box("quiet", text=hint)
             else:
                 box("quiet", tag="p", text="Click a member of a household.")
         with panel("Members"):

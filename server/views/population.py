@@ -7,6 +7,7 @@ from ...base.units import Floats
 from ...model import TownModel
 from ...space.towns import CELLS
 from .. import charts
+from ..controls import dropdown
 from ..session import Session
 from ..widgets import Chart, Option, box, panel
 
@@ -29,10 +30,10 @@ def _by_town(model: TownModel, measure: str) -> Floats:
     with np.errstate(invalid="ignore"):
         if measure == "Household size":
             return (people / population.houses.occupied).round(1)
-        each = (
-            ages if measure == "Mean age" else 100 * (ages >= 65 if "65" in measure else ages < 18)
-        )
-        return (np.bincount(towns, each, CELLS) / people).round()
+        if measure == "Mean age":
+            return (np.bincount(towns, ages, CELLS) / people).round()
+        is_counted = ages >= 65 if "65" in measure else ages < 18
+        return (np.bincount(towns, 100 * is_counted, CELLS) / people).round()
 
 
 @solara.component
@@ -47,19 +48,10 @@ def Map(session: Session) -> None:
 
     with session.lock:
         towns = session.model.population.town_map.towns
-        option = charts.town_map(
-            _by_town(session.model, measure), towns, _MEASURES[measure], session.town.value
-        )
+        values = _by_town(session.model, measure)
+        option = charts.town_map(values, towns, _MEASURES[measure], session.town.value)
     with panel("Towns: click one", "tall", "map"):
-        solara.v.Select(
-            label="Colour by",
-            items=list(_MEASURES),
-            v_model=measure,
-            on_v_model=set_measure,
-            dense=True,
-            outlined=True,
-            hide_details=True,
-        )
+        dropdown("Colour by", list(_MEASURES), measure, set_measure)
         Chart(option=option, event_pick=choose)
 
 
@@ -72,13 +64,10 @@ def series_chart(model: TownModel, columns: list[str], unit: str, times: float =
     if country and "population" in columns:
         years, dotted = list(range(start, end + 1)), [country.projector]
         lines[country.projector] = zip(years, np.round(model.sources.projected(years)), strict=True)
-    marks = [
-        (
-            change.year,
-            ", ".join(f"{name[:-6]} {scale:.0%}" for name, scale in change.scales().items()),
-        )
-        for change in model.settings.changes
-    ]
+    marks = []
+    for change in model.settings.changes:
+        scales = (f"{name[:-6]} {scale:.0%}" for name, scale in change.scales().items())
+        marks.append((change.year, ", ".join(scales)))
     return charts.over_time(lines, unit, (start, end), dotted, marks)
 
 

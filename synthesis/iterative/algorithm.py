@@ -40,7 +40,7 @@ class Builder:
         attempts = np.zeros(len(sizes), int)
         # Drawn once: a couple is harder to complete, so fresh draws would favour single parents.
         luck = self.rng.random(len(sizes))
-        members, unbuilt = [], len(sizes)
+        members, built, unbuilt = [], np.zeros(len(sizes), bool), len(sizes)
         while len(waiting):  # Each round uses up an attempt, so this always ends.
             batch, waiting = np.split(waiting, [1 + int(len(waiting) * _BATCH) + len(sizes) // 500])
             # An adult is kept back for each household that is still to be built.
@@ -48,12 +48,10 @@ class Builder:
             home, cell, role = self._attempt(sizes[batch], kinds[batch], luck[batch], spare)
             unbuilt -= int((role == HEAD).sum())
             members.append((batch[home], cell, role))
+            built[batch[home]] = True
             attempts[batch] += 1
             attempts[batch[home]] = _ATTEMPTS
             waiting = np.concatenate([batch[attempts[batch] < _ATTEMPTS], waiting])
-        built = np.zeros(len(sizes), bool)
-        for home, _, _ in members:
-            built[home] = True
         members.append(self._complex(np.flatnonzero(~built), sizes))
         home, cell, role = map(np.concatenate, zip(*members, strict=True))
         return home, cell, role
@@ -70,11 +68,8 @@ class Builder:
         # Steps 3 and 4: a couple or a single parent, and the partner's age.
         chance = self.couple_chance.ravel()[head]
         is_couple = (sizes > 1) & (luck < chance if spare else chance == 1)
-        by_age = np.where(
-            _SEX[:, None] == MALE,
-            self._by_cell(self.partner_weights),
-            self._by_cell(self.partner_weights.T),
-        )
+        his_by_hers = self._by_cell(self.partner_weights)
+        by_age = np.where(_SEX[:, None] == MALE, his_by_hers, his_by_hers.T)
         partner = self._draw(by_age * (_SEX[:, None] != _SEX) * self.adults, head)
         # Step 5: children by their mother's age, or by a lone father's.
         mother = np.where(is_couple & (_SEX[partner] == FEMALE), partner, head)
@@ -98,9 +93,8 @@ class Builder:
         whole = ~np.isin(home, home[rank_within(place) >= pools[place]])
         takes_spare = whole & _IS_ADULT[cell] & (role != HEAD)
         whole &= ~np.isin(home, home[takes_spare][spare:])
-        self.adults, self.children = np.split(
-            pools - np.bincount(place[whole], minlength=len(pools)), 2
-        )
+        taken = np.bincount(place[whole], minlength=len(pools))
+        self.adults, self.children = np.split(pools - taken, 2)
         return home[whole], cell[whole], role[whole]
 
     def _complex(self, homes: Ints, sizes: Ints) -> tuple[Ints, Ints, Ints]:

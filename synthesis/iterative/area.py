@@ -141,15 +141,10 @@ def _persons(home: Ints, cell: Ints, role: Ints) -> pd.DataFrame:
 def _fits(tables: Tables, everyone: Ints, sizes: Ints, heads: Ints) -> list[Fit]:
     made = [everyone[cell.who.ravel()].sum() for cell in tables.ages]
     by_size = {cell.kind: cell for cell in sorted(tables.sizes, key=lambda cell: cell.kind)}
-    totals = [
-        Cell(
-            f"{kind.number}{'+' * kind.or_more}",
-            sum(c.value for c in tables.sizes if c.kind == kind),
-            cell.who,
-            kind,
-        )
-        for kind, cell in by_size.items()
-    ]
+    totals = []
+    for kind, cell in by_size.items():
+        total = sum(each.value for each in tables.sizes if each.kind == kind)
+        totals.append(Cell(f"{kind.number}{'+' * kind.or_more}", total, cell.who, kind))
     counts = [_holds(cell, sizes).sum() for cell in totals]
     share_built = min(len(sizes) / max(sum(cell.value for cell in totals), 1), 1)
     fits = [_fit("ages", tables.ages, made), _fit("sizes", totals, counts, share_built)]

@@ -76,9 +76,8 @@ def at_home(tables: Tables, people: Ints, places: float) -> Floats:
 
 def communal() -> Floats:
     """By age: how likely a person is to live in a hall, a care home or the like."""
-    return 1e-9 + (_AGE >= ADULT_AGE) * (
-        0.01 + 0.2 * _bell(20, 2) + 0.5 / (1 + np.exp((92 - _AGE) / 4))
-    )
+    in_hall, in_care = 0.2 * _bell(20, 2), 0.5 / (1 + np.exp((92 - _AGE) / 4))
+    return 1e-9 + (_AGE >= ADULT_AGE) * (0.01 + in_hall + in_care)
 
 
 def _share(cells: list[Cell], default: float) -> Floats:

@@ -20,9 +20,8 @@ from .tables import Axis
 
 def build_area(task: Task) -> Area:
     framework = framework_for(task.rules, task.agent_axes, task.group_axes)
-    rng = np.random.default_rng(
-        np.random.SeedSequence(task.seed, spawn_key=tuple(task.name.encode()))
-    )
+    seed = np.random.SeedSequence(task.seed, spawn_key=tuple(task.name.encode()))
+    rng = np.random.default_rng(seed)
     raw_persons, raw_households, adjustments = _scaled(task, framework)
     adjustments += _disagreement("totals as given", raw_persons, raw_households @ framework.sizes)
     whole = whole_groups(raw_households, framework.sizes, framework.possible_groups)
@@ -58,14 +57,9 @@ def _scaled(task: Task, framework: Framework) -> tuple[Floats, Floats, list[Adju
     persons = task.persons * (task.population / (task.persons.sum() or 1))
     households = task.households * (task.population / (housed or 1))
     detail = f"In proportion, to {task.population:,} persons"
-    return (
-        persons,
-        households,
-        [
-            Adjustment("scaled", "persons", float((persons - task.persons).sum()), detail),
-            Adjustment("scaled", "households", float((households - task.households).sum()), detail),
-        ],
-    )
+    added = {"persons": persons - task.persons, "households": households - task.households}
+    steps = [Adjustment("scaled", name, float(each.sum()), detail) for name, each in added.items()]
+    return persons, households, steps
 
 
 def _disagreement(step: str, persons: Floats, housed: Any) -> list[Adjustment]:

@@ -86,9 +86,8 @@ class Framework:
         is_member = self.roles[shape] != NONE
         roles = self.roles[shape, is_member]
         youngest = np.maximum(self.youngest[roles], self.youngest_member[shape, is_member, None])
-        return youngest <= np.minimum(
-            self.oldest[roles], self.oldest_member[shape, is_member, None]
-        )
+        oldest = np.minimum(self.oldest[roles], self.oldest_member[shape, is_member, None])
+        return youngest <= oldest
 
     def _seed(self) -> Mask:
         """Paragraph 3.26: whether an agent type can be in a group type."""

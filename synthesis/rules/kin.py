@@ -16,13 +16,12 @@ def check_kin_rules(rules: Rules) -> None:
     for (reference, link, target), permit in permits(rules).items():
         means = rules.links[link].means
         in_return = permit.inverse and rules.links[permit.inverse].means
+        youngest = min(ages_of(rules, reference).first, ages_of(rules, target).first)
         if means and in_return and in_return != _OPPOSITE[means]:
             cause = f"{link} means {means}, but its inverse means {in_return}. Correct one"
         elif means == "partner" and not are_of_opposite_sex(rules, reference, target):
             cause = "partners are a man and a woman. Give each role one sex"
-        elif means == "partner" and (
-            min(ages_of(rules, reference).first, ages_of(rules, target).first) < ADULT_AGE
-        ):
+        elif means == "partner" and youngest < ADULT_AGE:
             cause = f'partners are adults. Give both roles age = "{ADULT_AGE}+"'
         elif (means == "parent" and permit.age_gap[0] < _YOUNGEST_PARENT) or (
             means == "child" and permit.age_gap[1] > -_YOUNGEST_PARENT

@@ -69,9 +69,8 @@ def draw_pool(
     age, profile, available = members.draw(weights, rng.random(roles.shape))
     agent_types = np.where(is_member, framework.agent_type(profile, age), NONE)
 
-    is_legal = ((weights[members.rows, age, profile] > 0) & (available > 0) | ~is_member).all(
-        axis=1
-    )
+    is_drawn = (weights[members.rows, age, profile] > 0) & (available > 0)
+    is_legal = (is_drawn | ~is_member).all(axis=1)
     age_group = framework.age_group_of[age]
     for member in range(roles.shape[1]):
         is_within = age_group[:, [member]] - age_group <= framework.age_group_gaps[shapes, member]
@@ -127,10 +126,8 @@ def first_estimate(pool: Pool, wanted: Ints, persons: Floats, rng: np.random.Gen
 
     options = {"maxiter": 200, "gtol": 0.01}
     fitted = minimize(dual, np.zeros(len(persons)), jac=True, method="L-BFGS-B", options=options)
-    copies = []
-    for expected, total in zip(
-        np.split(expected_copies(fitted.x)[0], starts[1:]), totals, strict=True
-    ):
+    copies, by_group_type = [], np.split(expected_copies(fitted.x)[0], starts[1:])
+    for expected, total in zip(by_group_type, totals, strict=True):
         running = expected.cumsum()  # Systematic sampling, which keeps the total exact.
         copies.append(np.diff(np.floor(running / running[-1] * total + rng.random()), prepend=0))
     return np.concatenate(copies).astype(int)
