@@ -5,7 +5,7 @@ LOWEST := .venv-lowest
 # Between them, these use every dependency.
 LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py \
 	tests/promises/test_run_files.py tests/promises/test_sweeps.py \
-	tests/data/sources/test_fetch.py tests/data/reader/test_reader.py tests/server/test_session.py \
+	tests/data/sources tests/data/reader/test_reader.py tests/server/test_session.py \
 	tests/base/test_kernels.py::test_an_id_past_the_end_is_an_error_and_not_a_crash \
 	tests/cli/test_resume.py::test_run_json_repeats_a_run_and_exports_open_in_other_tools \
 	tests/experiments/sweep/test_missing_values.py \

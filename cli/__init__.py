@@ -55,6 +55,15 @@ def _before_any_command(
     pass
 
 
+def _run_with_data() -> None:
+    try:
+        app(prog_name="kintown")
+    except InputError as error:
+        if not data.offer_to_fetch(error):
+            raise
+        app(prog_name="kintown")  # Runs are planned first, so nothing has been written.
+
+
 def main() -> None:
     # Libraries make many lasting objects as they load. Searching those for garbage, then and at
     # exit, would take a fifth of a short run.
@@ -62,7 +71,7 @@ def main() -> None:
     atexit.register(gc.freeze)
     print_in_any_encoding()
     try:
-        app(prog_name="kintown")
+        _run_with_data()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

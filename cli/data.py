@@ -1,8 +1,12 @@
 """`kintown data`."""
 
+import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
+
+from .options import Revision
 
 app = typer.Typer(help="Get and inspect input data.", no_args_is_help=True)
 
@@ -12,23 +16,45 @@ def fetch(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[PATH]", help="The package's archive, folder or URL. Default: CRAN."
+            metavar="[PATH]",
+            help="The package's archive, folder or URL. Default: CRAN, or GitHub for 2024.",
         ),
     ] = None,
+    revision: Revision = 2019,
 ) -> None:
-    """Get the UN's World Population Prospects 2019: the R package wpp2019 1.1-1."""
-    from ..data.sources import wpp_files
+    """Get the UN's World Population Prospects: the R package wpp2019 or wpp2024."""
+    from ..data.sources import wpp, wpp_files
 
-    print(f"The UN's data is in {wpp_files.fetch(source)}")
+    folder = wpp_files.fetch(source, revision=revision)
+    wpp.country_names(revision)  # Converts the tables now, and not in the first run.
+    print(f"The UN's data is in {folder}")
 
 
 @app.command()
-def countries() -> None:
+def countries(revision: Revision = 2019) -> None:
     """List the UN's countries and their codes."""
     from ..data.sources.wpp import country_names
 
-    for code, name in sorted(country_names().items(), key=lambda country: country[1]):
+    for code, name in sorted(country_names(revision).items(), key=lambda country: country[1]):
         print(f"{code:3}  {name}")
+
+
+def offer_to_fetch(error: BaseException | None) -> bool:
+    """At a terminal, offer the UN's data if its absence caused this error. True once it is here."""
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr)):
+        return False
+    from ..data.sources.wpp_files import MissingDataError, wpp_folder
+
+    while error and not isinstance(error, MissingDataError):
+        error = error.__context__  # A study may have reworded it.
+    if error is None:
+        return False
+    question = f"Download the UN's {error.revision} revision to {wpp_folder(error.revision)}?"
+    with suppress(typer.Abort):
+        if typer.confirm(question, err=True):
+            fetch(revision=error.revision)
+            return True
+    return False
 
 
 @app.command()

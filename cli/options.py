@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from functools import wraps
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, Signature, signature, unwrap
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
+_REVISION = Option(metavar="YEAR", help="The UN's revision: 2019 (the default) or 2024.")
+
 Preset = Annotated[str | None, Option(metavar="NAME", help="The built-in people, rates and rules.")]
 Country = Annotated[
     str | None, Option(metavar="NAME", help="A UN country, or 'example' (invented, no download).")
 ]
+Revision = Annotated[int, _REVISION]
 Population = Annotated[int | None, Option(metavar="N", help="People at the start.")]
 Start = Annotated[int | None, Option(metavar="YEAR", help="The first year.")]
 End = Annotated[int | None, Option(metavar="YEAR", help="Stop as this year begins.")]
@@ -50,6 +53,8 @@ Scheduler = Annotated[
 RUN_FLAGS = {"preset": Preset, "country": Country, "people": People, "population": Population}
 RUN_FLAGS |= {"start": Start, "end": End, "clock": Clock, "order": Order}
 RUN_FLAGS |= {"mortality": Mortality, "fertility": Fertility, "seed": Seed}
+LATER_FLAGS = {"revision": Annotated[int | None, _REVISION]}
+"""These come last, since released calls give the others by position."""
 
 
 def with_options(options: dict[str, Any], before: str = "", **defaults: Any) -> Callable[..., Any]:
@@ -67,7 +72,7 @@ def with_options(options: dict[str, Any], before: str = "", **defaults: Any) -> 
         def call(*args: Any, **kwargs: Any) -> None:
             given = Signature(own).bind(*args, **kwargs)
             given.apply_defaults()
-            command(**given.arguments)
+            unwrap(command)(**given.arguments)  # It may have been given options before.
 
         vars(call)["__signature__"] = Signature(own)
         return call

@@ -11,6 +11,7 @@ from .common import choose_folder, runner_for, settings_from, with_scenario
 _FLAGS = {name: flag for name, flag in options.RUN_FLAGS.items() if name not in ("clock", "order")}
 
 
+@options.with_options(options.LATER_FLAGS)
 @options.with_options(_FLAGS, before="seeds")
 def orders(
     scenario: Annotated[Path | None, Argument(help="A scenario in TOML.")] = None,

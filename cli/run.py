@@ -24,6 +24,7 @@ Exports = Annotated[
 ]
 
 
+@options.with_options(options.LATER_FLAGS)
 @options.with_options(options.RUN_FLAGS, before="assignments")
 def run(
     scenario: Annotated[

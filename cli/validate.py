@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from .common import choose_folder, runner_for
-from .options import Jobs, Out, Overwrite, Scheduler
+from .options import Jobs, Out, Overwrite, Revision, Scheduler
 
 
 def validate(
@@ -35,6 +35,7 @@ def validate(
     scheduler: Scheduler = None,
     out: Out = None,
     overwrite: Overwrite = False,
+    revision: Revision = 2019,
 ) -> None:
     """Compare the Intuitive and Split-Fertility designs with the UN's projection, 1950-2100."""
     folder = choose_folder(out, overwrite, "validate")
@@ -54,6 +55,7 @@ def validate(
         replicates,
         seed,
         runner_for(jobs, scheduler),
+        revision,
     )
     write_validation(result, folder, overwrite)
     print(*findings(result), where_to_look(folder), sep="\n")

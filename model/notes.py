@@ -25,7 +25,15 @@ class Note(NamedTuple):
 
 def design_notes(sources: Sources, clock: Clock, order: Order) -> list[Note]:
     """Some designs are biased by nature, and stay as their papers have them."""
-    return [*_biases(sources, clock, order), *_without_effect(sources)]
+    return [*_biases(sources, clock, order), *_of_the_data(sources), *_without_effect(sources)]
+
+
+def _of_the_data(sources: Sources) -> Iterator[Note]:
+    if sources.country and sources.country.code and sources.country.revision == 2019:
+        yield Note(
+            "These are the UN's figures of 2019, and it revised them in 2024.",
+            "For the newer ones, set revision=2024.",
+        )
 
 
 def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:

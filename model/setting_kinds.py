@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -49,6 +49,10 @@ def dates(events: str) -> Any:
 
 def _as_text(value: Any) -> Any:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()
+
+
+def _as_year(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
 
 
 def _as_list(value: Any) -> Any:
@@ -101,6 +105,7 @@ class Change(BaseModel):
 
 File = Annotated[str, BeforeValidator(_as_file), Field(min_length=1)]
 Text = Annotated[str, BeforeValidator(_as_text)]
+Revision = Annotated[Literal[2019, 2024], BeforeValidator(_as_year)]
 Weights = Annotated[tuple[float, ...] | str, BeforeValidator(_as_weights)]
 ByDecade = Annotated[
     tuple[Annotated[float, Field(ge=0, le=1)], ...],

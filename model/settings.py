@@ -16,6 +16,7 @@ from .setting_kinds import (
     Change,
     Changes,
     File,
+    Revision,
     Stage,
     Text,
     Weights,
@@ -49,6 +50,9 @@ class Settings(BaseModel):
     )
     variant: Literal["medium", "high", "low"] = setting(
         "medium", "The UN's projection variant.", stage=Stage.RATES
+    )
+    revision: Revision = setting(
+        2019, "The revision of the UN's World Population Prospects.", stage=Stage.START
     )
     people: File | None = table("A folder with persons.csv to start from (--from).", Stage.START)
     density: File | None = table(
@@ -200,7 +204,7 @@ class Settings(BaseModel):
         rows = ["| Setting | Default | Range | Unit | Meaning |", "|---|---|---|---|---|"]
         for name, field in cls.model_json_schema()["properties"].items():
             limits = field.get("anyOf", [field])[0]
-            allowed = ", ".join(limits.get("enum", []))
+            allowed = ", ".join(map(str, limits.get("enum", [])))
             if "minimum" in limits:
                 allowed = f"{limits['minimum']} to {limits.get('maximum', 'any')}"
             default = "" if field["default"] is None else f"`{field['default']}`"

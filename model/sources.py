@@ -34,12 +34,12 @@ _RATE_READERS = {
 }
 
 
-def find_country(name: str, variant: str = "medium") -> Country:
+def find_country(name: str, variant: str = "medium", revision: int = 2019) -> Country:
     if name.lower() == "example":
         return example_country(variant)
     from ..data.sources.wpp import un_country
 
-    return un_country(name, variant)
+    return un_country(name, variant, revision)
 
 
 @dataclass(frozen=True)
@@ -135,12 +135,17 @@ def _rates(settings: Settings) -> tuple[Rates, Country | None, dict[str, Season]
     """Each layer replaces part of the one before: the preset, the country, users' tables."""
     rates, country, seasons, files = preset_rates(settings), None, {}, {}
     if settings.country is not None:
-        country = find_country(settings.country, settings.variant)
+        country = find_country(settings.country, settings.variant, settings.revision)
         rates = country.rates(rates)
         rates.check_years(settings.start, settings.start)
         files = {Path(file).name: Path(file) for file in country.files}
     elif settings.variant != "medium":
         raise InputError(f"The {settings.variant} variant is a country's. Set country too.")
+    if settings.revision != (country.revision if country else 2019):
+        raise InputError(
+            f"The {settings.revision} revision is of the UN's countries. Set country to one of "
+            "them, or leave out revision."
+        )
 
     for name, read in _RATE_READERS.items():
         if source := getattr(settings, name):

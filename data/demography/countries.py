@@ -42,6 +42,12 @@ class Country:
     """Births a year to each woman, by age group."""
     boys_per_girl: Floats = field(repr=False)
     files: Sequence[str] = field(default=(), repr=False)
+    revision: int = 2019
+    """Of the UN's figures, for a country with a `code`."""
+    region: str | None = None
+    """The UN's sub-region, such as "Southern Asia". It is the same in every revision."""
+    area: str | None = None
+    """The UN's continent, such as "Asia"."""
 
     @property
     def projector(self) -> str:

@@ -1,4 +1,4 @@
-"""Countries from the UN's World Population Prospects 2019."""
+"""Countries from the UN's World Population Prospects, in its 2019 or 2024 revision."""
 
 import io
 import re
@@ -9,15 +9,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, unknown
+from ...base.errors import unknown
 from ...base.units import Floats
 from ..demography.countries import GROUPS, PERIOD, PERIODS, Country
-from .wpp_files import checked_file, wpp_folder
+from . import wpp2019, wpp2024
+from .wpp_files import LOCATIONS, checked_file, command, wpp_folder
 
-_VARIANTS = {"medium": "Med", "high": "High", "low": "Low"}
-_FIRST_REGION_CODE = 900
+PUBLISHED_EVENTS = wpp2019.PUBLISHED_EVENTS
+_READERS = {2019: wpp2019, 2024: wpp2024}
+_VARIANTS = ("medium", "high", "low")
 _FIRST_FERTILE_GROUP = 3
-PUBLISHED_EVENTS = "WPP2019_Period_Indicators_Medium.csv"
+# The package's list gives these areas' remaining countries no sub-region.
+_UNLISTED_REGIONS = {"Northern America": "Northern America", "Oceania": "Australia/New Zealand"}
 
 _ALIASES = {
     826: ("UK", "Britain", "Great Britain", "GB"),
@@ -34,7 +37,8 @@ _ALIASES = {
     748: ("Swaziland",),
     275: ("Palestine",),
     760: ("Syria",),
-    792: ("Türkiye",),
+    792: ("Türkiye", "Turkey"),
+    412: ("Kosovo",),
     364: ("Iran",),
     344: ("Hong Kong",),
     446: ("Macao", "Macau"),
@@ -54,55 +58,66 @@ _ALIASES = {
 }
 
 
-def country_names() -> dict[int, str]:
-    """The 201 countries and areas, by UN code."""
-    return dict(_read("tfr.txt", wpp_folder())[0])
+def country_names(revision: int = 2019) -> dict[int, str]:
+    """The countries and areas by UN code: 201 in 2019, and 236 in 2024."""
+    if revision not in _READERS:
+        raise unknown("revision", revision, map(str, _READERS))
+    return dict(_READERS[revision].names(wpp_folder(revision)))
 
 
-def un_country(name_or_code: str | int, variant: str = "medium") -> Country:
+def un_country(name_or_code: str | int, variant: str = "medium", revision: int = 2019) -> Country:
     """A country by name, common alias or UN code, in the medium, high or low variant."""
     if variant not in _VARIANTS:
         raise unknown("variant", variant, _VARIANTS)
-    folder, suffix, code = wpp_folder(), _VARIANTS[variant], _code_of(str(name_or_code))
-    files = []
-
-    def table(*stems: str) -> Floats:
-        """By date or period, then by age. Estimates and projections are joined."""
-        files.extend(str(folder / f"{stem}.txt") for stem in stems)
-        return np.hstack([_read(f"{stem}.txt", folder)[1][code] for stem in stems]).T
-
-    people = np.stack([table(f"pop{sex}", f"pop{sex}proj{suffix}") for sex in "FM"], axis=1)
-    death_rates = np.stack([table(f"mx{sex}") for sex in "FM"], axis=1)
-    by_age = table("tfr", f"tfrproj{suffix}") * table("percentASFR") / 100 / PERIOD
+    folder, code = wpp_folder(revision), _code_of(str(name_or_code), revision)
+    figures = _READERS[revision].figures(folder, code, variant)
+    by_age = figures["total_fertility"][:, None] * figures["percent_by_age"] / 100 / PERIOD
     fertility = np.zeros((PERIODS, GROUPS))
     fertility[:, _FIRST_FERTILE_GROUP:][:, : by_age.shape[1]] = by_age
-    boys_per_girl = table("sexRatio")[:, 0]
-    name = country_names()[code]
-    return Country(name, code, people * 1000, death_rates, fertility, boys_per_girl, tuple(files))
+    # A folder that release 0.1.0 fetched has no list of locations.
+    places = _places(folder, revision) if (folder / LOCATIONS).exists() else {}
+    region, area = places.get(code, (None, None))
+    return Country(
+        name=country_names(revision)[code],
+        code=code,
+        people=figures["thousands"] * 1000,
+        death_rates=figures["death_rates"],
+        fertility=fertility,
+        boys_per_girl=figures["boys_per_girl"],
+        files=tuple(map(str, figures["files"])),
+        revision=revision,
+        region=region,
+        area=area,
+    )
 
 
 def published_events(country: Country) -> tuple[Floats, Floats] | None:
-    """The UN's own medium-variant births and deaths by period, if their file is with the others."""
-    path = wpp_folder() / PUBLISHED_EVENTS
-    if country.code is None or not path.exists():
+    """The UN's own medium-variant births and deaths by period, where they are at hand."""
+    if country.code is None:
         return None
-    rows = _read_published(path).query(f"LocID == {country.code}")
-    rows = rows.drop_duplicates("MidPeriod").sort_values("MidPeriod")
-    if len(rows) != PERIODS or rows.isna().any(axis=None):
-        raise InputError(f"{path} lacks figures for {country.name}. Replace or remove the file.")
-    return rows["Births"].to_numpy() * 1000, rows["Deaths"].to_numpy() * 1000
+    return _READERS[country.revision].events(wpp_folder(country.revision), country.code)
 
 
-def _code_of(text: str) -> int:
-    names = country_names()
+def published_yearly_events(country: Country) -> tuple[Floats, Floats] | None:
+    """The same for each of a run's years. Only the 2024 revision has them."""
+    if country.code is None or country.revision != 2024:
+        return None
+    return wpp2024.yearly_events(wpp_folder(country.revision), country.code)
+
+
+def _code_of(text: str, revision: int) -> int:
+    names = country_names(revision)
     if text.strip().isdecimal() and int(text) in names:
         return int(text)
     codes = {name: code for code, name in names.items()}
-    codes |= {alias: code for code, aliases in _ALIASES.items() for alias in aliases}
+    codes |= {alias: code for code in names for alias in _ALIASES.get(code, ())}
     for name, code in codes.items():
         if _plain(name) == _plain(text):
             return code
-    raise unknown("country", text, [*codes, "example"], "List them with: kintown data countries")
+    hint = f"List them with: {command('countries', revision)}"
+    if revision == 2019:
+        hint = f"Kosovo and the smallest countries need revision=2024. {hint}"
+    raise unknown("country", text, [*codes, "example"], hint)
 
 
 def _plain(name: str) -> str:
@@ -111,18 +126,10 @@ def _plain(name: str) -> str:
 
 
 @cache
-def _read(name: str, folder: Path) -> tuple[dict[int, str], dict[int, Floats]]:
-    """Each country's name, and its rows of numbers."""
-    table = pd.read_csv(io.BytesIO(checked_file(name, folder)), sep="\t", dtype={"age": str})
-    table = table[table["country_code"] < _FIRST_REGION_CODE]
-    codes, numbers = table["country_code"].to_numpy(), table.filter(regex=r"^\d").to_numpy(float)
-    names = dict(zip(codes.tolist(), table["name"], strict=True))
-    return names, {code: numbers[codes == code] for code in names}
-
-
-@cache
-def _read_published(path: Path) -> pd.DataFrame:
-    try:
-        return pd.read_csv(path, usecols=["LocID", "MidPeriod", "Births", "Deaths"], dtype=float)
-    except ValueError as error:
-        raise InputError(f"Cannot read {path}: {error}. Replace or remove the file.") from None
+def _places(folder: Path, revision: int) -> dict[int, tuple[str, str]]:
+    """Each country's sub-region and area."""
+    table = pd.read_csv(io.BytesIO(checked_file(LOCATIONS, folder, revision)), sep="\t")
+    table = table.dropna(subset="area_name")
+    regions = table["reg_name"].fillna(table["area_name"].map(_UNLISTED_REGIONS))
+    places = zip(regions, table["area_name"], strict=True)
+    return dict(zip(table["country_code"].tolist(), places, strict=True))

@@ -1,4 +1,4 @@
-"""Getting the files of the UN's World Population Prospects 2019 (CC BY 3.0 IGO)."""
+"""Getting the files of the UN's World Population Prospects (CC BY 3.0 IGO)."""
 
 import hashlib
 import io
@@ -6,14 +6,17 @@ import os
 import tarfile
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
 import pooch
 
-from ...base.errors import InputError
+from ...base.errors import InputError, unknown
 from ...base.folders import output_folder
+
+REVISIONS = (2019, 2024)
+LOCATIONS = "UNlocations.txt"
 
 ARCHIVE = "wpp2019_1.1-1.tar.gz"
 # CRAN moves a version to its archive when a newer one appears.
@@ -22,6 +25,7 @@ URLS = tuple(
     for folder in ("", "Archive/wpp2019/")
 )
 CHECKSUMS = {
+    "UNlocations.txt": "94b98973a1976d5076e7a90b388b2dcaef845c24616390681dedf83a07b59bb5",
     "mxF.txt": "73da1c60e4bc3b893d44712cf3a8314a427809ae694d20bf1960b41600e48ebd",
     "mxM.txt": "1be5a0188c2158bc2318936cf0600748f3fb9933e4f15842eb45931203d5d22b",
     "percentASFR.txt": "e0b53accd1f4ea397a8fc66d8b72955bbca6ddabd86df6a4239997976bbb623e",
@@ -39,100 +43,165 @@ CHECKSUMS = {
     "tfrprojLow.txt": "248280520831c4c46b7a4fdf95b5bbede8deea2acb3910b26835946d99e1fbdf",
     "tfrprojMed.txt": "32b6e9df7fcb7b726708a2f08b892edbb129582894c6fcbd53bca7f76fb7a04a",
 }
+
+# This commit is on the branch wppExplorer. The main branch lacks five-year populations by age.
+COMMIT_2024 = "490f4091c7f63126cf1a17bdbab2437a4099c336"
+URL_2024 = f"https://raw.githubusercontent.com/PPgp/wpp2024/{COMMIT_2024}/data"
+CHECKSUMS_2024 = {
+    "UNlocations.txt": "9d8cc77383c4dbd368a4c2cbbeeeff9dfc7037ace7c8ecb709ff17a0786be6eb",
+    "misc1dt.rda": "bde4c18dd0d9e0d615745ea31100f4f9a19740e46c6fac167b0a385df8895252",
+    "miscproj1dt.rda": "36072bac3e2b4af22bddf9f69009979d9a8ab8d43179b5c826952d0cd614c1c5",
+    "mx5dt.rda": "30a58cd3030eebdff5c72c4dbdfa7c4d10a1da6b776652f09f1f0e3ca61d457c",
+    "percentASFR5dt.rda": "77159a855bde6c039df33b196d1458c60c54da13da279b8386f86237e620cb1a",
+    "popAge5dt.rda": "def756fd8119b0cf3130905f267606fdcccc34e3170de93fb5e202d00ec9e86a",
+    "popprojAge5dt.rda": "7281d7501e193418cbdd6451648c362fe12065caf8695aa794ceb0acfb0dd6fc",
+    "sexRatio5dt.rda": "976c336f6d076e8c502c4ce684b106ba85a201203658112f3d2bfa3fb005d01e",
+    "tfr5dt.rda": "b210d9d7719e805a2319712d4dd807db3780429eab6b98d03615fcb9d5f4a84d",
+    "tfrproj5dt.rda": "ace6022928f4a1639f97582a3b3d6d45748ec50c87fe0354b56e3e8f3ec41613",
+}
 _LARGEST_FILE = 8 * 2**20
-_REMEDY = f"Try again, or get {ARCHIVE} from CRAN and run: kintown data fetch PATH"
 
 
-def cache_folder() -> Path:
-    return Path(pooch.os_cache("kintown")) / "wpp2019"
+class MissingDataError(InputError):
+    """Fetching `revision` would put it right."""
+
+    revision = 2019
 
 
-def wpp_folder() -> Path:
+def checksums(revision: int = 2019) -> dict[str, str]:
+    if revision not in REVISIONS:
+        raise unknown("revision", revision, map(str, REVISIONS))
+    return CHECKSUMS if revision == 2019 else CHECKSUMS_2024
+
+
+def cache_folder(revision: int = 2019) -> Path:
+    return Path(pooch.os_cache("kintown")) / f"wpp{revision}"
+
+
+def wpp_folder(revision: int = 2019) -> Path:
     """Where the files are: under KINTOWN_DATA if that is set, and otherwise in the cache."""
-    override = os.environ.get("KINTOWN_DATA")
-    return Path(override).expanduser().resolve() / "wpp2019" if override else cache_folder()
+    if override := os.environ.get("KINTOWN_DATA"):
+        return Path(override).expanduser().resolve() / f"wpp{revision}"
+    return cache_folder(revision)
 
 
-def checked_file(name: str, folder: Path) -> bytes:
+def command(name: str, revision: int) -> str:
+    """A `kintown data` command, as a message spells it out."""
+    return f"kintown data {name}" + (f" --revision {revision}" if revision != 2019 else "")
+
+
+def checked_file(name: str, folder: Path, revision: int = 2019) -> bytes:
     try:
         with (folder / name).open("rb") as file:
-            return _checked(name, file, folder)
+            return _checked(name, file, folder, revision)
     except OSError:
         hint = ", or correct KINTOWN_DATA" if os.environ.get("KINTOWN_DATA") else ""
-        raise InputError(
-            f"The UN's data is missing: cannot read {folder / name}. Run `kintown data fetch`"
-            f"{hint}. The invented country 'example' needs no data."
-        ) from None
+        error = MissingDataError(
+            f"The UN's data is missing: cannot read {folder / name}. Run "
+            f"`{command('fetch', revision)}`{hint}. The invented country 'example' needs no data."
+        )
+        error.revision = revision
+        raise error from None
 
 
-def fetch(source: str | Path | None = None, retries: int = 2) -> Path:
-    """Install the files from CRAN, or from the package's URL, archive or folder.
+def fetch(source: str | Path | None = None, retries: int = 2, revision: int = 2019) -> Path:
+    """Install a revision's files from their publisher, or from a URL, archive or folder.
 
     They are all checked before any is kept. Returns their folder.
     """
-    folder = wpp_folder()
-    if source is None and _is_complete(folder):
+    names, folder = checksums(revision), wpp_folder(revision)
+    # Release 0.1.0 did not keep 2019's locations, and its folders still serve.
+    needed = [name for name in names if (name, revision) != (LOCATIONS, 2019)]
+    if source is None and _holds(folder, names, revision):
         return folder
-    with output_folder(folder, overwrite=True) as draft, tempfile.TemporaryDirectory() as scratch:
-        if source is None or str(source).startswith(("http://", "https://")):
-            path = _download(URLS if source is None else (str(source),), Path(scratch), retries)
-        else:
-            path = Path(source)
-        for name, file in _from_folder(path) if path.is_dir() else _from_archive(path):
-            (draft / name).write_bytes(_checked(name, file, source or URLS[0]))
-        for name in CHECKSUMS:
-            if not (draft / name).exists():
-                raise InputError(f"{source or URLS[0]} lacks {name}. {_REMEDY}")
+    try:
+        _install(source, folder, needed, retries, revision)
+    except InputError:
+        if source is not None or not _holds(folder, needed, revision):
+            raise
     return folder
 
 
-def _is_complete(folder: Path) -> bool:
+def _install(
+    source: str | Path | None, folder: Path, needed: list[str], retries: int, revision: int
+) -> None:
+    origin = source or (URLS[0] if revision == 2019 else URL_2024)
+    with output_folder(folder, overwrite=True) as draft, tempfile.TemporaryDirectory() as scratch:
+        if not str(origin).startswith(("http://", "https://")):
+            path = Path(origin)
+        elif revision == 2019:
+            urls = URLS if source is None else (str(source),)
+            path = _download(ARCHIVE, urls, Path(scratch), retries, revision)
+        else:
+            path = Path(scratch)
+            for name in needed:
+                _download(name, (f"{str(origin).rstrip('/')}/{name}",), path, retries, revision)
+        for name, file in (_from_folder if path.is_dir() else _from_archive)(path, revision):
+            (draft / name).write_bytes(_checked(name, file, origin, revision))
+        for name in needed:
+            if not (draft / name).exists():
+                raise InputError(f"{origin} lacks {name}. {_remedy(revision)}")
+
+
+def _package(revision: int) -> str:
+    return "wpp2019 1.1-1" if revision == 2019 else f"PPgp/wpp2024 at commit {COMMIT_2024[:7]}"
+
+
+def _remedy(revision: int) -> str:
+    what = f"{ARCHIVE} from CRAN" if revision == 2019 else f"{_package(revision)} from GitHub"
+    return f"Try again, or get {what} and run: {command('fetch', revision)} PATH"
+
+
+def _holds(folder: Path, names: Iterable[str], revision: int) -> bool:
     try:
-        return all(checked_file(name, folder) for name in CHECKSUMS)
+        return all(checked_file(name, folder, revision) for name in names)
     except InputError:
         return False
 
 
-def _checked(name: str, file: IO[bytes], origin: object) -> bytes:
+def _checked(name: str, file: IO[bytes], origin: object, revision: int) -> bytes:
     content = file.read(_LARGEST_FILE)
-    if hashlib.sha256(content).hexdigest() != CHECKSUMS[name]:
+    if hashlib.sha256(content).hexdigest() != checksums(revision)[name]:
         raise InputError(
             f"{name} in {origin} is damaged or from another version: its checksum is not that of "
-            "wpp2019 1.1-1. Run `kintown data fetch` to get a good copy."
+            f"{_package(revision)}. Run `{command('fetch', revision)}` to get a good copy."
         )
     return content
 
 
-def _download(urls: tuple[str, ...], scratch: Path, retries: int) -> Path:
+def _download(name: str, urls: tuple[str, ...], scratch: Path, retries: int, revision: int) -> Path:
     pooch.get_logger().setLevel("WARNING")
     problem = None
     for url in urls:
         store = pooch.create(
-            scratch, "", registry={ARCHIVE: None}, urls={ARCHIVE: url}, retry_if_failed=retries
+            scratch, "", registry={name: None}, urls={name: url}, retry_if_failed=retries
         )
         try:
-            return Path(store.fetch(ARCHIVE, progressbar=True))
+            return Path(store.fetch(name, progressbar=True))
         except OSError as error:
             problem = problem or error
-    raise InputError(f"Could not download {urls[0]} ({type(problem).__name__}). {_REMEDY}")
+    raise InputError(
+        f"Could not download {urls[0]} ({type(problem).__name__}). {_remedy(revision)}"
+    )
 
 
-def _from_folder(folder: Path) -> Iterator[tuple[str, IO[bytes]]]:
-    for inner in ("", "data", "wpp2019", "wpp2019/data"):
-        for name in CHECKSUMS:
+def _from_folder(folder: Path, revision: int) -> Iterator[tuple[str, IO[bytes]]]:
+    for inner in ("", "data", f"wpp{revision}", f"wpp{revision}/data"):
+        for name in checksums(revision):
             if (folder / inner / name).is_file():
                 with (folder / inner / name).open("rb") as file:
                     yield name, file
 
 
-def _from_archive(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
+def _from_archive(path: Path, revision: int) -> Iterator[tuple[str, IO[bytes]]]:
     """Members are read by name. Nothing is unpacked to a path that the archive chooses."""
+    names = checksums(revision)
     try:
         with tarfile.open(path) as archive:
             for member in archive:
                 name = Path(member.name).name
-                if name in CHECKSUMS and member.isfile() and (file := archive.extractfile(member)):
+                if name in names and member.isfile() and (file := archive.extractfile(member)):
                     yield name, io.BytesIO(file.read(_LARGEST_FILE))
     except (tarfile.TarError, zlib.error, EOFError, OSError) as error:
         reason = getattr(error, "strerror", None) or "it is not a whole tar.gz archive"
-        raise InputError(f"Cannot read {path.name}: {reason}. {_REMEDY}") from None
+        raise InputError(f"Cannot read {path.name}: {reason}. {_remedy(revision)}") from None

@@ -58,6 +58,7 @@ def validate(
     replicates: int = 0,
     seed: int = 1,
     runner: Runner | None = None,
+    revision: int = 2019,
 ) -> Validation:
     """One run by quota of each country and design, and `replicates` more by chance.
 
@@ -67,15 +68,17 @@ def validate(
         if design not in DESIGNS:
             raise unknown("design", design, DESIGNS)
     if any(name.lower() == "all" for name in countries):
-        countries = [str(code) for code in country_names()]
+        countries = [str(code) for code in country_names(revision)]
     tasks, files = [], set()
-    for name, country in {(c := find_country(name)).name: (name, c) for name in countries}.values():
+    found = {(c := find_country(name, revision=revision)).name: (name, c) for name in countries}
+    for name, country in found.values():
         files.update(map(Path, country.files))
         sizes = country.people.sum(axis=(1, 2))
         agents = max(min(population, int(most_agents * sizes[0] / sizes.max())), 1)
         tasks += [
             {
                 "country": name,
+                "revision": revision,
                 "initial_population": agents,
                 "selection": "chance" if replicate else "quota",
                 "seed": seed + replicate,
@@ -85,7 +88,7 @@ def validate(
             for replicate in range(replicates + 1)
         ]
     if files:
-        files.update(wpp_folder().glob(PUBLISHED_EVENTS))
+        files.update(wpp_folder(revision).glob(PUBLISHED_EVENTS))
     runs = (runner or Runner()).map(_run, tasks, sorted(files))
     return Validation(pd.concat(runs, ignore_index=True))
 
@@ -114,6 +117,7 @@ def _run(settings: dict[str, Any]) -> pd.DataFrame:
     totals = by_period.agg({"births": "sum", "deaths": "sum", "population": "last"})
     run = {
         "country": model.sources.country.name,
+        "revision": settings["revision"],
         "design": f"{settings['order']}/{settings['clock']}",
         "selection": settings["selection"],
         "seed": settings["seed"],

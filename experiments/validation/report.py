@@ -56,12 +56,18 @@ def _worst(validation: Validation) -> pd.DataFrame:
 
 
 def _notes(periods: pd.DataFrame) -> list[str]:
+    revision = periods["revision"].iloc[0] if "revision" in periods else 2019
     notes = [
         "Divergence is the sum of absolute differences over five-year periods, as a share of the "
         "UN's total, for runs by quota. The designs are those of Bacon et al. (2023); "
         "split-exposure is Kintown's variant. Real countries' data: United Nations, World "
-        "Population Prospects 2019, CC BY 3.0 IGO."
+        f"Population Prospects {revision}, CC BY 3.0 IGO."
     ]
+    if revision == 2024:
+        notes.append(
+            "Its five-year tables are regrouped from yearly ones by the R package wpp2024, and "
+            "are not official UN data sets."
+        )
     if (periods["un_events"] == "projected").any():
         notes.append(
             "Where the UN's published births and deaths were not at hand, the targets are those "

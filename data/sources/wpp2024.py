@@ -1,0 +1,116 @@
+"""The R tables of the package wpp2024, converted once to arrays.
+
+Its five-year tables regroup the UN's yearly figures from mid-year to mid-year. They are not
+official UN data sets.
+"""
+
+import io
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.archives import read_archive, write_archive
+from ...base.errors import InputError
+from ...base.units import Floats
+from ..demography.countries import PERIOD, PERIODS
+from .wpp_files import LOCATIONS, cache_folder, checked_file, checksums
+
+FORMAT = 1
+_REVISION = 2024
+_SUFFIXES = {"medium": "", "high": "_high", "low": "_low"}
+_FIRST_REGION_CODE = 900
+_MOST_BYTES = 10**8
+_WANTED = r"^(pop[FM]|mx[FM]|tfr|pasfr|srb|births|deaths)(_high|_low)?$"
+
+
+def names(folder: Path) -> dict[int, str]:
+    return _tables(folder)["names"]
+
+
+def figures(folder: Path, code: int, variant: str) -> dict[str, Any]:
+    """A country's tables, by date or period first, and the files that they come from."""
+    own, suffix = _of_country(folder, code), _SUFFIXES[variant]
+    people = [
+        np.vstack([own[f"popAge5dt pop{s}"], own[f"popprojAge5dt pop{s}{suffix}"]]) for s in "FM"
+    ]
+    return {
+        "thousands": np.stack(people, axis=1),
+        "death_rates": np.stack([own[f"mx5dt mx{sex}"] for sex in "FM"], axis=1),
+        "total_fertility": np.append(own["tfr5dt tfr"], own[f"tfrproj5dt tfr{suffix}"]),
+        "percent_by_age": own["percentASFR5dt pasfr"],
+        "boys_per_girl": own["sexRatio5dt srb"][:, 0],
+        "files": [folder / name for name in checksums(_REVISION)],
+    }
+
+
+def yearly_events(folder: Path, code: int) -> tuple[Floats, Floats]:
+    """Births and deaths from each mid-year to the next: half of each of two calendar years."""
+    own = _of_country(folder, code)
+    births, deaths = (
+        np.convolve(
+            np.append(own[f"misc1dt {name}"], own[f"miscproj1dt {name}"]), [500, 500], "valid"
+        )
+        for name in ("births", "deaths")
+    )
+    return births, deaths
+
+
+def events(folder: Path, code: int) -> tuple[Floats, Floats]:
+    """Births and deaths by period."""
+    births, deaths = np.reshape(yearly_events(folder, code), (2, PERIODS, PERIOD)).sum(axis=2)
+    return births, deaths
+
+
+def _of_country(folder: Path, code: int) -> dict[str, Floats]:
+    tables = _tables(folder)
+    row = list(tables["names"]).index(code)
+    return {name: values[row].copy() for name, values in tables["columns"].items()}
+
+
+@cache
+def _tables(folder: Path) -> dict[str, Any]:
+    """The converted copy is kept in the user's cache, since `folder` may be read-only."""
+    files = {name: checked_file(name, folder, _REVISION) for name in checksums(_REVISION)}
+    path = cache_folder(_REVISION).with_name(f"wpp{_REVISION}-converted.npz")
+    identity = {"format": FORMAT, "from": checksums(_REVISION)}
+    with suppress(InputError):  # One that is absent or damaged is made again.
+        if (kept := read_archive(path, _MOST_BYTES)).get("identity") == identity:
+            return kept
+    print("Converting the UN's 2024 tables, which takes up to a minute.", file=sys.stderr)
+    tables = {"identity": identity, **_converted(files)}
+    try:
+        write_archive(path, tables)
+    except InputError:
+        if not path.exists():  # Otherwise another process has just done the same.
+            print(f"Cannot keep them in {path.parent}, so each run does this.", file=sys.stderr)
+    return tables
+
+
+def _converted(files: dict[str, bytes]) -> dict[str, Any]:
+    """Each table's columns of figures, by country, year and age, and the countries' names."""
+    columns, codes = {}, []
+    for name, content in files.items():
+        if name.endswith(".rda"):
+            stem = name.removesuffix(".rda")
+            table = _read_r(content)[stem].query(f"country_code < {_FIRST_REGION_CODE}")
+            # Ages are text, and in order within a year. In one table the year is text too.
+            table = table.astype({"year": int}).sort_values(["country_code", "year"], kind="stable")
+            codes = table["country_code"].unique().tolist()
+            shape = len(codes), table["year"].nunique(), -1
+            for column in table.filter(regex=_WANTED):
+                columns[f"{stem} {column}"] = table[column].to_numpy(float).reshape(shape)
+    places = pd.read_csv(io.BytesIO(files[LOCATIONS]), sep="\t", index_col="country_code")
+    return {"names": {code: places["name"][code] for code in codes}, "columns": columns}
+
+
+def _read_r(content: bytes) -> dict[str, pd.DataFrame]:
+    import rdata  # It is slow to import, and needed once.
+
+    classes = rdata.conversion.DEFAULT_CLASS_MAP
+    tables: Any = {**classes, "data.table": classes["data.frame"]}
+    return rdata.conversion.convert(rdata.parser.parse_data(content, extension=".rda"), tables)
