@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import pickle
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -92,21 +92,11 @@ def _fit(
         )
     if resumed < total:
         ticks = (tick for tick in runner.progress(range(total), total))
-        runs = Runs(
-            _plain(calibration.fixed),
-            calibration.targets,
-            measure,
-            Runner(runner.jobs, scheduler=runner.scheduler),
-            plan.sources.files,
-            ticks,
-            store,
-            trials,
-        )
-        try:
+        fixed, files = _plain(calibration.fixed), plan.sources.files
+        with closing(ticks), runner.in_rounds() as quiet:
             next(ticks, None)  # A bar counts an item once the next is asked for.
+            runs = Runs(fixed, calibration.targets, measure, quiet, files, ticks, store, trials)
             _search_and_check(calibration, scales, guess, runs)
-        finally:
-            ticks.close()
     ordered = [trials[run] for run in sorted(trials)]
     return Fit.of(calibration, guess, ordered, resumed=resumed, other_version=other_version)
 

@@ -54,7 +54,8 @@ def _targets(calibration: Calibration, fit: Fit) -> Section:
     with section.chart("Each run's misfit", "Run", "Root mean square, in tolerances") as axes:
         axes.plot(misfit.iloc[:-seeds], ".", label="Search")
         axes.plot(misfit.iloc[-seeds:], "o", label="Fresh seeds")
-        axes.set_ylim(0)
+        axes.set_ylim(0, 1.05 * max(1, misfit.max()))
+        axes.locator_params("x", integer=True)
     return section
 
 
@@ -69,6 +70,7 @@ def _settings(calibration: Calibration, fit: Fit) -> Section:
             tried = [trial.settings[name] for trial in fit.trials[: -calibration.checks]]
             axes.plot(range(1, len(tried) + 1), tried, ".", label="Tried")
             axes.axhline(fit.settings[name], color=COLOURS[1], label="Fitted")
+            axes.locator_params("x", integer=True)
             for end in calibration.ranges[name]:
                 axes.axhline(end, color="0.6", linestyle=":")
             if scales.is_log(name):

@@ -106,12 +106,8 @@ class Fit:
                 "fit. Raise initial_population, or narrow the ranges.",
             ),
             (
-                ranges["setting"][ranges["at_edge"] & ranges["pinned"]],
+                ranges["setting"][ranges["at_edge"]],
                 "At the edge of the range: {}. A wider range may fit better.",
-            ),
-            (
-                ranges["setting"][ranges["at_edge"] & ~ranges["pinned"]],
-                "At the edge of the range, perhaps by chance: {}.",
             ),
             (
                 ranges["setting"][~ranges["pinned"]],

@@ -9,9 +9,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ...base.errors import InputError
 from ...base.interrupts import interrupts_deferred
@@ -32,10 +32,21 @@ class Runner:
     jobs: int | None = None
     progress: Callable[[Iterable[Any], int], Iterable[Any]] = _silently
     scheduler: str | None = None
+    _idle: dict[int, ProcessPoolExecutor] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.scheduler and self.jobs:
             raise InputError("A cluster has its own workers. Give either jobs or a scheduler.")
+
+    @contextmanager
+    def in_rounds(self) -> Iterator[Self]:
+        """A runner for many small batches. It shows no progress, and keeps its processes."""
+        idle: dict[int, ProcessPoolExecutor] = {}
+        try:
+            yield replace(self, progress=_silently, _idle=idle)
+        finally:
+            for pool in idle.values():
+                pool.shutdown()
 
     def map(
         self, function: Callable[[Task], Result], tasks: Sequence[Task], files: Iterable[Path] = ()
@@ -56,7 +67,7 @@ class Runner:
         if self.scheduler and tasks:
             finished = _on_cluster(self.scheduler, function, tasks, files)
         elif jobs > 1:
-            finished = _in_processes(function, tasks, deque(range(len(tasks))), jobs)
+            finished = _in_processes(function, tasks, deque(range(len(tasks))), jobs, self._idle)
         else:
             finished = enumerate(attempt(function, task) for task in tasks)
         return self.progress(finished, len(tasks))
@@ -73,15 +84,20 @@ def _on_cluster(*arguments: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _in_processes(
-    function: Callable[[Task], Result], tasks: Sequence[Task], waiting: deque[int], jobs: int
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    waiting: deque[int],
+    jobs: int,
+    idle: dict[int, ProcessPoolExecutor] | None = None,
 ) -> Iterator[tuple[int, Result | Failure]]:
     """When a process dies, the tasks then in hand go again alone, to find whether one killed it.
 
     Tasks that lack memory go again at the end, with fewer processes to share it.
+    `idle` holds the pool of an earlier batch under its size, and takes this one's if all went well.
     """
     too_large: deque[int] = deque()
     while waiting:
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start, (jobs,))
+        size, pool = _pool(jobs, idle)
         running: dict[Future[Result | Failure], int] = {}
         in_hand = 1 if jobs == 1 else 2 * jobs
         try:
@@ -97,15 +113,29 @@ def _in_processes(
                         too_large.append(running.pop(future))
                     else:
                         yield running.pop(future), result
+            if idle is not None and not too_large:
+                idle[size] = pool
         except BrokenExecutor as error:
             if jobs == 1:
                 yield from ((index, Failure(error)) for index in running.values())
             else:
                 yield from _in_processes(function, tasks, deque(sorted(running.values())), 1)
         finally:
-            pool.shutdown(wait=not running, cancel_futures=True)
+            if not idle:
+                pool.shutdown(wait=not running, cancel_futures=True)
     if too_large:
         yield from _in_processes(function, tasks, too_large, min(jobs // 2, len(too_large)))
+
+
+def _pool(
+    jobs: int, idle: dict[int, ProcessPoolExecutor] | None
+) -> tuple[int, ProcessPoolExecutor]:
+    if idle:
+        size, pool = idle.popitem()
+        if size >= jobs:
+            return size, pool
+        pool.shutdown()
+    return jobs, ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start, (jobs,))
 
 
 @contextmanager

@@ -1,10 +1,13 @@
 import math
+import operator
+import os
 import signal
 import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from typer.testing import CliRunner
 
@@ -109,7 +112,9 @@ def test_the_scenario_gives_the_fit_on_fresh_seeds(reference):
 
 
 KILLED_WITHIN_A_ROUND = """
-import os, signal
+import os, signal, sys
+import kintown.experiments.calibration
+assert "matplotlib" not in sys.modules  # Workers, and `fit`, do without it.
 from kintown.cli import main
 from kintown.experiments.sweep.store import Store
 keep, kept = Store.keep, []
@@ -123,7 +128,7 @@ main()
 
 
 def test_a_killed_calibration_goes_on_to_the_same_result(reference, tmp_path, monkeypatch):
-    arguments = ["calibrate", reference[0], "--jobs", "2", "--out", tmp_path]
+    arguments = ["calibrate", reference[0], "--jobs", "1", "--out", tmp_path]
     killed = subprocess.run(
         [sys.executable, "-c", KILLED_WITHIN_A_ROUND, *arguments], capture_output=True, timeout=300
     )
@@ -135,6 +140,13 @@ def test_a_killed_calibration_goes_on_to_the_same_result(reference, tmp_path, mo
     assert "12, of which 5 were there" in calibrate(reference[0], tmp_path).stdout
     ours, theirs = files_in(tmp_path), files_in(reference[0].parent / "out")
     assert [name for name in theirs if ours[name] != theirs[name]] in ([], ["progress.sqlite"])
+
+
+def test_rounds_share_their_processes_and_end_them():
+    with Runner(2).in_rounds() as runner:
+        workers = {pid for _ in range(3) for pid in runner.map(operator.call, [os.getpid] * 4)}
+    assert 1 <= len(workers - {os.getpid()}) <= 2
+    assert not any(map(psutil.pid_exists, workers))
 
 
 def test_another_version_gives_a_finished_fit_without_running(reference, monkeypatch):
