@@ -31,9 +31,11 @@ def summary(model: TownModel) -> list[str]:
     if sizes[0] and not sizes[-1]:
         lines.append(f"Nobody was left by {years[np.flatnonzero(sizes)[-1] + 1]:g}.")
     if country := model.sources.country:
+        towns = "The towns are an abstraction, not its geography."
+        if model.sources.town_map.names:
+            towns = "The towns gather its present-day places, from GeoNames (CC BY 4.0)."
         lines.append(
-            f"Each agent stands for {model.sources.scale:,.0f} people of {country.name}. "
-            "The towns are an abstraction, not its geography."
+            f"Each agent stands for {model.sources.scale:,.0f} people of {country.name}. {towns}"
         )
     elif model.sources.scale > 1:
         lines.append(f"Each agent stands for {model.sources.scale:,.0f} people of the UK.")
@@ -51,6 +53,7 @@ def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> 
             Section("Summary", summary(model)),
             _over_time(model),
             _at_the_end(model, households),
+            *([_towns(model)] if model.sources.town_map.names else []),
             _kin(model),
             Section(
                 "Settings", tables=[pd.DataFrame(settings.items(), columns=["Setting", "Value"])]
@@ -99,6 +102,10 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
         image = axes.imshow(counts, cmap="viridis", vmin=0, interpolation="none")
         axes.figure.colorbar(image, label="People")
         axes.set(xticks=[], yticks=[])
+        for town in model.grid.towns if population.town_map.names else []:
+            row, column = town.coordinate
+            colour = "black" if counts[row, column] > 0.6 * np.nanmax(counts) else "white"
+            axes.text(column, row, str(town.number), c=colour, size=7, ha="center", va="center")
     with section.chart("Households by size", "People in the household", "Households") as axes:
         sizes = np.bincount(np.minimum(households["size"], 7), minlength=8)
         axes.bar([*"123456", "7+"], sizes[1:])
@@ -110,6 +117,13 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
     rows = [(name.replace("_", " "), value) for name, value in model.indicators(years).items()]
     section.tables.append(pd.DataFrame(rows, columns=["Indicator", "Value"]).dropna().round(3))
     return section
+
+
+def _towns(model: TownModel) -> Section:
+    people = frames.town_populations(model.population)
+    rows = [(town.name, town.number, people[town.coordinate]) for town in model.grid.towns]
+    table = pd.DataFrame(rows, columns=["Largest city", "Town", "People"])
+    return Section("Towns", tables=[table.sort_values("People", ascending=False, kind="stable")])
 
 
 def _kin(model: TownModel) -> Section:

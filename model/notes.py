@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .clock import Clock
 from .orders import Order
+from .setting_kinds import OWN_MAP
 from .settings import Settings
 from .sources import Sources
 
@@ -33,6 +34,15 @@ def _of_the_data(sources: Sources) -> Iterator[Note]:
         yield Note(
             "These are the UN's figures of 2019, and it revised them in 2024.",
             "For the newer ones, set revision=2024.",
+        )
+    own_table = "For another map, give density a table."
+    if sources.settings.density == OWN_MAP and not sources.town_map.names:
+        yield Note("No places are known in this country, so it has the UK's map.", own_table)
+    if left_out := sources.town_map.left_out:
+        yield Note(
+            f"The map leaves out far places, the largest being {left_out[0]}. Their people, "
+            f"{left_out[1]:.2%} of all, live in the other towns.",
+            own_table,
         )
 
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from ..data.reader.source import split_options
 
 FILE = "file"
+OWN_MAP = "country"
 NUMBERS = r"[-+\d.,eE\s\[\]()]+"
 
 
@@ -67,6 +68,10 @@ def _as_file(value: Any) -> Any:
     return os.path.abspath(path) + options
 
 
+def _as_density(value: Any) -> Any:
+    return value if isinstance(value, str) and value == OWN_MAP else _as_file(value)
+
+
 def _as_weights(value: Any) -> Any:
     is_list = isinstance(value, str) and re.fullmatch(NUMBERS, value)
     return _as_list(value) if is_list else _as_file(value)
@@ -104,6 +109,7 @@ class Change(BaseModel):
 
 
 File = Annotated[str, BeforeValidator(_as_file), Field(min_length=1)]
+Density = Annotated[str, BeforeValidator(_as_density), Field(min_length=1)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Revision = Annotated[Literal[2019, 2024], BeforeValidator(_as_year)]
 Weights = Annotated[tuple[float, ...] | str, BeforeValidator(_as_weights)]

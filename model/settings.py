@@ -12,9 +12,11 @@ from .clock import Clock, steps_a_year
 from .setting_kinds import (
     FILE,
     NUMBERS,
+    OWN_MAP,
     ByDecade,
     Change,
     Changes,
+    Density,
     File,
     Revision,
     Stage,
@@ -55,8 +57,9 @@ class Settings(BaseModel):
         2019, "The revision of the UN's World Population Prospects.", stage=Stage.START
     )
     people: File | None = table("A folder with persons.csv to start from (--from).", Stage.START)
-    density: File | None = table(
-        "A 12×8 table of densities, in place of the UK's map.", Stage.START
+    density: Density | None = table(
+        "In place of the UK's map: a 12×8 table of densities, or 'country' for its own.",
+        Stage.START,
     )
     initial_population: int = setting(
         10_000,
@@ -221,7 +224,8 @@ class Settings(BaseModel):
     def names_file(cls, name: str, value: Any) -> bool:
         takes_file = name in cls.model_fields and _notes(name)["unit"] == FILE
         is_weights = name.endswith("_dates") and re.fullmatch(NUMBERS, str(value))
-        return takes_file and isinstance(value, str) and not is_weights
+        is_own_map = name == "density" and value == OWN_MAP
+        return takes_file and isinstance(value, str) and not is_weights and not is_own_map
 
     @classmethod
     def preset_of(cls, name: str) -> str | None:

@@ -18,11 +18,13 @@ from ..data.demography.rates import Rates
 from ..data.demography.seasons import Season
 from ..data.reader import Source
 from ..data.sources.example_country import example_country
+from ..space.country_maps import country_map
 from ..space.towns import TownMap
 from ..synthesis.own_people import OwnPeople
 from .clock import Clock
 from .conditions import Conditions
 from .presets import PRESETS, Preset, preset_rates
+from .setting_kinds import OWN_MAP
 from .settings import Settings
 
 _RATE_READERS = {
@@ -52,9 +54,7 @@ class Sources(Conditions):
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        town_map, own_people, inputs = TownMap(), None, {}
-        if settings.density:
-            town_map = TownMap(rate_files.read_density(settings.density))
+        town_map, own_people, inputs = _town_map(settings), None, {}
         if settings.people:
             own_people = OwnPeople.read(Path(settings.people), town_map)
             settings = _settings_for(own_people, settings)
@@ -62,7 +62,7 @@ class Sources(Conditions):
         settings.check_preset()
         clock = settings.make_clock()
         settings = settings.model_copy(update={"end": clock.end})
-        if settings.density:
+        if settings.density and settings.density != OWN_MAP:
             inputs["density"] = _described(Source.parse(settings.density).path)
 
         rates, country, seasons, rate_inputs = _rates(settings)
@@ -123,6 +123,17 @@ class Sources(Conditions):
         if self.own_people:
             return self.own_people.residents(self.settings.start * YEAR, self.town_map, rng)
         return self.preset.first_people(self, self.pyramid, rng)
+
+
+def _town_map(settings: Settings) -> TownMap:
+    if settings.density != OWN_MAP:
+        return TownMap(rate_files.read_density(settings.density)) if settings.density else TownMap()
+    if settings.country is None:
+        raise InputError(
+            "density=country is a country's own map. Set country too, or for a file of that name, "
+            "write ./country."
+        )
+    return country_map(find_country(settings.country, revision=settings.revision).code)
 
 
 def _pyramid(settings: Settings, country: Country | None) -> Floats | None:

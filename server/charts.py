@@ -1,6 +1,6 @@
 """ECharts options from plain numbers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,13 @@ def _short(value: float) -> str:
     return f"{value:.3g}" if value < 100 else f"{value:.0f}"
 
 
-def town_map(values: Floats, towns: Ints, unit: str, chosen: int | None) -> Option:
+def town_map(
+    values: Floats,
+    towns: Ints,
+    unit: str,
+    chosen: int | None,
+    name: Callable[[int], str] = "Town {}".format,
+) -> Option:
     known = values[towns][~np.isnan(values[towns])]
     low, high = (known.min(), known.max()) if len(known) else (0, 1)
 
@@ -53,7 +59,7 @@ def town_map(values: Floats, towns: Ints, unit: str, chosen: int | None) -> Opti
         is_dark = value > low + 0.6 * (high - low)
         border, width = (COLOURS[1], 3) if town == chosen else ("white", 1)
         return {
-            "name": f"Town {town}",
+            "name": name(town),
             "value": [town % COLUMNS, town // COLUMNS, round(float(value), 2)],
             "pick": town,
             "label": {"formatter": text, "color": "white" if is_dark else INK},

@@ -125,7 +125,7 @@ def Controls(session: Session) -> None:
             for name, file in _DOWNLOADS.items():
                 with solara.FileDownload(partial(_download, session, name), file):
                     solara.Button(name, small=True, depressed=True)
-        if settings.country:
+        if settings.country and not session.model.sources.town_map.names:
             note = "The towns are not this country's."
             box("quiet", tag="p", text=note, style="margin-top: 0.8em")
 

@@ -37,13 +37,14 @@ def life_story(model: TownModel, person: Person) -> list[str]:
         is_own = events.person[row] == person.id
         other_id = events.other[row] if is_own else events.person[row]
         other = "" if other_id == NONE else name(model.person(int(other_id)))
+        town = model.population.town_map.name(events.town[row])
         telling = {
             "marriage": f"Became the partner of {other}.",
             "divorce": f"Parted from {other}.",
             "death": "Died." if is_own else f"Partner {other} died.",
             "emigration": "Emigrated." if is_own else f"Partner {other} emigrated.",
-            "immigration": f"Arrived from abroad in town {events.town[row]}.",
-            "move": f"Moved to a home in town {events.town[row]}.",
+            "immigration": f"Arrived from abroad in {town}.",
+            "move": f"Moved to a home in {town}.",
         }
         if kinds[events.kind[row]] in telling:
             story.append((events.date[row], telling[kinds[events.kind[row]]]))

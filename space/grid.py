@@ -3,6 +3,7 @@
 import copyreg
 import weakref
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -20,12 +21,19 @@ class Town(Cell):
         row, column = self.coordinate
         return row * COLUMNS + column
 
+    @cached_property
+    def name(self) -> str:
+        """Its largest city on a country's own map, and otherwise such as "Town 77"."""
+        occupants: Any = self._agents
+        return occupants.grid().town_map.name(self.number)
+
     @property
     def own_attributes(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "neighborhood"}
 
     def __repr__(self) -> str:
-        return f"Town({self.number}, at {self.coordinate})"
+        name = "" if self.name == f"Town {self.number}" else f"{self.name}, "
+        return f"Town({self.number}, {name}at {self.coordinate})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """In a copy, it is that cell of the grid's copy."""

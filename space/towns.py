@@ -41,6 +41,13 @@ class TownMap:
     """The relative density of each cell. Cells above zero are towns."""
 
     density: Floats = field(default_factory=UK_DENSITY.copy)
+    names: tuple[str, ...] = ()
+    """Each cell's largest city, on a country's own map."""
+    left_out: tuple[str, float] | None = None
+    """Of the places too far away to fit that map: the largest, and their share of the people."""
+
+    def name(self, town: int) -> str:
+        return self.names[town] if self.names and self.names[town] else f"Town {town}"
 
     @cached_property
     def shares(self) -> Floats:

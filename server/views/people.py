@@ -51,7 +51,8 @@ def Households(session: Session) -> None:
         shown = homes[page * _PAGE :][:_PAGE]
         rows = zip(shown.tolist(), table.types(shown), table.size[shown].tolist(), strict=True)
         labels = {id: TYPES[kind].capitalize() + f" ({n})" * (n > 1) for id, kind, n in rows}
-    with panel("Households" if town is None else f"Town {town}: {len(homes):,} households"):
+    name_of = session.model.population.town_map.name
+    with panel("Households" if town is None else f"{name_of(town)}: {len(homes):,} households"):
         if town is None:
             box("quiet", tag="p", text="Click a town on the map.")
         else:

@@ -47,9 +47,9 @@ def Map(session: Session) -> None:
             session.tab.set("People")
 
     with session.lock:
-        towns = session.model.population.town_map.towns
+        own, unit = session.model.population.town_map, _MEASURES[measure]
         values = _by_town(session.model, measure)
-        option = charts.town_map(values, towns, _MEASURES[measure], session.town.value)
+        option = charts.town_map(values, own.towns, unit, session.town.value, own.name)
     with panel("Towns: click one", "tall", "map"):
         dropdown("Colour by", list(_MEASURES), measure, set_measure)
         Chart(option=option, event_pick=choose)
