@@ -62,6 +62,12 @@ def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:
             "In short steps, Split-Fertility drifts by a few percent where many emigrate.",
             "Use order=split-exposure, or clock=5-year.",
         )
+    if name in ("intuitive", "split-fertility") and sources.country and clock.years <= 1:
+        yield Note(
+            "This design holds each rate for five years, so yearly deaths follow a sawtooth: they "
+            "can jump by a third as a period begins.",
+            "Compare five-year totals, or use order=split-exposure.",
+        )
     if order.is_a_list and clock.years > 1:
         yield Note(
             "In 5-year steps this order takes five years' births and unions from the ages at one "

@@ -1,7 +1,7 @@
 """How far each design strays from the UN's projection: Bacon et al. (2023), sections 4.3 and 5."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,19 @@ import pandas as pd
 
 from ...base.errors import unknown
 from ...data.demography.countries import FIRST_YEAR, LAST_YEAR, PERIOD, Country
-from ...data.sources.wpp import PUBLISHED_EVENTS, country_names, published_events
+from ...data.sources.wpp import (
+    PUBLISHED_EVENTS,
+    country_names,
+    published_events,
+    published_yearly_events,
+)
 from ...data.sources.wpp_files import wpp_folder
 from ...model import TownModel
 from ...model.sources import find_country
 from ..runner import Runner
 
-MEASURES = ["births", "deaths", "population"]
+EVENTS = ["births", "deaths"]
+MEASURES = [*EVENTS, "population"]
 DESIGNS = {
     f"{order}/{clock}": {"order": order, "clock": clock}
     for order, clock in [
@@ -28,14 +34,19 @@ DESIGNS = {
     ]
 }
 PAPERS_COUNTRIES = ("Norway", "USA", "India")
+_RUN = ["country", "design"]
 _HALF_CENTURIES = [(year, year + 50) for year in range(FIRST_YEAR, LAST_YEAR, 50)]
 
 
 @dataclass(frozen=True)
 class Validation:
-    """`periods` has a row for each run and five-year period, in real persons, with the targets."""
+    """`periods` has a row for each run and five-year period, in real persons, with the targets.
+
+    `years` has the same for single years' births and deaths, where the UN's are at hand.
+    """
 
     periods: pd.DataFrame
+    years: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*_RUN, "selection"]))
 
     def divergence(self, selection: str = "quota") -> pd.DataFrame:
         """sum |model - UN| / sum UN in percent, over the whole run and its 50-year parts."""
@@ -48,6 +59,24 @@ class Validation:
             percent = 100 * errors / targets.groupby(keys, sort=False).sum()
             parts.append(percent.reset_index().assign(period=f"{first}-{last - 1}"))
         return pd.concat(parts, ignore_index=True)[["country", "design", "period", *MEASURES]]
+
+    def yearly_divergence(self) -> pd.DataFrame:
+        """The same for single years of runs by quota.
+
+        `edge` is the largest change in deaths, in percent, from a period's last year to the next.
+        """
+        rows = []
+        for keys, run in self.years.query("selection == 'quota'").groupby(_RUN, sort=False):
+            targets = run[[f"un_{name}" for name in EVENTS]].to_numpy()
+            errors = abs(run[EVENTS].to_numpy() - targets).sum(axis=0) / targets.sum(axis=0)
+            steps = run["deaths"].pct_change()[run["year"] % PERIOD == 1]
+            rows.append([*keys, *(100 * errors), 100 * steps.abs().max()])
+        return pd.DataFrame(rows, columns=[*_RUN, *EVENTS, "edge"])
+
+    def large_countries(self) -> list[str]:
+        """Those with over a million people in 2020."""
+        rows = self.periods.query("year == 2020 and un_population > 1_000_000")
+        return rows["country"].unique().tolist()
 
 
 def validate(
@@ -90,7 +119,7 @@ def validate(
     if files:
         files.update(wpp_folder(revision).glob(PUBLISHED_EVENTS))
     runs = (runner or Runner()).map(_run, tasks, sorted(files))
-    return Validation(pd.concat(runs, ignore_index=True))
+    return Validation(*(pd.concat(each, ignore_index=True) for each in zip(*runs, strict=True)))
 
 
 def targets(country: Country) -> pd.DataFrame:
@@ -108,7 +137,7 @@ def targets(country: Country) -> pd.DataFrame:
     )
 
 
-def _run(settings: dict[str, Any]) -> pd.DataFrame:
+def _run(settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
     model = TownModel(start=FIRST_YEAR, end=LAST_YEAR, **settings)
     model.run_model()
     assert model.sources.country
@@ -125,4 +154,9 @@ def _run(settings: dict[str, Any]) -> pd.DataFrame:
         "unfound_emigrants": model.unfound_emigrants,
     }
     periods = (totals * model.sources.scale).reset_index().merge(targets(model.sources.country))
-    return periods.assign(**run)[[*run, *periods.columns]]
+    years = pd.DataFrame()
+    if model.clock.years == 1 and (published := published_yearly_events(model.sources.country)):
+        years = series[["year"]].astype(int).join(series[EVENTS] * model.sources.scale)
+        years = years.assign(un_births=published[0], un_deaths=published[1])
+    periods, years = (each.assign(**run)[[*run, *each.columns]] for each in (periods, years))
+    return periods, years

@@ -15,11 +15,13 @@ _COLOUR = dict(zip(DESIGNS, COLOURS, strict=False))
 
 
 def write_validation(validation: Validation, folder: str | Path, overwrite: bool = False) -> None:
-    """Write periods.csv, divergence.csv and report.html."""
+    """Write periods.csv, divergence.csv and report.html, and years.csv where there are any."""
     divergence = validation.divergence()
     with output_folder(Path(folder), overwrite) as draft:
         write_csv(validation.periods, draft / "periods.csv")
         write_csv(divergence, draft / "divergence.csv")
+        if len(validation.years):
+            write_csv(validation.years, draft / "years.csv")
         with report_may_fail(report := draft / "report.html"):
             sections = _sections(validation, divergence)
             write_report(report, "Kintown against the UN's projection", sections)
@@ -32,6 +34,9 @@ def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]
         if len(rows):
             heading = f"Divergence in percent, {clock} steps (the paper's {table})"
             sections.append(Section(heading, tables=[_wide(rows)]))
+    if len(yearly := validation.yearly_divergence()):
+        text = "edge is the largest change in deaths from a period's last year to the next."
+        sections.append(Section("Single years, in percent", [text], tables=[yearly.round(2)]))
     worst = _worst(validation).groupby("country", sort=False)["worst"].min()
     for country in worst.nlargest(_MOST_COUNTRIES_DRAWN).index:
         sections.append(_figures(validation.periods[validation.periods["country"] == country]))
@@ -39,7 +44,7 @@ def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]
 
 
 def findings(validation: Validation) -> list[str]:
-    lines = []
+    lines, large, yearly = [], validation.large_countries(), validation.yearly_divergence()
     for design, rows in _worst(validation).groupby("design", sort=False):
         worst = rows.nlargest(1, "worst").iloc[0]
         lines.append(
@@ -47,6 +52,14 @@ def findings(validation: Validation) -> list[str]:
             f"of {len(rows)}. The largest divergence is {worst['worst']:.2f}%, "
             f"in {worst['country']}."
         )
+        own = yearly[(yearly["design"] == design) & yearly["country"].isin(large)]
+        if len(own):
+            close = rows["worst"][rows["country"].isin(large)] < 1
+            lines.append(
+                f"{design}, with over a million people: under 1% in {close.sum()} of {len(close)}. "
+                f"The median divergence of single years is {own['births'].median():.2f}% for "
+                f"births and {own['deaths'].median():.2f}% for deaths."
+            )
     return lines
 
 

@@ -59,7 +59,9 @@ class Birth(Transition):
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         if _is_for_all_women(model):
-            ids, dates = choose_mothers(model, ids, dates, model.clock.years * self.share)
+            ids, dates = choose_mothers(
+                model, ids, dates, model.clock.years * self.share, rate=self.rate(model)
+            )
         chance_of_boy = np.full(len(ids), model.rates.boys(model.rate_year))
         is_boy = model.selection.among(chance_of_boy, model.streams[self.name])
         model.population.newborns = model.population.bear(ids, is_boy, dates)

@@ -4,18 +4,29 @@ A survival ratio applies to a cohort as it began the period, and migrants are su
 its end. Fertility applies to the mean of the women at the period's two ends. When migrants move
 every year instead, the people present are not those people. These phases work them out from the
 run's own cohorts and rates. They never look at the UN's populations, births or deaths.
+
+Within a period, `SmoothPeriod` says in which years and at which ages its events fall.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...base.units import AGES, FEMALE, YEAR, Floats, Ints, Mask
-from ...data.demography.countries import GROUPS, PERIOD
+from ...data.demography.countries import PERIOD
 from ...data.demography.rates import Rate
+from ...data.demography.smoothing import (
+    FIRST_AGES,
+    SmoothPeriod,
+    by_group,
+    ratio,
+    shared_by_age,
+)
 from .birth import Birth
 from .death import Death
 from .world import World
 
-_FIRST_AGES = np.arange(GROUPS) * PERIOD
+_MID_YEARS = (np.arange(PERIOD)[:, None] + 0.5) / PERIOD
 
 
 class ExposureDeath(Death):
@@ -29,58 +40,94 @@ class ExposureDeath(Death):
         return model.period_start + PERIOD * YEAR
 
     def chances(self, model: World) -> Floats:
-        """Those present bear the deaths of the cohort as it would be had nobody moved.
-
-        Newborns face their whole ratio once, in the step of their birth. No root then has to
-        guess how births and infant deaths spread over the period.
-        """
-        present, unmoved = _cohorts(model)
-        chances = super().chances(model) * _ratio_by_age(unmoved, present)
-        chances[:, :PERIOD] = _five_year_chances(model)[:, :1]
+        """Those present bear the deaths of the cohort as it would be had nobody moved."""
+        if model.clock.years > 1:
+            return super().chances(model)
+        now, year = _Cohorts(model), _year(model)
+        surviving = now.survivors[year + 1] / now.survivors[year]
+        dying = 1 - surviving ** (model.clock.years * now.scale)
+        shape = -np.expm1(-_smooth(model).hazards[year])
+        chances = shared_by_age(dying * now.unmoved, shape, now.present)
+        chances[:, :PERIOD] = _childrens_chances(model, now)
         return np.minimum(chances, 1)
 
     def at_risk(self, model: World, ids: Ints) -> Mask:
+        """Newborns face the risk of their year of birth once, in the step of their birth."""
         born = model.population.people.born[ids]
-        return (born <= model.period_start) | (born == model.population.today)
+        return (born <= model.rate_year * YEAR) | (born > model.population.previous_date)
 
 
 class MidpointBirth(Birth):
     def __str__(self) -> str:
         return f"{super().__str__()} by exposure"
 
+    def rate(self, model: World) -> Rate:
+        """In short steps a birth stays with mothers of one age, and not of one age group."""
+        rate = super().rate(model)
+        return rate if model.clock.years > 1 else replace(rate, age_groups=np.arange(AGES))
+
     def chances(self, model: World) -> Floats:
-        """Exposure is on the straight line from a group's size at the start to that at the end."""
-        elapsed, survival = _elapsed(model), 1 - _five_year_chances(model)[FEMALE]
-        at_start = _cohorts(model)[1][FEMALE] / np.maximum(survival, 1e-9) ** elapsed
-        at_end = np.maximum(at_start * survival + _migrants(model)[FEMALE], 0)
-        exposure = np.append((1 - elapsed) * at_start[1:] + elapsed * at_end[:-1], 0)
-        _, by_age = model.population.line_up(model.population.aged_to)
-        present = np.add.reduceat(by_age[FEMALE], _FIRST_AGES)
-        return super().chances(model) * _ratio_by_age(exposure, present)
+        chances, now = super().chances(model), _Cohorts(model)
+        present = model.population.line_up(model.population.aged_to)[1][FEMALE]
+        births = by_group(chances[FEMALE] * present) * ratio(
+            now.women(now.elapsed), by_group(present)
+        )
+        if model.clock.years <= 1:
+            smooth, year = _smooth(model), _year(model)
+            births *= smooth.fertility_trend(now.women(_MID_YEARS))[year]
+            chances[FEMALE] = smooth.fertility[year]
+        chances[FEMALE] = shared_by_age(births, chances[FEMALE], present)
+        return chances
 
 
-def _ratio_by_age(exposed: Floats, present: Ints) -> Floats:
-    ratio = np.divide(exposed, present, np.zeros(present.shape), where=present > 0)
-    return ratio.take(np.arange(AGES) // PERIOD, axis=-1, mode="clip")
+class _Cohorts:
+    """The run's people part-way through a period, by sex and by age or age group at its end."""
+
+    def __init__(self, model: World) -> None:
+        assert model.rates.migration
+        start, year = model.period_start, model.rate_year
+        self.elapsed = (model.population.aged_to - start) / (PERIOD * YEAR)
+        self.migrants = model.rates.migration.period(start)[0] * model.agents_per_migrant
+        self.present = model.population.line_up(start + PERIOD * YEAR)[1]
+        self.unmoved = np.maximum(by_group(self.present) - self.elapsed * self.migrants, 0)
+        ratios = model.rates.survival_ratios(year, model.clock.years)
+        self.scale = model.scale_of("mortality")  # `dying` and `survivors` are without it.
+        self.dying = ratios.chances(year, PERIOD)[:, FIRST_AGES]
+        self.survivors = _smooth(model).survivors(self.dying)
+
+    def women(self, elapsed: float | Floats) -> Floats:
+        """By present age group: the straight line from its size at the start to that at the end."""
+        survivors, years = self.survivors[:, FEMALE], self.elapsed * PERIOD
+        year = min(int(years), PERIOD - 1)
+        so_far = survivors[year] * (survivors[year + 1] / survivors[year]) ** (years - year)
+        at_start = self.unmoved[FEMALE] / np.maximum(so_far**self.scale, 1e-9)
+        at_end = np.maximum(at_start * survivors[-1] ** self.scale + self.migrants[FEMALE], 0)
+        return (1 - elapsed) * np.append(at_start[1:], 0) + elapsed * np.append(at_end[:-1], 0)
 
 
-def _cohorts(model: World) -> tuple[Ints, Floats]:
-    """By sex and age group at the period's end: those present, and those but for migration."""
-    _, by_age = model.population.line_up(model.period_start + PERIOD * YEAR)
-    present = np.add.reduceat(by_age, _FIRST_AGES, axis=1)
-    return present, np.maximum(present - _elapsed(model) * _migrants(model), 0)
+def _childrens_chances(model: World, now: _Cohorts) -> Floats:
+    """For those born within the period, whose ratio holds over all five years' births."""
+    smooth, year, step = _smooth(model), _year(model), model.clock.years
+    women = now.women(_MID_YEARS)
+    rates = model.rates.fertility.hazards(model.rate_year)[FEMALE, FIRST_AGES]
+    births = (smooth.fertility_trend(women) * women) @ rates
+    survivors = smooth.newborn_survivors(now.dying[:, 0], births)
+    surviving = (survivors[year + 1] / survivors[year]) ** now.scale
+    older = slice(PERIOD - year, PERIOD)
+
+    # Their migrants grow in number with the years: see `NetMigration.between`.
+    moved = now.migrants[:, 0] * year * (year + step) / (PERIOD * (PERIOD + step))
+    present = now.present[:, older].sum(axis=1)
+    exposed = ratio(np.maximum(present - moved, 0), present)
+    chances = 1 - surviving
+    chances[:, older] = (1 - surviving[:, older] ** step) * exposed[:, None]
+    return chances
 
 
-def _elapsed(model: World) -> float:
-    return (model.population.aged_to - model.period_start) / (PERIOD * YEAR)
+def _smooth(model: World) -> SmoothPeriod:
+    return SmoothPeriod.of(model.rates, model.period_start // YEAR)
 
 
-def _migrants(model: World) -> Floats:
-    assert model.rates.migration
-    return model.rates.migration.period(model.period_start)[0] * model.agents_per_migrant
-
-
-def _five_year_chances(model: World) -> Floats:
-    years = PERIOD * model.scale_of("mortality")
-    ratios = model.rates.survival_ratios(model.rate_year, model.clock.years)
-    return ratios.chances(model.rate_year, years)[:, _FIRST_AGES]
+def _year(model: World) -> int:
+    """Which of its period's years this step is in, from 0."""
+    return model.rate_year - model.period_start // YEAR

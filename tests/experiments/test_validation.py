@@ -3,6 +3,7 @@ import pytest
 
 from kintown.experiments.runner import Runner
 from kintown.experiments.validation import MEASURES, Validation, validate
+from kintown.experiments.validation.report import write_validation
 from tests.helpers import kintown
 
 
@@ -78,3 +79,34 @@ def test_the_command_works_with_no_data(tmp_path, monkeypatch):
     intuitive, split = table["population"]
     assert split < 1 < 5 < intuitive
     assert (tmp_path / "out/report.html").read_text("utf-8").count("<figure>") == 6
+
+
+def test_single_years_are_compared_one_by_one():
+    run = {"country": "A", "design": "d", "selection": "quota", "year": [1954, 1955, 1956]}
+    run |= {"births": [9, 11, 10], "un_births": 10, "deaths": [50, 100, 110], "un_deaths": 100}
+    row = Validation(pd.DataFrame(), pd.DataFrame(run)).yearly_divergence().iloc[0]
+    assert row[["births", "deaths", "edge"]].tolist() == pytest.approx([20 / 3, 20, 10])
+
+
+def test_japans_deaths_are_smooth_and_follow_the_published_years(public_data, tmp_path):
+    public_data("wpp2024")
+    result = validate(["Japan"], ["split-exposure/year"], 34_000, runner=Runner(1), revision=2024)
+    japan = result.yearly_divergence().iloc[0]
+    assert japan["edge"] < 6
+    assert japan["deaths"] < 1.2
+    write_validation(result, tmp_path)
+    assert len(pd.read_csv(tmp_path / "years.csv")) == 150
+    assert "not official" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_2024_revision_holds_in_most_large_countries(public_data):
+    public_data("wpp2024")
+    options = {"most_agents": 50_000, "runner": Runner(1), "revision": 2024}
+    result = validate(["all"], ["split-exposure/year"], **options)
+    whole = result.divergence().query("period == '1950-2099'").set_index("country")[MEASURES]
+    large = result.large_countries()
+    assert (len(whole), len(large)) == (236, 161)
+    assert (whole.loc[large].max(axis=1) < 1).mean() >= 0.85
+    yearly = result.yearly_divergence().set_index("country").loc[large]
+    assert (yearly[["births", "deaths"]].median() < 1.2).all()

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from ....agents.state.people import People, has_partner_on, last_birth
 from ....base.kernels import Kernel
 from ....base.units import FEMALE, NONE, YEAR, Column, Id, Ints
+from ....data.demography.rates import Rate
 from ..world import World
 
 _PREGNANCY = YEAR * 9 // 12
@@ -28,7 +29,9 @@ class _Asking(NamedTuple):
     last_parity: int
 
 
-def choose_mothers(model: World, drawn: Ints, dates: Ints, years: float) -> tuple[Ints, Ints]:
+def choose_mothers(
+    model: World, drawn: Ints, dates: Ints, years: float, *, rate: Rate | None = None
+) -> tuple[Ints, Ints]:
     """Pass each birth from the woman drawn to one of her age group, preferring the partnered.
 
     Where the rate goes by earlier births, the two have had as many. Nobody has more than fit in
@@ -36,7 +39,7 @@ def choose_mothers(model: World, drawn: Ints, dates: Ints, years: float) -> tupl
     """
     population, people = model.population, model.population.people
     rate, rng = (
-        model.rates.fertility.during(model.rate_year, model.clock.years),
+        (rate or model.rates.fertility).during(model.rate_year, model.clock.years),
         model.streams["birth"],
     )
     aged_to = np.minimum(dates, population.aged_to)
