@@ -66,14 +66,21 @@ def check(
         typer.Option(
             "--as",
             metavar="KIND",
-            help="mortality, fertility, marriage, divorce, migration, density, dates or table. "
-            "Default: what the headings say.",
+            help="mortality, fertility, marriage, divorce, migration, density, dates, persons, "
+            "table, or a table of `synth iterative`, such as ages. Default: what the headings say.",
         ),
     ] = None,
 ) -> None:
-    """Say how a table is understood, with a figure such as life expectancy to judge it by."""
+    """Say how a file is understood, with a figure such as life expectancy to judge it by."""
     from ..data.check_files import check_file
     from ..data.reader import Source
 
+    def check_people(source: Source) -> object:
+        from ..space.towns import TownMap
+        from ..synthesis.own_people import OwnPeople
+
+        return OwnPeople.read(source, TownMap())
+
     source = Source.parse(file)
-    print(*check_file(source.with_option("sheet", sheet) if sheet else source, kind), sep="\n")
+    source = source.with_option("sheet", sheet) if sheet else source
+    print(*check_file(source, kind, check_people), sep="\n")

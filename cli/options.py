@@ -19,7 +19,7 @@ Population = Annotated[int | None, Option(metavar="N", help="People at the start
 Start = Annotated[int | None, Option(metavar="YEAR", help="The first year.")]
 End = Annotated[int | None, Option(metavar="YEAR", help="Stop as this year begins.")]
 People = Annotated[
-    Path | None, Option("--from", metavar="DIR", help="Start from the people in this folder.")
+    Path | None, Option("--from", metavar="DIR", help="Start from the people in a folder or file.")
 ]
 Clock = Annotated[
     str | None, Option(metavar="STEP", help="hour, day, week, month, year or 5-year.")

@@ -1,48 +1,92 @@
 """How a user's file is understood, in words, with a figure by which to judge it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, suppress
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..base.errors import unknown
+from ..base.errors import InputError, unknown
 from ..base.units import ADULT_AGE, FEMALE, MALE
 from .demography.rates import Rate
-from .rate_files import mens_rate_of, migration_of
-from .rate_files.fertility import fertility_of, is_paper_matrix, paper_matrix, total_fertility
-from .rate_files.mortality import life_expectancy, mortality_of
-from .rate_files.weights import MAP_SHAPE, date_weights_of, density_of
+from .rate_files import RATES, WEIGHTS, read_kind
+from .rate_files.census import LAYOUTS, cells_by_area
+from .rate_files.fertility import is_paper_matrix, total_fertility
+from .rate_files.mortality import life_expectancy
+from .rate_files.weights import MAP_SHAPE
 from .reader import Source, SourceLike, Table
-from .reader.grid import Grid, read_grid
+from .reader.advice import advised
+from .reader.formats import opop
+from .reader.grid import Grid
 from .reader.measures import mentions
-from .reader.table import tidy
+from .reader.people import People, read_people
+from .reader.source import Caution
+from .reader.table import open_table, read_grids, table_of
 
-KINDS = ("mortality", "fertility", "marriage", "divorce", "migration", "density", "dates", "table")
+KINDS = (*RATES, *WEIGHTS, *LAYOUTS, "persons", "table")
 _SIGNS = {
-    "mortality": r"n?[qm] ?x|mortality|death rates?|life tables?",
-    "fertility": r"asfr|fertility|births per",
+    "mortality": r"n?[qm] ?x|mortality|death rates?|life tables?|mlifetable",
+    "fertility": r"asfr|fertility|births per|birth rates?|frate",
     "marriage": r"marriage (rates?|probability)|marriages per",
     "divorce": r"divorce (rates?|probability)|divorces per",
     "migration": r"net migra\w+",
 }
+_COUNTED = {"ages": "persons", "couples": "persons", "sizes": "households", "heads": "households"}
+_COUNTED |= {"types": "households", "gaps": "couples", "mothers": "births", "families": "families"}
 
 
-def check_file(source: SourceLike, kind: str | None = None) -> list[str]:
-    """The lines that `kintown data check` prints. Without a `kind`, it goes by the headings."""
+def check_file(
+    source: SourceLike, kind: str | None = None, check_people: Callable[[Source], Any] | None = None
+) -> list[str]:
+    """The lines that `kintown data check` prints. Without a `kind`, it goes by the headings.
+
+    `check_people` reads a list of persons as a run would, and gives its `notes`.
+    """
     if kind is not None and (kind := kind.lower()) not in KINDS:
         raise unknown("kind of table", kind, KINDS)
-    grid = read_grid(Source.parse(source))
-    kind = kind or _kind_of_matrix(grid)
-    if kind in ("density", "dates") or (kind == "fertility" and is_paper_matrix(grid)):
-        derived = list(_check_matrix(grid, kind))
-        lines = [*grid.notes, *derived]
+    source, is_guess = Source.parse(source), not kind
+    kind = kind or advised(_kind_of, source)
+    if kind == "persons":
+        more = check_people(source).notes if check_people else ()
+        lines = list(advised(lambda each: list(_check_people(read_people(each), more)), source))
+    elif kind in RATES or kind in WEIGHTS:
+        reading = read_kind(kind, source)
+        lines = [*reading.notes, *_describe(reading.table), *_figures(reading.result, kind)]
     else:
-        table = tidy(grid)
-        kind = kind or _kind_of_table(table)
-        derived = list(_check_table(table, kind))
-        lines = [*dict.fromkeys(table.notes), *_describe(table), *derived]
+        try:
+            lines = advised(partial(_check_counts, kind), source)
+        except InputError as error:
+            if not is_guess or kind == "table":
+                raise
+            kind, lines = (
+                "table",
+                [*advised(partial(_check_counts, "table"), source), f"As ages: {error}"],
+            )
+    lines = [f"Caution: {line}" if isinstance(line, Caution) else line for line in lines]
+    lines = [f"{source}, read as: {kind}", *dict.fromkeys(lines)]
     # A file's own control characters must not reach the terminal.
-    lines = [f"{grid.source}, read as: {kind}", *lines]
     return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
+
+
+def _kind_of(source: Source) -> str:
+    if source.path.is_dir() or opop.knows(source) or "household" in source.options:
+        return "persons"
+    try:
+        grids = read_grids(source)
+        kind = _kind_of_matrix(grids[0]) or _kind_of_table(table_of(grids, source))
+    except InputError:
+        if not _lists_people(source):
+            raise
+        return "persons"
+    return "persons" if kind in ("table", "ages") and _lists_people(source) else kind
+
+
+def _lists_people(source: Source) -> bool:
+    """A census table may have the same columns, but then its ages are groups."""
+    with suppress(InputError):
+        return bool(np.isfinite(read_people(source).living.numbers("age")).any())
+    return False
 
 
 def _kind_of_matrix(grid: Grid) -> str | None:
@@ -56,14 +100,22 @@ def _kind_of_matrix(grid: Grid) -> str | None:
 def _kind_of_table(table: Table) -> str:
     others = [name for name in table.dimensions if name not in table.roles.values()]
     labels = [label for name in others for label in table.labels(name)[:30]]
-    for text in (" ".join([table.heading, *labels]), " ".join(table.titles)):
-        kinds = [kind for kind, pattern in _SIGNS.items() if mentions(text, pattern)]
-        if len(kinds) == 1 and "age" in table.roles:
-            return kinds[0]
-    return "mortality" if "measure" in table.source.options else "table"
+    file = table.source.path.name if table.publisher else ""
+    texts = (" ".join([table.heading, *labels]), " ".join(table.titles), file)
+    if "age" in table.roles:
+        for text in texts:
+            if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
+                return kinds[0]
+    if "measure" in table.source.options:
+        return "mortality"
+    is_counts = mentions(" ".join(texts), "population|persons|bevolkerung\\w*|pjan\\w*")
+    is_whole = table.publisher and (table.frame["value"].dropna() % 1 == 0).all()
+    return "ages" if "age" in table.roles and (is_counts or is_whole) else "table"
 
 
-def _describe(table: Table) -> Iterator[str]:
+def _describe(table: Table | None) -> Iterator[str]:
+    if table is None:
+        return
     for name in table.dimensions:
         labels = table.labels(name)
         shown = labels if len(labels) <= 8 else [*labels[:3], "...", labels[-1]]
@@ -73,62 +125,87 @@ def _describe(table: Table) -> Iterator[str]:
     yield f"Values: {values.count():,}, with a sum of {values.sum():,.10g}."
 
 
-def _check_matrix(grid: Grid, kind: str) -> Iterator[str]:
+def _check_counts(kind: str, source: Source) -> list[str]:
+    table, lines = open_table(source), []
+    if kind == "table":
+        with suppress(InputError) if table.publisher else nullcontext():  # They come with gaps.
+            table.complete()
+    else:
+        areas = cells_by_area(table, kind)
+        cells = [cell for area in areas.values() for cell in area]
+        counted = (
+            f"{sum(cell.value for cell in cells):,.0f} {_COUNTED[kind]}"
+            if kind in _COUNTED
+            else "Shares"
+        )
+        lines.append(f"{counted} in {len(areas):,} area{'s' * (len(areas) > 1)}.")
+        if kind == "ages" and not any(
+            cell.who[FEMALE].any() and cell.who[MALE].any() for cell in cells
+        ):
+            women, men = (sum(c.value for c in cells if c.who[sex].any()) for sex in (FEMALE, MALE))
+            lines.append(f"Female: {women:,.0f}. Male: {men:,.0f}.")
+    return [*table.notes, *_describe(table), *lines]
+
+
+def _check_people(people: People, more_notes: Sequence[str]) -> Iterator[str]:
+    living = people.living
+    ages, women = living.numbers("age"), (living.sexes("sex") == FEMALE).sum()
+    yield from (f"Format: {people.publisher or 'general'}.", *people.notes, *more_notes)
+    yield f"Columns: {', '.join(living.names)}."
+    yield f"{len(living):,} persons in {len(set(living.ids('household'))):,} households."
+    yield f"Female: {women:,}. Male: {len(living) - women:,}. Mean age: {ages.mean():.1f}."
+    for link in ("partner", "mother", "father"):
+        yield f"Naming a {link}: {(living.ids(link) != '').sum():,}."
+    if people.departed:
+        yield f"Departed: {len(people.departed):,}."
+
+
+def _figures(result: Any, kind: str) -> Iterator[str]:
     if kind == "density":
-        density = density_of(grid)
-        largest = density.max() / density.sum()
-        yield f"Towns: {np.count_nonzero(density)}. The largest has {largest:.1%} of the people."
+        largest = result.max() / result.sum()
+        yield f"Towns: {np.count_nonzero(result)}. The largest has {largest:.1%} of the people."
     elif kind == "dates":
-        weights = np.array(date_weights_of(grid))
+        weights = np.array(result)
         unit = "month" if len(weights) == 12 else "day"
         yield (
             f"Weights for {len(weights)} {unit}s. The highest is {unit} {weights.argmax() + 1}, "
             f"with {weights.max() / weights.sum():.2%} of events."
         )
-    else:
-        yield from _check_fertility(paper_matrix(grid))
-
-
-def _check_table(table: Table, kind: str) -> Iterator[str]:
-    if kind == "mortality":
-        rate = mortality_of(table)
-
-        def expectancy(at: int) -> str:
-            years = life_expectancy(rate, (rate.first_year or 0) + at)
-            return f"women {years[FEMALE]:.2f}, men {years[MALE]:.2f}"
-
-        yield from _ends("Life expectancy at birth", rate.first_year, len(rate.values), expectancy)
-    elif kind == "fertility":
-        yield from _check_fertility(fertility_of(table))
-    elif kind in ("marriage", "divorce"):
-        rate = mens_rate_of(table, kind)
-
-        def share(at: int) -> str:
-            hazards = rate.hazards((rate.first_year or 0) + at)[MALE, first:50]
-            return f"{-np.expm1(-hazards.sum()):.1%}"
-
-        first = ADULT_AGE if kind == "marriage" else 30
-        what = "single at 18 who marry" if kind == "marriage" else "married at 30 who divorce"
-        yield from _ends(f"Men {what} by 50", rate.first_year, len(rate.values), share)
     elif kind == "migration":
-        migration = migration_of(table)
-        net = migration.counts.sum(axis=2)
+        net = result.counts.sum(axis=2)
 
         def migrants(at: int) -> str:
             return (
                 f"{net[at].sum():,.0f} ({net[at, FEMALE]:,.0f} female, {net[at, MALE]:,.0f} male)"
             )
 
-        yield from _ends("Net migrants", migration.first_year, len(net), migrants)
+        yield from _ends("Net migrants", result.first_year, len(net), migrants)
     else:
-        table.complete()
+        what, figure = _figure_of_rate(result, kind)
+        yield from _ends(what, result.first_year, len(result.values), figure)
+        if result.first_year and not result.holds_beyond:
+            yield (
+                "A run must lie within these years. With the option hold=yes, the first and last "
+                "continue."
+            )
 
 
-def _check_fertility(rate: Rate) -> Iterator[str]:
-    totals = total_fertility(rate)
-    yield from _ends(
-        "Total fertility", rate.first_year, len(totals), lambda at: f"{totals[at]:.2f}"
-    )
+def _figure_of_rate(rate: Rate, kind: str) -> tuple[str, Callable[[int], str]]:
+    year, first = rate.first_year or 0, ADULT_AGE if kind == "marriage" else 30
+
+    def expectancy(at: int) -> str:
+        years = life_expectancy(rate, year + at)
+        return f"women {years[FEMALE]:.2f}, men {years[MALE]:.2f}"
+
+    def share(at: int) -> str:
+        return f"{-np.expm1(-rate.hazards(year + at)[MALE, first:50].sum()):.1%}"
+
+    return {
+        "mortality": ("Life expectancy at birth", expectancy),
+        "fertility": ("Total fertility", lambda at: f"{total_fertility(rate)[at]:.2f}"),
+        "marriage": ("Men single at 18 who marry by 50", share),
+        "divorce": ("Men married at 30 who divorce by 50", share),
+    }[kind]
 
 
 def _ends(what: str, first_year: int | None, years: int, figure: Callable[[int], str]) -> list[str]:

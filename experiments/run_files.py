@@ -11,6 +11,7 @@ import networkx as nx
 from ..base.documents import read_small_text
 from ..base.errors import InputError, unknown
 from ..base.folders import output_folder, write_csv
+from ..data.reader.frames import beside, copy_kept
 from ..model import Settings, TownModel
 from ..model.measures import frames
 from ..model.notes import Note
@@ -42,6 +43,8 @@ def write_run(
             # Six places tell any two ticks apart.
             write_csv(table.round({"born": 6, "gone": 6}), draft / f"{name}.csv")
         (draft / "run.json").write_text(json.dumps(_record(model), indent=2) + "\n", "utf-8")
+        earlier = [file["path"] for stage in model.earlier for file in stage["inputs"].values()]
+        copy_kept([*model.sources.files, *map(Path, earlier)], draft)
         with report_may_fail(draft / "report.html"):
             write_run_report(draft / "report.html", model, households)
         if "events" in exports:
@@ -72,7 +75,10 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
         if record["format"] != FORMAT:
             raise InputError(f"{path} has format {record['format']!r}. Upgrade Kintown to read it.")
         stages = [*record["earlier"], record]
-        all_settings = [dict(stage["settings"]) for stage in stages]
+        all_settings = [
+            {k: beside(v, Path(path).parent) for k, v in dict(stage["settings"]).items()}
+            for stage in stages
+        ]
         own_processes = record["own_processes"]
     except (json.JSONDecodeError, KeyError, TypeError):
         raise InputError(f"{path} is not the run.json of a run. Check the path.") from None

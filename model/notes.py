@@ -44,6 +44,9 @@ def _of_the_data(sources: Sources) -> Iterator[Note]:
             f"{left_out[1]:.2%} of all, live in the other towns.",
             own_table,
         )
+    for name, file in sources.inputs.items():
+        if "caution" in file:
+            yield Note(f"{name}: {file['caution']}", file["remedy"])
 
 
 def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:

@@ -34,6 +34,8 @@ def settings_in(document: dict[str, Any], path: Path) -> dict[str, Any]:
 
 def beside(path: Path, name: str, value: Any) -> Any:
     """A setting's value, with a relative file name taken from the folder of `path`."""
+    if isinstance(value, list):
+        return [beside(path, name, each) for each in value]
     if not Settings.names_file(name, value):
         return value
     file, options = split_options(os.path.join(path.parent, value))

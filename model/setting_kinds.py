@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from ..data.reader.source import split_options
+from ..data.reader.source import Source, split_options, with_frames_kept
 
 FILE = "file"
 OWN_MAP = "country"
@@ -62,6 +62,9 @@ def _as_list(value: Any) -> Any:
 
 def _as_file(value: Any) -> Any:
     """Absolute, so that run.json and checkpoints work from any folder."""
+    value = with_frames_kept(value)
+    if isinstance(value, list | tuple) and len(value) == 2:  # A table for each sex.
+        value = str(Source.parse(value))
     if not isinstance(value, str | Path) or not str(value).strip():
         return value
     path, options = split_options(os.path.expanduser(value))
@@ -74,7 +77,7 @@ def _as_density(value: Any) -> Any:
 
 def _as_weights(value: Any) -> Any:
     is_list = isinstance(value, str) and re.fullmatch(NUMBERS, value)
-    return _as_list(value) if is_list else _as_file(value)
+    return _as_list(value) if is_list or isinstance(value, list | tuple) else _as_file(value)
 
 
 def _as_changes(value: Any) -> Any:

@@ -14,9 +14,9 @@ from ..base.units import YEAR, Floats
 from ..data import rate_files
 from ..data.demography.countries import PERIOD, Country
 from ..data.demography.family_rules import FamilyRules
-from ..data.demography.rates import Rates
+from ..data.demography.rates import Rate, Rates
 from ..data.demography.seasons import Season
-from ..data.reader import Source
+from ..data.reader.source import Source, cautions_in
 from ..data.sources.example_country import example_country
 from ..space.country_maps import country_map
 from ..space.towns import TownMap
@@ -26,14 +26,6 @@ from .conditions import Conditions
 from .presets import PRESETS, Preset, preset_rates
 from .setting_kinds import OWN_MAP
 from .settings import Settings
-
-_RATE_READERS = {
-    "mortality": rate_files.read_mortality,
-    "fertility": rate_files.read_fertility,
-    "marriage": rate_files.read_marriage,
-    "divorce": rate_files.read_divorce,
-    "migration": rate_files.read_migration,
-}
 
 
 def find_country(name: str, variant: str = "medium", revision: int = 2019) -> Country:
@@ -47,23 +39,23 @@ def find_country(name: str, variant: str = "medium", revision: int = 2019) -> Co
 @dataclass(frozen=True)
 class Sources(Conditions):
     inputs: dict[str, dict[str, str]]
-    """The path and checksum of each file read."""
+    """The path and checksum of each file read, and any caution about it with its remedy."""
     own_people: OwnPeople | None = None
 
     STORED: ClassVar = ("rates", "country", "seasons", "town_map", "scale", "inputs")
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        town_map, own_people, inputs = _town_map(settings), None, {}
+        own_people, inputs = None, {}
+        town_map = _town_map(settings, inputs)
         if settings.people:
-            own_people = OwnPeople.read(Path(settings.people), town_map)
+            own_people = OwnPeople.read(settings.people, town_map)
             settings = _settings_for(own_people, settings)
-            inputs = {file.name: _described(file) for file in own_people.files}
+            inputs |= {file.name: _described(file) for file in own_people.files}
+            inputs[own_people.files[0].name] |= _cautions(own_people.notes)
         settings.check_preset()
         clock = settings.make_clock()
         settings = settings.model_copy(update={"end": clock.end})
-        if settings.density and settings.density != OWN_MAP:
-            inputs["density"] = _described(Source.parse(settings.density).path)
 
         rates, country, seasons, rate_inputs = _rates(settings)
         pyramid = _pyramid(settings, country)
@@ -78,11 +70,17 @@ class Sources(Conditions):
         """The same people and map, with rates read afresh from the settings."""
         self.settings.check_preset()
         rates, country, seasons, inputs = _rates(self.settings)
-        kept = {k: v for k, v in self.inputs.items() if not k.endswith((*_RATE_READERS, "_dates"))}
+        kept = {
+            k: v for k, v in self.inputs.items() if not k.endswith((*rate_files.RATES, "_dates"))
+        }
         return replace(self, rates=rates, country=country, seasons=seasons, inputs=kept | inputs)
 
     def check(self, clock: Clock) -> None:
-        self.rates.check_years(clock.start, max(clock.start, clock.end - 1))
+        years = (clock.start, max(clock.start, clock.end - 1))
+        for name in rate_files.RATES:
+            if getattr(self.settings, name) and isinstance(rate := getattr(self.rates, name), Rate):
+                rate_files.check_years(rate, *years)
+        self.rates.check_years(*years)
         if clock.years > 1 and (clock.start - self.period_origin) % PERIOD:
             raise InputError(
                 f"5-year steps must match the rates' periods, and {clock.start} is inside one. "
@@ -125,9 +123,9 @@ class Sources(Conditions):
         return self.preset.first_people(self, self.pyramid, rng)
 
 
-def _town_map(settings: Settings) -> TownMap:
-    if settings.density != OWN_MAP:
-        return TownMap(rate_files.read_density(settings.density)) if settings.density else TownMap()
+def _town_map(settings: Settings, inputs: dict[str, dict[str, str]]) -> TownMap:
+    if (source := settings.density) != OWN_MAP:
+        return TownMap(_read("density", "density", source, inputs)) if source else TownMap()
     if settings.country is None:
         raise InputError(
             "density=country is a country's own map. Set country too, or for a file of that name, "
@@ -144,12 +142,12 @@ def _pyramid(settings: Settings, country: Country | None) -> Floats | None:
 
 def _rates(settings: Settings) -> tuple[Rates, Country | None, dict[str, Season], dict[str, Any]]:
     """Each layer replaces part of the one before: the preset, the country, users' tables."""
-    rates, country, seasons, files = preset_rates(settings), None, {}, {}
+    rates, country, seasons, inputs = preset_rates(settings), None, {}, {}
     if settings.country is not None:
         country = find_country(settings.country, settings.variant, settings.revision)
         rates = country.rates(rates)
         rates.check_years(settings.start, settings.start)
-        files = {Path(file).name: Path(file) for file in country.files}
+        inputs = {Path(file).name: _described(Path(file)) for file in country.files}
     elif settings.variant != "medium":
         raise InputError(f"The {settings.variant} variant is a country's. Set country too.")
     if settings.revision != (country.revision if country else 2019):
@@ -158,19 +156,33 @@ def _rates(settings: Settings) -> tuple[Rates, Country | None, dict[str, Season]
             "them, or leave out revision."
         )
 
-    for name, read in _RATE_READERS.items():
+    for name in rate_files.RATES:
         if source := getattr(settings, name):
-            rates, files[name] = replace(rates, **{name: read(source)}), Source.parse(source).path
+            rates = replace(rates, **{name: _read(name, name, source, inputs)})
     if settings.mortality:
         rates = replace(rates, survival=None)
 
     for name, weights in settings:
         if name.endswith("_dates") and weights is not None:
             if isinstance(weights, str):
-                files[name] = Source.parse(weights).path
-                weights = rate_files.read_date_weights(weights)
+                weights = _read("dates", name, weights, inputs)
             seasons[name.removesuffix("_dates")] = Season.of(weights, f"The setting {name}")
-    return rates, country, seasons, {name: _described(path) for name, path in files.items()}
+    return rates, country, seasons, inputs
+
+
+def _read(kind: str, name: str, source: str, inputs: dict[str, dict[str, str]]) -> Any:
+    """A setting's table. Its files, and any cautions about them, are added to `inputs`."""
+    reading = rate_files.read_kind(kind, source)
+    for key, part in zip((name, f"second {name}"), Source.parse(source).parts, strict=False):
+        inputs[key] = _described(part.path)
+    inputs[name] |= _cautions(reading.notes)
+    return reading.result
+
+
+def _cautions(notes: Sequence[str]) -> dict[str, str]:
+    found = cautions_in(notes)
+    facts, remedies = " ".join(c.fact for c in found), " ".join(c.remedy for c in found)
+    return {"caution": facts, "remedy": remedies} if found else {}
 
 
 def _described(path: Path) -> dict[str, str]:

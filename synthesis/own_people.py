@@ -1,4 +1,4 @@
-"""A user's own people, from a folder in the layout that `run` and `synth` write."""
+"""A user's own people, in the layout that `run` and `synth` write, or a survey's."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,14 +9,15 @@ import pandas as pd
 
 from ..agents.residents import Residents
 from ..agents.state.people import MARRIED, STATUSES
-from ..base.errors import InputError
 from ..base.folders import columns_file, unguarded
 from ..base.units import NEVER, NONE, YEAR, Ints, Mask
-from ..data.reader import Records, read_records
+from ..data.reader import Records, SourceLike
+from ..data.reader.advice import advised
+from ..data.reader.people import People, read_people
+from ..data.reader.record_list import MISSING
+from ..data.reader.source import Caution
 from ..space.towns import TownMap
 
-_MISSING = ["NA", "NaN", "nan", "<NA>", "n/a", "N/A", "#N/A"]
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 _KNOWN = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
 _NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
 _OLDEST = 150
@@ -31,6 +32,7 @@ class OwnPeople:
     year: int | None
     """The year that the ages belong to, where dates of birth tell."""
     files: tuple[Path, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def count(self) -> int:
@@ -45,17 +47,18 @@ class OwnPeople:
         return replace(people, born=born, towns=towns, gone=gone)
 
     @classmethod
-    def read(cls, folder: Path, town_map: TownMap) -> Self:
-        files = {name: _find(folder, name) for name in ("persons", "households", "departed")}
-        if not files["persons"]:
-            raise InputError(f"There is no persons.csv in {folder}. Name the folder that holds it.")
-        living = read_records(files["persons"], ["id", "sex", "age", "household"])
-        files["columns"] = columns_file(files["persons"]) if living.known_text else None
-        tables = [living]
-        if files["departed"]:
-            tables.append(read_records(files["departed"], ["id", "sex", "born", "gone"]))
+    def read(cls, folder: SourceLike, town_map: TownMap) -> Self:
+        """Also from one file or DataFrame, with options that name its columns."""
+        return advised(lambda source: cls._of(read_people(source), town_map), folder)
+
+    @classmethod
+    def _of(cls, given: People, town_map: TownMap) -> Self:
+        living, notes = given.living, list(given.notes)
+        tables = [living] if given.departed is None else [living, given.departed]
+        files = [t.origin.path for t in (living, given.households, given.departed) if t is not None]
+        files += [columns_file(files[0])] if living.known_text else []
         rows = _Rows(tables)
-        household, towns = _households(living, files["households"], town_map)
+        household, towns = _households(living, given.households, town_map)
         born, lacks_birthday, year = _births(living)
 
         gone, emigrated = np.zeros(len(born), int), np.zeros(len(born), bool)
@@ -74,6 +77,8 @@ class OwnPeople:
         people = Residents(
             sex, born, household, partner, mother, father, towns, status, gone, emigrated
         )
+        if given.publisher:
+            notes += _drop_broken_links(people)
         for holds, cause in people.rules_of_kinship(today=0):
             rows.require(holds, cause)
         people.columns = {
@@ -85,8 +90,30 @@ class OwnPeople:
             people.columns["source_id"], order = pd.Categorical(rows.ids), np.arange(len(sex))
         lacks_birthday = np.pad(lacks_birthday, (0, len(sex) - len(lacks_birthday)))[order]
         return cls(
-            people.reordered(order), lacks_birthday, year, tuple(filter(None, files.values()))
+            people.reordered(order), lacks_birthday, year, (*dict.fromkeys(files),), (*notes,)
         )
+
+
+def _drop_broken_links(people: Residents) -> list[Caution]:
+    """A survey has step-parents and young spouses, and its user cannot be asked to mend it."""
+    assert people.status is not None
+    notes = []
+    for holds, cause in people.rules_of_kinship(today=0):
+        if not holds.all():
+            name = next(
+                (name for name in ("mother", "father") if cause.startswith(name)), "partner"
+            )
+            links, broken = getattr(people, name), ~holds
+            if name == "partner":
+                broken |= np.isin(links, np.flatnonzero(broken))
+                people.status[broken] = 0
+            links[broken] = NONE
+            fact = (
+                f"Links to a {name} are left out for {broken.sum():,} people: "
+                f"{cause.split(';')[0]}."
+            )
+            notes.append(Caution(fact, "They stay in their households."))
+    return notes
 
 
 class _Rows:
@@ -99,7 +126,7 @@ class _Rows:
         self.require(~self.ids.duplicated(), "this id is used twice; give everyone their own")
 
     def text(self, name: str) -> np.ndarray:
-        return np.concatenate([_ids(table, name) for table in self.tables])
+        return np.concatenate([table.ids(name) for table in self.tables])
 
     def links(self, name: str) -> Ints:
         named = self.text(name)
@@ -126,20 +153,8 @@ def _require(table: Records, holds: Mask, cause: str) -> None:
         raise table.error(int(holds.argmin()), cause)
 
 
-def _find(folder: Path, name: str) -> Path | None:
-    wanted = [name + suffix for suffix in _SUFFIXES]
-    found = {path.name.lower(): path for path in folder.glob("*")} if folder.is_dir() else {}
-    return next((found[file] for file in wanted if file in found), None)
-
-
 def _text(table: Records, name: str) -> np.ndarray:
     return table.text(name) if name in table.names else np.full(len(table.lines), "", object)
-
-
-def _ids(table: Records, name: str) -> np.ndarray:
-    """Tools that meet an empty cell write the others as 7.0, and R writes it as NA."""
-    text = pd.Series(_text(table, name), dtype=str).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
-    return text.mask(text.isin(_MISSING), "").to_numpy(object)
 
 
 def _births(living: Records) -> tuple[Ints, Mask, int | None]:
@@ -157,17 +172,20 @@ def _births(living: Records) -> tuple[Ints, Mask, int | None]:
     return -ticks, lacks_birthday, year
 
 
-def _households(living: Records, path: Path | None, town_map: TownMap) -> tuple[Ints, Ints]:
-    named = _ids(living, "household")
+def _households(living: Records, table: Records | None, town_map: TownMap) -> tuple[Ints, Ints]:
+    named = living.ids("household")
     _require(living, named != "", "household is empty; everyone needs one")
-    if path is None:
+    if table is None:
         household, ids = pd.factorize(named)
         return household, np.full(len(ids), NONE)
-    table = read_records(path, ["id"])
-    ids = pd.Index(_ids(table, "id"))
+    ids = pd.Index(table.ids("id"))
     _require(table, ~ids.duplicated(), "this id is used twice; give each household its own")
     household = ids.get_indexer(pd.Index(named))
-    _require(living, household != NONE, f"this household is not in {path.name}; add it there")
+    _require(
+        living,
+        household != NONE,
+        f"this household is not in {table.origin.path.name}; add it there",
+    )
     sizes = np.bincount(household, minlength=len(ids))
     _require(table, sizes > 0, "nobody lives in this household; remove it")
     if "size" in table.names:
@@ -201,7 +219,7 @@ def _own_column(living: Records, name: str) -> Any:
     is_text = name in living.known_text
     if not is_text and text.str.lower().isin(["true", "false"]).all():
         return (text.str.lower() == "true").to_numpy()
-    missing = text.isin(_MISSING)
+    missing = text.isin(MISSING)
     if is_text or not text[~missing].str.fullmatch(_NUMBER_OR_BLANK).all():
         return pd.Categorical(text.mask(text == "")).rename_categories(unguarded)
     numbers = living.numbers(name, missing)

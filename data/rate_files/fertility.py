@@ -1,22 +1,27 @@
 """Fertility from a user's table."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from ...base.units import AGES, FEMALE, Floats
+from ...base.units import AGES, FEMALE, MALE, Floats
 from ..demography.rates import Rate
-from ..reader import Table, parse_years
+from ..reader import AgeRange, Table, parse_sex, parse_years
+from ..reader.formats import known_format
 from ..reader.grid import Grid
 from ..reader.labels import role_of_name
 from ..reader.matrix import all_numbers, block_of_numbers, check_even
-from ..reader.measures import stated_unit, with_measure
-from ..reader.schedule import Schedule, schedule_of
+from ..reader.measures import mentions, own_words, stated_unit, with_measure
+from ..reader.schedule import Schedule, check_sex_codes, schedule_of
+from ..reader.source import Caution
+from . import sense
 
 _PAPER_AGES = range(17, 52)
 _PAPER_FIRST_YEAR = 1951
 _FRACTION = re.compile(r"0|0?[.,]\d+|[\d.,]+([eE]-\d+| ?%)")
-_POSSIBLE_TOTAL = (0.6, 10.0)
+_TOTAL = sense.TOTAL_FERTILITY
+_RARE = (*range(15), *range(50, AGES))
 _YOUNGEST_MOTHER, _OLDEST_MOTHER = 10, 64
 
 
@@ -26,7 +31,7 @@ def is_paper_matrix(grid: Grid) -> bool:
         return False
     first_cells = grid.cells[grid.numeric.any(axis=1), 0]
     not_ages = [_FRACTION.fullmatch(cell) or not cell.strip("0.,eE+") for cell in first_cells]
-    return 2 * sum(map(bool, not_ages)) > len(first_cells) > 1
+    return 2 * sum(map(bool, not_ages)) > len(first_cells) > 1 and not known_format(grid)
 
 
 def paper_matrix(grid: Grid) -> Rate:
@@ -48,40 +53,97 @@ def paper_matrix(grid: Grid) -> Rate:
         "No ages are named, so it is read as the table of Elsheikh (2023): yearly probabilities "
         f"for ages 17-51, with a column for each year from {_PAPER_FIRST_YEAR}."
     )
+    sense.check(_TOTAL, matrix.sum(axis=0), _PAPER_FIRST_YEAR, source, grid.notes)
     return Rate("probability", values, _PAPER_FIRST_YEAR, str(source))
 
 
 def fertility_of(table: Table) -> Rate:
-    table = with_measure(table, "asfr|f ?x|rates?|per|taux") or table
-    schedule = schedule_of(table, by_parity=True)
+    table = _of_women(with_measure(table, "asfr|f ?x|rates?|per|taux") or table)
+    schedule = _with_closed_ages(
+        schedule_of(table, by_parity=True, spare=_RARE if table.publisher else ())
+    )
+    source, ages = table.source, schedule.ages
     if schedule.sexes and FEMALE not in schedule.sexes:
-        raise table.source.error("it covers men only. Give births by the mother's age.")
-    if len(schedule.sexes) > 1:
-        sex = table.roles["sex"]
-        raise table.source.error(
-            "it goes by sex, which could be the parent's or the child's. Give all births by the "
-            "mother's age. If one part does: " + table.source.remedy("where", *table.labels(sex))
-        )
+        raise source.error("it covers men only. Give births by the mother's age.")
     schedule.refuse(schedule.values < 0, "is negative. A rate cannot be.")
-    is_fertile = [a >= _YOUNGEST_MOTHER and b <= _OLDEST_MOTHER for a, b in schedule.ages]
+    _refuse_shares(schedule)
+    is_fertile = [a >= _YOUNGEST_MOTHER and b <= _OLDEST_MOTHER for a, b in ages]
     schedule.refuse(
         (schedule.values > 0) & ~np.array(is_fertile),
         f"would apply below age {_YOUNGEST_MOTHER} or above {_OLDEST_MOTHER}. Write the ages to "
         "which the rate refers, such as 15-19 for `Under 20` and 45-49 for `45+`.",
     )
     by_parity = schedule.by_single_year(schedule.values)[:, 0]
-    unit = _unit(schedule, by_parity)
+    totals = {unit: _children_per_woman(by_parity / unit) for unit in (1, 1000)}
+    usual = [u for u in totals if by_parity.max() <= u and _TOTAL.is_usual(totals[u].max())]
+    unit = _unit(schedule, totals, usual)
     schedule.refuse(schedule.values > unit, "is over one birth a year per woman. Check the unit.")
     table.notes.append(
         f"Births a year per {'woman' if unit == 1 else f'{unit:,} women'}; none outside ages "
-        f"{schedule.ages[0].first}-{schedule.ages[-1].last}."
+        f"{ages[0].first}-{ages[-1].last}."
     )
+    if was_filled := bool(
+        np.any(schedule.zeroed & np.array([a < 40 and b >= 18 for a, b in ages]))
+    ):
+        sense.caution(table, "Nobody gives birth where values are missing.", "Fill them in.")
+    if ages[0].first > 20 or ages[-1].last < 39:
+        fact = f"There are births only at ages {ages[0].first}-{ages[-1].last}."
+        table.notes.append(Caution(fact, "Check that the file is whole."))
     values = np.zeros((len(by_parity), 2, AGES))
     highest = by_parity.max(axis=1, keepdims=True)
     values[:, FEMALE] = highest[:, 0] / unit
     shares = by_parity / np.maximum(highest, 1e-300) if by_parity.shape[1] > 1 else None
-    groups = schedule.age_groups()
-    return Rate("frequency", values, schedule.first_year, str(table.source), groups, shares)
+    rate = Rate(
+        "frequency", values, schedule.first_year, str(source), schedule.age_groups(), shares
+    )
+    suspect = sense.suspicion(table, was_filled, next((u for u in usual if u != unit), None))
+    sense.check(_TOTAL, total_fertility(rate), rate.first_year, source, table.notes, suspect)
+    return rate
+
+
+def _of_women(table: Table) -> Table:
+    name = table.roles.get("sex")
+    if not name or len(labels := table.labels(name)) < 2:
+        return table
+    check_sex_codes(table)
+    is_male = table.frame[name].map(parse_sex) == MALE
+    if is_male.any() and not table.frame["value"][is_male].fillna(0).any():
+        return table.keeping(~is_male)
+    women = [label for label in labels if parse_sex(label) == FEMALE]
+    cause = (
+        "it goes by sex, which could be the parent's or the child's. Give all births by the "
+        "mother's age."
+    )
+    raise table.source.doubt(cause, "where", women, lead="If it is the parent's: ")
+
+
+def _with_closed_ages(schedule: Schedule) -> Schedule:
+    """Offices divide births at `Under 20` by the women of 15-19, and at `45+` by those of 45-49."""
+    ages = list(schedule.ages)
+    for end, beside in ((0, 1), (-1, -2)) if len(ages) > 2 else ():
+        (first, last), width = ages[end], ages[beside].last - ages[beside].first
+        if width < 5 and end == 0 and first == 0 and 10 <= last < 20:
+            ages[end] = AgeRange(max(last - width, _YOUNGEST_MOTHER), last)
+        elif width < 5 and end and ages[end].is_open and 40 <= first <= _OLDEST_MOTHER:
+            ages[end] = AgeRange(first, first + width)
+        else:
+            continue
+        schedule.table.notes.append("An open group is read as ages {}-{}.".format(*ages[end]))
+    return replace(schedule, ages=ages)
+
+
+def _refuse_shares(schedule: Schedule) -> None:
+    table, sums = schedule.table, schedule.values.sum(axis=-1)
+    said = " ".join(own_words(table))
+    is_named = mentions(said, "shares?|percent(age)?s? ?asfr|pasfr|distribution|proportions?")
+    for whole, rates in ((100, "per 1 ?000|per thousand"), (1, "rates?|asfr|f ?x|per")):
+        adds_up = len(schedule.ages) > 4 and np.allclose(sums, whole, rtol=1e-3)
+        if adds_up and (is_named or not mentions(said, rates)):
+            raise table.source.error(
+                f"its values add up to {whole}, so they are shares of all births and not rates. "
+                "Give births per woman: each share of 1, times total fertility, over its ages' "
+                "width."
+            )
 
 
 def total_fertility(fertility: Rate) -> Floats:
@@ -104,28 +166,24 @@ def _children_per_woman(rates: Floats) -> Floats:
     return children
 
 
-def _unit(schedule: Schedule, rates: Floats) -> int:
-    source, stated = schedule.table.source, stated_unit(schedule.table)
-    if "unit" in source.options or stated == 1 or not rates.any():
+def _unit(schedule: Schedule, totals: dict[int, Floats], usual: list[int]) -> int:
+    """The stated one, or else the only one in which total fertility is `usual`."""
+    source, stated, values = schedule.table.source, stated_unit(schedule.table), schedule.values
+    if "unit" in source.options or not values.any():
         return stated or 1
-    lowest, highest = _POSSIBLE_TOTAL
-    totals = {
-        unit: _children_per_woman(rates / unit) for unit in ([stated] if stated else [1, 1000])
-    }
-    possible = [
-        unit
-        for unit, total in totals.items()
-        if rates.max() <= unit and lowest <= total.max() <= highest
-    ]
-    if len(possible) == 1:
+    if stated and (stated == 1 or stated in usual or not usual):
+        return stated
+    if not stated and len(usual) == 1:
         # A year in another unit than the rest would otherwise pass as one without births.
-        total = totals[possible[0]]
+        total = totals[usual[0]]
         if not ((total > 0) & (total < total.max() / 100)).any():
-            return possible[0]
-    highest_value = schedule.values.argmax()
-    raise source.error(
-        f"the unit is in doubt: with rates of up to {rates.max():g}, total fertility is not "
-        f"between {lowest} and {highest:g} {f'per {stated:,}' if stated else 'in just one unit'}. "
-        f"Check them, or say per how many women they are: {source.remedy('unit', '1', '1000')}",
-        schedule.rows.flat[highest_value],
+            return usual[0]
+    raise source.doubt(
+        f"the unit is in doubt: with rates of up to {values.max():g}, total fertility is not "
+        "between {:g} and {:g} ".format(*_TOTAL.usual)
+        + (f"per {stated:,}" if stated else "in just one unit")
+        + ". Check them, and head them `births per woman` or `births per 1000`.",
+        "unit",
+        ["1", "1000"],
+        schedule.rows.flat[values.argmax()],
     )

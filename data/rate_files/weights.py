@@ -78,12 +78,12 @@ def _check_calendar_order(labels: Grid) -> None:
     has_several_values = len(dates) == 12 and labels.numeric.all(axis=0).sum() > 1
     if None not in breaks or has_several_values or (len(dates) == 12 and not _from_january(dates)):
         at = max(at or 0 for at in breaks)
-        raise labels.source.error(
+        cause = (
             f"{labels.line(at)!r} is not the next month or day. List them in order from January, "
-            "with one weight each. If the file is one column with decimal commas: "
-            + labels.source.remedy("separator", "semicolon"),
-            labels.rows[at],
+            f"with one weight each."
         )
+        lead = "If the file is one column with decimal commas: "
+        raise labels.source.doubt(cause, "separator", ["semicolon"], labels.rows[at], lead)
 
 
 def _from_january(dates: list[list[int]]) -> bool:

@@ -1,7 +1,9 @@
 """The one reader behind every table that a user supplies.
 
-A file becomes a grid of cells (`files`, `text`, `grid`), the grid is divided into header and body
-(`layout`, `headings`), and the body becomes labels and values (`table`, `labels`, `numbers`).
+A file becomes a grid of cells (`files`, `packed`, `text`, `grid`). A publisher's format (`formats`)
+or the general reader (`general`, `stacks`, `layout`) finds its labels and values (`block`). Those
+become a tidy table (`table`, `selection`, `ages`, `pairs`). `advice` tries the options that an
+error could suggest. Lists of persons go through `records` and `people`.
 """
 
 from .labels import AgeRange, Count, parse_age, parse_count, parse_sex, parse_years

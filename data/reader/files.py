@@ -7,8 +7,9 @@ import zipfile
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError
 from .numbers import is_number
+from .packed import choose_part, unpacked
 from .source import Source
 
 
@@ -33,13 +34,20 @@ _FILLED_CELL = re.compile(
 
 
 def read_bytes(source: Source, limits: Limits) -> bytes:
+    """Unpacked, if they are in a gzip or a zip."""
+    return unpacked(stored_bytes(source, limits), source, limits.megabytes)
+
+
+def stored_bytes(source: Source, limits: Limits) -> bytes:
+    if source.content is not None:
+        return source.content
     try:
         status = source.path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise source.error("this is not a file. Name a CSV, xlsx, xls or Parquet file.")
         if status.st_size > limits.megabytes * 2**20:
             raise source.error(
-                f"it is over the limit of {limits.megabytes} MB. Use a smaller file."
+                f"it is over the limit of {limits.megabytes} MB. Keep only the rows that you need."
             )
         return source.path.read_bytes()
     except OSError as error:
@@ -52,8 +60,6 @@ def format_of(raw: bytes, source: Source) -> Literal["workbook", "parquet", "tex
         return "workbook"
     if "sheet" in source.options:
         raise source.error("only a workbook has sheets. Write an option as #key=value.")
-    if raw.startswith(b"\x1f\x8b"):
-        raise source.error("the file is compressed. Unpack it first.")
     return "parquet" if raw.startswith(b"PAR1") else "text"
 
 
@@ -85,7 +91,7 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
         if raw.startswith(b"PK"):
             _check_archive(raw, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        name = _choose_sheet(book, source)
+        name = choose_part(source, "sheet", book.sheet_names, lambda name: _has_data(book, name))
         return name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except (InputError, KeyboardInterrupt):
         raise
@@ -93,23 +99,6 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
         raise source.error(
             "the workbook is damaged, cut short or locked by a password. Save it again."
         ) from None
-
-
-def _choose_sheet(book: Any, source: Source) -> str:
-    names: list[str] = book.sheet_names
-    if wanted := source.options.get("sheet"):
-        for name in names:
-            if name.strip().casefold() == wanted.strip().casefold():
-                return name
-        raise source.error(str(unknown("sheet", wanted, names)))
-    with_data = [name for name in names if len(names) == 1 or _has_data(book, name)]
-    if len(with_data) != 1:
-        listed = with_data or names
-        raise source.error(
-            f"the workbook has several sheets: {', '.join(listed)}. "
-            + source.remedy("sheet", listed[0])
-        )
-    return with_data[0]
 
 
 def _has_data(book: Any, name: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.units import Floats, Ints, Mask
-from . import files, text
+from . import files, px, text
 from .numbers import is_missing_mark, is_number, parse_numbers
 from .source import Source, SourceLike
 
@@ -41,6 +41,7 @@ class Grid:
     """The cells that the file stores as numbers."""
     separator: str
     notes: list[str]
+    sheet: str = ""
 
     @cached_property
     def filled(self) -> Mask:
@@ -66,7 +67,8 @@ class Grid:
 
     def where(self, test: Callable[[str], bool]) -> Mask:
         passing = set(filter(test, set(self.cells.flat)))
-        return np.array([cell in passing for cell in self.cells.flat]).reshape(self.cells.shape)
+        found = np.fromiter(map(passing.__contains__, self.cells.flat), bool, self.cells.size)
+        return found.reshape(self.cells.shape)
 
     def line(self, row: int) -> str:
         return " ".join(filter(None, self.cells[row]))
@@ -91,12 +93,14 @@ def read_grid(given: SourceLike) -> Grid:
     kind = files.format_of(raw, source)
     if kind == "workbook":
         name, rows = files.read_sheet(raw, source)
-        return grid_of(rows, source, limits, notes=[f"Workbook, sheet {name}."])
+        return replace(grid_of(rows, source, limits, [f"Workbook, sheet {name}."]), sheet=name)
     if kind == "parquet":
         table = files.read_parquet(raw, source, limits)
         rows = [table.column_names, *zip(*(c.to_pylist() for c in table.columns), strict=True)]
         return grid_of(rows, source, limits, notes=["Parquet."], first_row=0)
     content, encoding = text.decode(raw, source)
+    if px.is_px(content):
+        return grid_of(px.px_rows(content, source, limits), source, limits, [encoding], "comma")
     limits.check_cells(content.count("\n"), source)
     separator = source.options.get("separator") or text.find_separator(content)
     notes = [encoding, f"Separator: {separator}."]

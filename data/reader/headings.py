@@ -4,7 +4,15 @@ import re
 
 from ...base.units import SEXES
 from .grid import Grid
-from .labels import is_both_sexes, is_total, parse_sex, role_of_labels, role_of_name, sexes_named
+from .labels import (
+    is_both_sexes,
+    is_total,
+    parse_age,
+    parse_sex,
+    role_of_labels,
+    role_of_name,
+    sexes_named,
+)
 from .layout import Layout, no_heading
 
 
@@ -22,10 +30,28 @@ def column_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, list[str]]]
         names_rows = not grid.filled[layout.header[-1], layout.label_columns[-1]] or (
             role_of_name(corner) == role_of_name(grid.cells[layout.header[-1], 0]) is not None
         )
-        for part in _split_off_sex(labels):
+        for part in [each for half in _split_off_year(labels) for each in _split_off_sex(half)]:
             name = role_of_labels(list(dict.fromkeys(part))) or ("" if names_rows else corner)
             dimensions.append((name or "column", part))
     return dimensions
+
+
+def stepped_ages(grid: Grid, layout: Layout) -> tuple[list[str], str] | None:
+    """Each column's age and the common heading, where age groups stand in several header rows."""
+    header = grid.cells[: layout.header[-1] + 1][-6:, layout.value_columns]
+    ages = [
+        [cell for cell in column if parse_age(cell) and not cell.isdigit()] for column in header.T
+    ]
+    levels = {list(c).index(own[-1]) for c, own in zip(header.T, ages, strict=True) if own}
+    if len(levels) < 2 or 2 * sum(map(bool, ages)) <= len(ages):
+        return None
+    labels = [
+        own[-1] if own else " ".join(filter(None, c)) for c, own in zip(header.T, ages, strict=True)
+    ]
+    if len(set(labels)) < len(labels):
+        return None
+    above_ages = header[:, [bool(own) for own in ages]].flat
+    return labels, " ".join(c for c in above_ages if c and not parse_age(c) and not is_total(c))
 
 
 def _check_named(grid: Grid, layout: Layout) -> None:
@@ -43,14 +69,23 @@ def _spread_right(labels: list[str], grid: Grid, layout: Layout, row: int) -> li
     for label, column in zip(labels, layout.value_columns, strict=True):
         current = label or current
         if not current and not is_total(grid.cells[layout.header[-1], column]):
-            raise grid.source.error(
+            cause = (
                 f"it is not clear which columns {next(filter(None, labels))!r} covers. Put it over "
-                "the first of them. If this row is a title: "
-                + grid.source.remedy("header", str(grid.rows[layout.header[-1]])),
-                grid.rows[row],
+                f"the first of them."
             )
+            last = [str(grid.rows[layout.header[-1]])]
+            raise grid.source.doubt(cause, "header", last, grid.rows[row], "If it is a title: ")
         spread.append(current or "Total")
     return spread
+
+
+def _split_off_year(labels: list[str]) -> list[list[str]]:
+    """Headings such as `Population 2020` and `Population 2021` hold two dimensions."""
+    found = [re.fullmatch(r"(.*?[^\W\d].*?)[ _]((?:19|20)\d\d)", label) for label in labels]
+    parts = [each.groups() for each in found if each]
+    if len(parts) < len(labels) or len({year for _, year in parts}) < 2:
+        return [labels]
+    return [list(part) for part in zip(*parts, strict=True)]
 
 
 def _split_off_sex(labels: list[str]) -> list[list[str]]:

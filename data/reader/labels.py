@@ -1,7 +1,9 @@
 """What the labels of a table mean: ages, sexes, counts, years and totals."""
 
+import html
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ...base.units import AGES, FEMALE, MALE
@@ -28,28 +30,51 @@ class Count(NamedTuple):
 _FEMALE = "f w female females woman women girl girls femme femmes feminin weiblich frau frauen "
 _MALE = "m h male males man men boy boys homme hommes masculin mannlich maennlich mann manner "
 _SEXES = {
-    **dict.fromkeys((_FEMALE + "mujer mujeres femmine donne vrouwen mulheres").split(), FEMALE),
-    **dict.fromkeys((_MALE + "hombre hombres maschi uomini mannen homens").split(), MALE),
+    **dict.fromkeys(
+        (
+            _FEMALE
+            + "mujer mujeres femmine donne vrouwen mulheres "
+            + "kvinnor kvinner kvinder naiset"
+        ).split(),
+        FEMALE,
+    ),
+    **dict.fromkeys(
+        (
+            _MALE + "hombre hombres varones maschi uomini mannen homens " + "menn mænd miehet"
+        ).split(),
+        MALE,
+    ),
 }
+_BOTH_SEXES = ("les deux sexes", "ambos sexos", "ambos os sexos", "begge kjønn", "bada konen")
 _NUMBER_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 _NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
 _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
 
-_AGE_WORDS = r"(?<![a-z])(age[ds]?|years?|yrs?|y|old|of|de|ans?|anos?|anni|jahren?|jahr)(?![a-z])"
+_AGE_WORDS = (
+    r"(?<![a-z])(age[ds]?|years?|yrs?|y|olds?|of|from|de|ans?|anos?|anni|jahren?|jahr|ar|jaar)(?![a-z])"
+    r"|(?<=\d)-?(jahrige?|year-olds?)\b"
+)
 _OR_MORE = (
     r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus|(?:und|oder) "
-    r"(?:alter|mehr)|[yo] mas"
+    r"(?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais|eller (?:mer|eldre)|og over"
 )
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|insgesamt|gesamt|zusammen"
-    r"|summe|totaal|tous( (les )?ages)?|both( sexes)?|(.*: )?all categories.*"
-    r"|all( (ages|sexes|persons|people|households|families|areas|years|usual residents))?"
+    r"|summe|totaal|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
+    r"|(.*: )?all categories.*"
+    r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {
-    "age": r"\b(age[sp]?|age5p|agegroup|alter|altersgruppe|edad|eta)\b|^x$",
-    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso)\b",
+    "age": (
+        r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
+        r"|leeftijd)\b|^x$"
+    ),
+    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn)\b",
     "parity": r"\bparity\b|\b(earlier|previous) births\b",
-    "year": r"^(calendar |reference )?(years?|period|periode|time|time period|annee|jahr|ano)$",
+    "year": (
+        r"^(calendar |reference )?(years?|period|periode|time|time period|annee|jahr|ano|ar"
+        r"|stichtag)$"
+    ),
 }
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
@@ -57,9 +82,10 @@ _MEASURE = (
 )
 
 
+@lru_cache(2**12)
 def plain(label: str) -> str:
     """Lower case, without accents, footnote marks or unusual spaces and dashes."""
-    label = re.sub(r"\[note[^\]]*\]|[*†¹²³]+$", "", label.casefold())
+    label = re.sub(r"\[note[^\]]*\]|[*†¹²³]+$|\\[\d,]+$", "", html.unescape(label).casefold())
     label = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKD", label))
     return " ".join("".join(c for c in label if not unicodedata.combining(c)).split())
 
@@ -79,7 +105,9 @@ def parse_age(label: str) -> AgeRange | None:
         found := re.fullmatch(rf"\[{n}[,;]{n}[)\[]", text)
     ):
         first, last = int(found[1]), int(found[2]) - 1
-    elif found := re.fullmatch(rf"{n}(?:-|--|to|a|bis){n}", text):
+    elif (found := re.fullmatch(rf"{n}(?:-|--|to|a|bis){n}", text)) or (
+        (found := re.fullmatch(rf"{n}and{n}", text)) and int(found[2]) == int(found[1]) + 1
+    ):
         first, last = int(found[1]), int(found[2])
     elif found := re.fullmatch(rf"{n}(?:{_OR_MORE})|(?:>=|≥|ge){n}", text):
         first = int(found[1] or found[2])
@@ -97,11 +125,23 @@ def parse_age(label: str) -> AgeRange | None:
 
 def parse_sex(label: str) -> int | None:
     """FEMALE or MALE. Codes such as 1 and 2 are not read, as offices use them both ways round."""
-    return _SEXES.get(plain(label))
+    return _SEXES.get(plain(label).rstrip("+:"))
 
 
 def sexes_named(text: str, initials: bool = False) -> set[int]:
-    return {_SEXES[word] for word in words(text) if word in _SEXES and (initials or len(word) > 1)}
+    said = words(re.sub(r"(?i)isle of man", "", text))
+    return {_SEXES[word] for word in said if word in _SEXES and (initials or len(word) > 1)}
+
+
+def sexes_of_names(first: str, second: str) -> tuple[int, int] | None:
+    """For two files or sheets whose names differ by sex, as `mxF` and `mxM` do."""
+    own = [sexes_named(name) for name in (first, second)]
+    if len(own[0]) == len(own[1]) == 1:
+        return (min(own[0]), min(own[1])) if own[0] != own[1] else None
+    letters = "".join(a + b for a, b in zip(first, second, strict=False) if a != b).lower()
+    if len(first) != len(second) or sorted(letters) not in (["f", "m"], ["m", "w"]):
+        return None
+    return _SEXES[letters[0]], _SEXES[letters[1]]
 
 
 def parse_count(label: str) -> Count | None:
@@ -117,7 +157,9 @@ def parse_count(label: str) -> Count | None:
 def parse_years(label: str) -> tuple[int, int] | None:
     """The two ends, as written, of `2020` or `2020-2025`."""
     year = r"(1[5-9]\d\d|2[0-4]\d\d)"
-    found = re.fullmatch(rf"[xy]?{year}(?:\.0+)?(?: ?(?:-|to|a) ?{year})?", plain(label))
+    # Offices date a count, and a rate for a year, by its first, middle or last day.
+    text = re.sub(r"^(31\.12|01\.01|30\.06)\.|-(12-31|01-01|07-01|06-30)$", "", plain(label))
+    found = re.fullmatch(rf"[xy]?{year}(?:\.0+)?(?: ?(?:-|/|to|a) ?{year})?", text)
     if not found:
         return None
     first, last = int(found[1]), int(found[2] or found[1])
@@ -129,7 +171,7 @@ def is_total(label: str) -> bool:
 
 
 def is_both_sexes(label: str) -> bool:
-    return is_total(label) or plain(label) in ("persons", "people", "t", "b")
+    return is_total(label) or plain(label) in ("persons", "people", "t", "b", *_BOTH_SEXES)
 
 
 def looks_like_date(label: str) -> bool:

@@ -8,10 +8,10 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.units import Ints, Mask
 from .grid import Grid
-from .labels import is_total, parse_age, parse_sex, parse_years, role_of_name, words
+from .labels import is_total, parse_age, parse_sex, parse_years, plain, role_of_name, words
 
-_CLASSIFIER = re.compile(r"\b(code|id|index|size|month|day|span|width|date)$|^n$")
-_REMARKS = re.compile(r"notes?|comments?|remarks?|(obs )?flags?|obs status|footnotes?|source")
+_CLASSIFIER = re.compile(r"\b(code|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$")
+_REMARKS = re.compile(r"notes?|comments?|remarks?|flags?|footnotes?|source")
 _MOST_HEADER_ROWS = 4
 
 
@@ -39,11 +39,11 @@ def find_layout(grid: Grid) -> Layout:
             "of labels."
         )
     if start == 0:
-        raise grid.source.error(
-            "there is no header above this row. Add one that names the columns. If this is the "
-            f"header: {grid.source.remedy('header', str(grid.rows[0]))}",
+        cause, row = (
+            "there is no header above this row. Add one that names the columns.",
             grid.rows[0],
         )
+        raise grid.source.doubt(cause, "header", [str(row)], row, "If this is the header: ")
     _check_width(grid, start, has_data)
     labels, values = _split_columns(grid, stated or _rows_above(grid, start), has_data)
     header = stated or _header_rows(grid, start, values)
@@ -73,6 +73,8 @@ def _has_lost_values(grid: Grid, row: int, has_data: Mask) -> bool:
     """A first row whose values are blank or mistyped must not pass for part of the header."""
     if row < 1 or grid.is_note[row] or _names_a_role(grid, row):
         return False
+    if sum(bool(parse_age(cell)) for cell in grid.cells[row]) > 1 and not grid.filled[row, 0]:
+        return False
     below = grid.cells[has_data]
     mostly_numbers = 2 * grid.numeric[has_data].sum(axis=0) > has_data.sum()
     for column in np.flatnonzero(grid.filled[row]):
@@ -82,6 +84,8 @@ def _has_lost_values(grid: Grid, row: int, has_data: Mask) -> bool:
         if not mostly_numbers[column] and not is_total(cell) and cell in below[:, column]:
             return True
     has_header_above = grid.filled[row - 1].all() and grid.rows[row - 1] + 1 == grid.rows[row]
+    if has_header_above and grid.numeric[row, -1] and grid.filled[row].sum() == 1:
+        return not parse_years(grid.cells[row, -1])  # It has lost its label.
     return has_header_above and mostly_numbers.sum() == 1 and not grid.filled[row, -1]
 
 
@@ -172,9 +176,22 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
         distinct = set(cells[grid.numeric[has_data, column], column])
         return all(re.fullmatch(r"-?\d+([.,]0{1,2})?", cell) for cell in distinct)
 
+    named = {
+        plain(grid.source.options[role]) for role in ("age", "sex") if role in grid.source.options
+    }
+
     def holds_labels(column: int) -> bool:
         name = column_name(grid, header, column)
-        if 2 * numbers[column] < filled[:, column].sum() or role_of_name(name):
+        if 2 * numbers[column] < filled[:, column].sum() or plain(name) in named:
+            return True
+        if (role := role_of_name(name)) == "year":  # Under `ex`, `years` is a unit.
+            return is_whole(column)
+        if role:  # After the ages, `Other ages` is one more of them.
+            ages_before = sum(bool(parse_age(cell)) for cell in grid.cells[header[-1], :column])
+            return role != "age" or ages_before < 2
+        may_be_year = not name or words(name)[-2:] == ["and", "year"]
+        years = sum(map(bool, map(parse_years, cells[:, column]))) if may_be_year else 0
+        if column != used[-1] and years > 0.9 * len(cells):
             return True
         classifies = _CLASSIFIER.search(" ".join(words(name))) if name else column == 0
         return bool(classifies) and column != used[-1] and is_whole(column)
@@ -185,11 +202,9 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
     labels = [column for column in used if holds_labels(column)] or used[:1]
     values = [column for column in used if column not in labels]
     if not labels or not values:
-        raise grid.source.error(
-            "it needs a column of labels and a column of numbers. Check the header, or say how "
-            f"many columns hold labels: {grid.source.remedy('labels', '1')}",
-            grid.rows[header[-1]],
-        )
+        cause = "it needs a column of labels and a column of numbers. Check the header."
+        lead = "If only the first column holds labels: "
+        raise grid.source.doubt(cause, "labels", ["1"], grid.rows[header[-1]], lead)
     return labels, values
 
 
@@ -236,4 +251,6 @@ def _body_rows(
     repeats_header = (grid.cells[rows] == grid.cells[header[-1]]).all(axis=1)
     is_comment = np.array([cell.startswith(("#", "//")) for cell in grid.cells[rows, 0]])
     is_remark = grid.is_note[rows] & ~grid.filled[rows][:, values].any(axis=1) & is_comment
+    if (repeats_header | is_remark).all():
+        raise grid.source.error("every row is the same as the header. Add labels and values.")
     return rows[~repeats_header & ~is_remark]

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from .labels import plain, sexes_named, words
-from .table import Table
+from .long_table import Table
 
 _PER = r"(?:\bper|\bpour|\bje|\bpor|/) ?"
 _UNITS = {
@@ -12,8 +12,9 @@ _UNITS = {
     10_000: rf"{_PER}10[ ,.']?000\b",
     1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|thousand|mille)|‰",
     100: rf"{_PER}100(?![ ,.']?\d{{3}})\b",
-    1: rf"{_PER}(woman|man|person|femme)\b",
+    1: rf"{_PER}(woman|female|man|person|femme)\b",
 }
+_BESIDE_A_MEASURE = r"margin|error|surviv\w+|crude|total fertility|(lower|upper) (bound|limit|ci)"
 
 
 def mentions(text: str, pattern: str) -> bool:
@@ -26,16 +27,30 @@ def with_measure(table: Table, pattern: str) -> Table | None:
     for name in table.dimensions:
         if name not in table.roles.values():
             found = [label for label in table.labels(name) if mentions(label, pattern)]
+            found = [label for label in found if not mentions(label, _BESIDE_A_MEASURE)]
+            if len(found) > 1 and len(set(map(plain, found))) == 1:
+                cause = f"{found[0]!r} and {found[1]!r} look like one measure. Spell them alike."
+                raise table.error_at(name, found[1], cause)
             if len(found) == 1:
                 heading = f"{table.heading} {found[0]}".strip()
                 return replace(table.only(name, found[0]), heading=heading)
-    return table if mentions(table.heading, pattern) else None
+    is_named = mentions(table.heading, pattern) and not mentions(table.heading, "surviv\\w+")
+    return table if is_named else None
 
 
 def captions(table: Table) -> list[str]:
     """What is said of the values: first in the table itself, then around it."""
     alone = [labels[0] for name in table.dimensions if len(labels := table.labels(name)) == 1]
     return [" ".join([table.heading, *alone]), " ".join([*table.titles, *table.dimensions])]
+
+
+def own_words(table: Table) -> list[str]:
+    """The captions without the footnotes."""
+    return [captions(table)[0], table.above]
+
+
+def in_thousands(texts: list[str]) -> bool:
+    return any(re.search(r"thousands|milliers|['(]000|\b000s", text, re.I) for text in texts)
 
 
 def stated_unit(table: Table) -> int | None:
@@ -50,8 +65,8 @@ def stated_unit(table: Table) -> int | None:
         if re.search(r"%|\bper ?cent", text) and not table.frame["cell"].str.endswith("%").any():
             units = [*(units or [1]), 100]
         if len(units) > 1:
-            remedy = source.remedy("unit", *map(str, units))
-            raise source.error(f"the unit is in doubt. Say per how many the rates are: {remedy}")
+            cause = "the unit is in doubt. Let the heading say per how many the rates are."
+            raise source.doubt(cause, "unit", map(str, units))
         if units:
             return units[0]
     return None
@@ -59,7 +74,7 @@ def stated_unit(table: Table) -> int | None:
 
 def sex_in_captions(table: Table) -> int | None:
     """The one sex that the heading, the titles or the sheet's name speak of."""
-    for caption in [*captions(table), table.source.options.get("sheet", "")]:
+    for caption in [*captions(table), table.sheet]:
         if sexes := sexes_named(caption):
             return min(sexes) if len(sexes) == 1 else None
     return None

@@ -90,11 +90,8 @@ def _decimal_mark(
     # Where the comma is the decimal mark, programs separate cells with something else.
     if separator == "comma":
         return "point"
-    raise source.error(
-        f"in {doubtful!r}, the mark could set off thousands or decimals. "
-        + source.remedy("decimal", "point", "comma"),
-        rows[at],
-    )
+    cause = f"in {doubtful!r}, the mark could set off thousands or decimals."
+    raise source.doubt(cause, "decimal", ["point", "comma"], rows[at])
 
 
 def not_a_number(cell: str) -> str:

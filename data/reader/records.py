@@ -2,99 +2,63 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...base.documents import read_small_text
 from ...base.errors import InputError
 from ...base.folders import columns_file
-from ...base.units import Floats, Ints, Mask
+from ...base.units import Ints, Mask
 from . import files, text
-from .grid import Grid, Texts, grid_of, starts_note
-from .labels import parse_sex
-from .numbers import not_a_number, parse_numbers
+from .grid import Grid, grid_of, starts_note
+from .record_list import Records, is_filled
 from .source import Source, SourceLike
 
 _LIMITS = files.RECORD_LIMITS
 _HEADER_WITHIN = 300
 
 
-@dataclass(frozen=True, eq=False)
-class Records:
-    origin: Source
-    lines: Ints = field(repr=False)
-    """Each record's row in the file."""
-    _columns: dict[str, Any] = field(repr=False)
-    """Arrow arrays of text, which take far less memory than Python's strings."""
-    _typed: dict[str, Mask] = field(repr=False)
-    _separator: str = ""
-    known_text: frozenset[str] = frozenset()
-    """The columns that were written as text, whatever their cells look like."""
+@dataclass(frozen=True)
+class _Header:
+    """The names that a header must have, each under any of its spellings."""
 
-    @property
-    def source(self) -> str:
-        return str(self.origin)
+    required: Sequence[str]
+    spellings: Mapping[str, Sequence[str]]
 
-    @property
-    def names(self) -> list[str]:
-        return list(self._columns)
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def text(self, name: str) -> Texts:
-        labels, codes = self._distinct(name)
-        return labels[codes]
-
-    def numbers(self, name: str, missing: ArrayLike = False) -> Floats:
-        """NaN where the cell is blank, or is one of those that the caller knows to be `missing`."""
-        cells = self._columns[name]
-        typed = self._typed.get(name, np.zeros(len(self), bool))
-        values, _ = parse_numbers(cells, self.lines, typed, self.origin, self._separator)
-        if (wrong := np.isnan(values) & _is_filled(cells) & ~np.asarray(missing)).any():
-            at = int(wrong.argmax())
-            raise self.error(at, f"under {name}, {not_a_number(cells[at].as_py())}")
-        return values
-
-    def sexes(self, name: str) -> Ints:
-        labels, codes = self._distinct(name)
-        sexes = [parse_sex(label) for label in labels]
-        if {"h", "m"} <= {
-            label.lower() for label in labels
-        }:  # Hombre and mujer, or homme and male?
-            sexes = [None if len(a) == 1 else sex for a, sex in zip(labels, sexes, strict=True)]
-        if None in sexes:
-            code = sexes.index(None)
-            raise self.error(
-                int((codes == code).argmax()),
-                f"under {name}, {labels[code]!r} is not a sex. Write female or male.",
+    def find(self, rows: Sequence[Iterable[str]], source: Source) -> int:
+        wanted = {n.lower(): set(self.spellings.get(n, [n.lower()])) for n in self.required}
+        names = [set(map(_name, row)) for row in rows]
+        lacking = [[name for name in wanted if wanted[name].isdisjoint(row)] for row in names]
+        if fewest := min(lacking, key=len):
+            other = f" If it has another name, give it as the option {fewest[0]}." * bool(
+                self.spellings
             )
-        return np.array(sexes, np.int8)[codes]
-
-    def error(self, position: int, cause: str) -> InputError:
-        return self.origin.error(cause, self.lines[position])
-
-    def _distinct(self, name: str) -> tuple[Texts, Ints]:
-        encoded = self._columns[name].combine_chunks().dictionary_encode()
-        return np.array(encoded.dictionary.to_pylist(), object), np.asarray(encoded.indices)
+            raise source.error(
+                f"no header row names {', '.join(fewest)}. It needs the columns "
+                f"{', '.join(wanted)}.{other}"
+            )
+        return lacking.index(fewest)
 
 
-def read_records(source: SourceLike, required: Sequence[str]) -> Records:
-    """The header is the row that has the `required` names, in any case."""
-    source = Source.parse(source)
+def read_records(
+    source: SourceLike,
+    required: Sequence[str],
+    spellings: Mapping[str, Sequence[str]] | None = None,
+) -> Records:
+    """The header is the row that has the `required` names, or their `spellings`, in any case."""
+    source, header = Source.parse(source), _Header(required, spellings or {})
     raw = files.read_bytes(source, _LIMITS)
     if is_text := _written_columns(raw, source):
-        return _as_written(raw, is_text, source, required)
+        return _as_written(raw, is_text, source, header)
     kind = files.format_of(raw, source)
     if kind == "parquet":
-        return _from_parquet(files.read_parquet(raw, source, _LIMITS), source, required)
+        return _from_parquet(files.read_parquet(raw, source, _LIMITS), source, header)
     if kind == "workbook":
-        return _from_grid(grid_of(files.read_sheet(raw, source)[1], source, _LIMITS, []), required)
-    content, _ = text.decode(raw, source)
+        return _from_grid(grid_of(files.read_sheet(raw, source)[1], source, _LIMITS, []), header)
+    content, encoding = text.decode(raw, source)
     del raw
     stated = source.options.get("separator")
     candidates = [
@@ -102,17 +66,18 @@ def read_records(source: SourceLike, required: Sequence[str]) -> Records:
         for number, line in enumerate(text.first_lines(content), 1)
         for separator in ([stated] if stated else text.SEPARATORS)
     ]
-    at = _find_header([cells for cells, _, _ in candidates], source, required)
-    names, number, separator = candidates[at]
+    names, number, separator = candidates[header.find([row for row, _, _ in candidates], source)]
     if separator == "spaces":
         rows = text.split_rows(content, separator, source)
-        return _from_grid(grid_of(rows, source, _LIMITS, [], separator), required)
-    return _from_separated(content, names, number, separator, source)
+        records = _from_grid(grid_of(rows, source, _LIMITS, [], separator), header)
+    else:
+        records = _from_separated(content, names, number, separator, source)
+    return replace(records, notes=(encoding, f"Separator: {separator}."))
 
 
 def _written_columns(raw: bytes, source: Source) -> dict[str, bool]:
     """What `write_csv` noted of this very file. One that was edited since is read as any other."""
-    if not (path := columns_file(source.path)).exists():
+    if source.content is not None or not (path := columns_file(source.path)).exists():
         return {}
     try:
         record = json.loads(read_small_text(path))
@@ -122,14 +87,12 @@ def _written_columns(raw: bytes, source: Source) -> dict[str, bool]:
         raise InputError(f"{path} is damaged. Use another copy, or delete it.") from None
 
 
-def _as_written(
-    raw: bytes, is_text: dict[str, bool], source: Source, required: Sequence[str]
-) -> Records:
+def _as_written(raw: bytes, is_text: dict[str, bool], source: Source, header: _Header) -> Records:
     """With nothing trimmed or guessed."""
     import pyarrow as pa
     from pyarrow import csv
 
-    _find_header([is_text], source, required)
+    header.find([is_text], source)
     try:
         table = csv.read_csv(
             pa.BufferReader(raw),
@@ -142,17 +105,6 @@ def _as_written(
     columns = dict(zip(is_text, table.columns, strict=True))
     lines, known_text = np.arange(len(table)) + 2, frozenset(filter(is_text.get, is_text))
     return Records(source, lines, columns, {}, "comma", known_text)
-
-
-def _find_header(rows: Sequence[Iterable[str]], source: Source, required: Sequence[str]) -> int:
-    wanted = [name.lower() for name in required]
-    lacking = [[name for name in wanted if name not in set(map(_name, row))] for row in rows]
-    fewest = min(lacking, key=len)
-    if fewest:
-        raise source.error(
-            f"no header row names {', '.join(fewest)}. It needs the columns {', '.join(wanted)}."
-        )
-    return lacking.index(fewest)
 
 
 def _name(cell: str) -> str:
@@ -222,20 +174,20 @@ def _is_prose(first_cell: str, filled_cells: int) -> bool:
     return starts_note(first_cell) or (filled_cells == 1 and len(first_cell.split()) > 2)
 
 
-def _from_grid(grid: Grid, required: Sequence[str]) -> Records:
+def _from_grid(grid: Grid, wanted: _Header) -> Records:
     import pyarrow as pa
 
-    header = _find_header(grid.cells[:_HEADER_WITHIN].tolist(), grid.source, required)
+    header = wanted.find(grid.cells[:_HEADER_WITHIN].tolist(), grid.source)
     body = grid.part(slice(header + 1, None))
     columns = [pa.chunked_array([column], pa.string()) for column in body.cells.T]
     names = grid.cells[header].tolist()
     return _records(grid.source, names, columns, body.rows, list(body.typed.T), grid.separator)
 
 
-def _from_parquet(table: Any, source: Source, required: Sequence[str]) -> Records:
+def _from_parquet(table: Any, source: Source, header: _Header) -> Records:
     import pyarrow as pa
 
-    _find_header([table.column_names], source, required)
+    header.find([table.column_names], source)
     columns, typed = [], []
     for name, column in zip(table.column_names, table.columns, strict=True):
         is_float = pa.types.is_floating(column.type)
@@ -261,11 +213,16 @@ def _records(
     import pyarrow.compute
 
     compute: Any = pyarrow.compute
+    # A survey's own SEX may stand beside a sex that someone worked out from it.
+    is_survey = "AGEP" in names or "PERNUM" in names
+    names = [
+        f"old_{n}" if is_survey and n != n.upper() and n.upper() in names else n for n in names
+    ]
     names = [_name(name) for name in names]
     if repeated := next((name for name in names if name and names.count(name) > 1), None):
         raise source.error(f"two columns are named {repeated}. Rename or remove one.")
     columns = [compute.utf8_trim_whitespace(column) for column in columns]
-    filled = sum(map(_is_filled, columns), np.zeros(len(lines), np.int32))
+    filled = sum(map(is_filled, columns), np.zeros(len(lines), np.int32))
     kept = filled > 0
     for at in np.flatnonzero(kept)[::-1]:
         first_cell, count = columns[0][int(at)].as_py(), int(filled[at])
@@ -273,7 +230,7 @@ def _records(
             break
         kept[at] = False
     for name, column in list(zip(names, columns, strict=True))[1:]:  # The first may be an index.
-        if not name and (stray := _is_filled(column) & kept).any():
+        if not name and (stray := is_filled(column) & kept).any():
             at = int(stray.argmax())
             raise source.error(
                 f"{column[at].as_py()!r} has no heading. Name its column.", lines[at]
@@ -285,10 +242,3 @@ def _records(
         {name: mask[kept] for name, mask in zip(names, typed, strict=False)},
         separator,
     )
-
-
-def _is_filled(cells: Any) -> Mask:
-    import pyarrow.compute
-
-    compute: Any = pyarrow.compute
-    return np.asarray(compute.binary_length(cells)) > 0

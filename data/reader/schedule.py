@@ -1,7 +1,7 @@
 """A table's values by year, sex, parity and age group, with nothing missing or repeated."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,9 @@ from .labels import (
     parse_sex,
     parse_years,
 )
-from .table import Table
+from .long_table import Table
+from .numbers import is_missing_mark
+from .source import Caution, Doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +32,19 @@ class Schedule:
     sexes: list[int]
     """Empty if the table does not go by sex."""
     periods: list[range]
+    zeroed: Mask | bool = False
+    """The values that were missing, and stand as 0."""
 
     @property
     def first_year(self) -> int | None:
         return self.periods[0].start if self.periods else None
 
-    def refuse(self, wrong: Mask, cause: str) -> None:
+    def refuse(self, wrong: Mask, cause: str, units: Collection[str] = ()) -> None:
         """Report the first value that is `wrong`. The `cause` follows the value."""
         if (wrong := np.broadcast_to(wrong, self.values.shape)).any():
             at = self.rows[wrong].argmin()
-            raise self.table.source.error(
-                f"{self.values[wrong][at]:g} {cause}", self.rows[wrong][at]
-            )
+            cause, row = f"{self.values[wrong][at]:g} {cause}", self.rows[wrong][at]
+            raise self.table.source.doubt(cause, "unit", units, row, "If that is the unit: ")
 
     def by_single_year(self, values: Floats, ages: list[AgeRange] | None = None) -> Floats:
         """Repeat each value for its years and ages. Other ages get zero."""
@@ -58,7 +61,19 @@ class Schedule:
         return starts_group.cumsum() - 1
 
 
-def schedule_of(table: Table, by_parity: bool = False) -> Schedule:
+def schedule_of(table: Table, by_parity: bool = False, spare: Collection[int] = ()) -> Schedule:
+    """Age groups that start at a `spare` age may lack their values, which are then `zeroed`."""
+    try:
+        return _schedule(table, by_parity, spare)
+    except Doubt as doubt:
+        # A long series often has early years with other ages, or gaps.
+        year = table.roles.get("year")
+        if year and not doubt.choices and table.publisher:
+            doubt.choices, doubt.lead = [("where", table.choices(year)[0])], "Or take one year: "
+        raise
+
+
+def _schedule(table: Table, by_parity: bool, spare: Collection[int]) -> Schedule:
     age = _age_dimension(table)
     year, sex = table.roles.get("year"), table.roles.get("sex")
     parity = table.roles.get("parity") if by_parity else None
@@ -66,7 +81,11 @@ def schedule_of(table: Table, by_parity: bool = False) -> Schedule:
         sex = None
     keys = [year, sex, parity, age]
     _check_one_value_each(table, [name for name in keys if name])
-    table = table.complete()
+    frame, lacking = table.frame, table.frame["value"].isna()
+    old = [label for label in table.labels(age) if (a := parse_age(label)) and a.first in spare]
+    marks = [cell for cell in set(frame["cell"][lacking]) if not cell or is_missing_mark(cell)]
+    excused = lacking & frame[age].isin(old) & frame["cell"].isin(marks)
+    table = replace(table, frame=frame.assign(value=frame["value"].mask(excused, 0))).complete()
     periods, year_at = _periods(table, year) if year else ([], {})
     sexes, sex_at = _sexes(table, sex) if sex else ([], {})
     ages, age_at = _ages(table, age)
@@ -85,9 +104,14 @@ def schedule_of(table: Table, by_parity: bool = False) -> Schedule:
     ):
         at = overwritten.argmax()
         raise table.source.error(
-            f"it means the same as row {frame['row'].iloc[at]} under other labels. Keep one.",
+            f"it means the same as {table.source.row_name(frame['row'].iloc[at])} under other "
+            "labels. Keep one.",
             rows[*index][at],
         )
+    zeroed = rows < 0
+    zeroed[*index] = lacking
+    if table.publisher:  # They leave out the rows for which they have nothing.
+        rows[(rows < 0) & [age.first in spare for age in ages]] = rows.max()
     if (rows < 0).any():
         hole = np.argwhere(rows < 0)[0]
         key = ", ".join(
@@ -100,7 +124,7 @@ def schedule_of(table: Table, by_parity: bool = False) -> Schedule:
             f"there is no value for {key}. Add it, or check that the file is whole.",
             before[-1] if len(before) else frame["row"].iloc[0],
         )
-    return Schedule(table, values, rows, ages, sexes, periods)
+    return Schedule(table, values, rows, ages, sexes, periods, zeroed)
 
 
 def _age_dimension(table: Table) -> str:
@@ -117,16 +141,15 @@ def _age_dimension(table: Table) -> str:
 
 
 def _check_one_value_each(table: Table, keys: list[str]) -> None:
-    others = [name for name in table.dimensions if name not in keys and len(table.labels(name)) > 1]
-    if others and table.frame.duplicated(keys).any():
-        name = min(others, key=lambda name: len(table.labels(name)))
-        labels, source = table.labels(name), table.source
+    others = table.varying([name for name in table.dimensions if name not in keys], beside=[])
+    if others and (repeat := table.repeat(keys)):
+        # A dimension that follows from the keys, as a code for the age does, chooses nothing.
+        distinct = len(table.frame.drop_duplicates(keys))
+        dividing = [n for n in others if len(table.frame.drop_duplicates([*keys, n])) > distinct]
+        name = min(dividing or others, key=lambda name: len(table.labels(name)))
+        cause = f"{repeat[0]} Choose one {name} of {table.listed(name)}."
         option = "column" if name.startswith("column") else "where"
-        remedy = source.remedy(option, labels[0])
-        if option in source.options:
-            remedy = f"Add |{labels[0]} to the option {option}."
-        listed = ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
-        table.check_unique(keys, f"Choose one {name} of {listed}. {remedy}")
+        raise table.source.doubt(cause, option, table.choices(name), repeat[1])
 
 
 def _parsed(table: Table, name: str, parse: Callable, cause: Callable[[str], str]) -> dict:
@@ -145,8 +168,22 @@ def _positions(parsed: dict) -> tuple[list, dict[str, int]]:
 
 
 def _sexes(table: Table, name: str) -> tuple[list[int], dict[str, int]]:
+    check_sex_codes(table)
     cause = f"is not a sex. Write {' or '.join(SEXES)}."
     return _positions(_parsed(table, name, parse_sex, lambda _: cause))
+
+
+def check_sex_codes(table: Table) -> None:
+    """Offices use 1 and 2 both ways round, so only the user can say."""
+    name = table.roles.get("sex")
+    if name and len(labels := table.labels(name)) > 1 and all(map(str.isdigit, labels)):
+        cause = (
+            f"{labels[0]!r} is not a sex. Write {' or '.join(SEXES)}, or give their codes as the "
+            f"options female and male."
+        )
+        raise table.source.doubt(
+            cause, "female", labels[::-1], table.frame["row"].iloc[0], "For the women's: "
+        )
 
 
 def _parities(table: Table, name: str) -> dict[str, int]:
@@ -169,6 +206,13 @@ def _periods(table: Table, name: str) -> tuple[list[range], dict[str, int]]:
     if len(spans) > 1 and all(a < b for a, b in spans) and spans[0][1] == spans[1][0]:
         spans = [(first, last - 1) for first, last in spans]
         table.notes.append("Each period ends where the next begins.")
+    steps = {b[0] - a[0] for a, b in pairwise(spans)}
+    # A shorter gap is more likely to be a lost year.
+    if all(a == b for a, b in spans) and steps - {1} and steps <= {1, *range(4, 11)}:
+        ends = [first - 1 for first, _ in spans[1:]] + [spans[-1][0] + (4 if steps == {5} else 0)]
+        spans = [(first, end) for (first, _), end in zip(spans, ends, strict=True)]
+        fact = f"Its years are up to {max(steps)} apart, so each holds until the next."
+        table.notes.append(Caution(fact, "For a smooth change, give every year."))
     _check_unbroken(table, name, places, spans, "year")
     return [range(first, last + 1) for first, last in spans], places
 

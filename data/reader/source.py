@@ -1,11 +1,21 @@
 """Where a table is, and the options that settle what its file leaves open."""
 
+import logging
 import os
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 
 from ...base.errors import InputError, unknown
+from ...base.units import FEMALE, MALE, SEXES
+from . import frames
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+PEOPLES_COLUMNS = ("id", "sex", "age", "household", "partner", "mother", "father")
 OPTIONS: dict[str, tuple[str, ...]] = {
     "sheet": (),
     "encoding": (),
@@ -18,8 +28,43 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "missing": ("zero",),
     "unit": ("1", "100", "1000", "10000", "100000"),
     "measure": ("qx", "mx"),
+    "hold": ("yes",),
+    **dict.fromkeys(("with", "file", "table", "month", *SEXES, *PEOPLES_COLUMNS), ()),
 }
 """Each option, with its values where they are few."""
+SECOND_TABLE = 10**9
+"""Added to the row numbers of the second of two files or sheets."""
+
+
+class Doubt(InputError):
+    """An error that an option may settle. `advised` tries them, and names those that work."""
+
+    cause = ""
+    choices: Sequence[tuple[str, str]] = ()
+    lead = ""
+    """Words before the advice. With them it is a guess at the cause, and not a choice to make."""
+
+
+class Caution(str):
+    """A note on a file that belongs with the results, since something was guessed or filled in."""
+
+    fact: str
+    remedy: str
+
+    def __new__(cls, fact: str, remedy: str = "") -> Self:
+        caution = super().__new__(cls, f"{fact} {remedy}".strip())
+        caution.fact, caution.remedy = fact, remedy
+        return caution
+
+
+def cautions_in(notes: Iterable[str]) -> list[Caution]:
+    return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
+
+
+def warn(source: "Source", notes: Iterable[str]) -> None:
+    """For readers that have no model whose notes could show the cautions."""
+    for caution in cautions_in(notes):
+        logging.getLogger("kintown").warning("Note: %s: %s", source, caution)
 
 
 @dataclass(frozen=True)
@@ -28,13 +73,53 @@ class Source:
 
     path: Path
     options: dict[str, str] = field(default_factory=dict, hash=False)
+    content: bytes | None = field(default=None, repr=False)
+    """A DataFrame's, which has no file."""
+    is_trial: bool = field(default=False, compare=False)
+    """Whether the options are ours, being tried as advice."""
 
     @classmethod
-    def parse(cls, given: "SourceLike") -> "Source":
+    def parse(cls, given: "SourceLike", **options: Any) -> "Source":
+        """Also from a DataFrame, or from a pair with a table for each sex."""
+        if options:
+            source = cls.parse(given)
+            more = "&".join(f"{key}={value}" for key, value in options.items())
+            return replace(source, options=source.options | _parse_options(str(source), more))
         if isinstance(given, Source):
             return given
-        path, options = split_options(os.fspath(given))
-        return cls(Path(path), _parse_options(path, options[1:]))
+        if isinstance(given, list | tuple) and len(given) == 2:
+            return cls._pair(*(cls.parse(each).kept() for each in given))
+        if frames.holds_frames(given):
+            return cls(Path(frames.FRAME), content=frames.as_bytes(given))
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"A {type(given).__name__} is no table. Give a file or a DataFrame.")
+        path, rest = split_options(os.fspath(given))
+        return cls(Path(path), _parse_options(path, rest[1:]))
+
+    @classmethod
+    def _pair(cls, first: "Source", second: "Source") -> "Source":
+        sheets = [source.options.get("sheet") for source in (first, second)]
+        if first.path == second.path and all(sheets):
+            both = "|".join(map(str, sheets))
+            first, second = first.with_option("sheet", both), second.with_option("sheet", both)
+        if first.options != second.options:
+            raise InputError(f"{first} and {second} are read together. Give both the same options.")
+        other = os.path.relpath(second.path, first.path.parent)
+        return first if first.path == second.path else first.with_option("with", other)
+
+    def kept(self) -> "Source":
+        """The same table in a file that lasts."""
+        return self if self.content is None else Source(frames.keep(self.content), self.options)
+
+    @property
+    def parts(self) -> list["Source"]:
+        """This file, and the one that goes `with` it, which is found from its folder."""
+        options = {key: value for key, value in self.options.items() if key != "with"}
+        first = replace(self, options=options)
+        if "with" not in self.options:
+            return [first]
+        other = Path(os.path.normpath(self.path.parent / self.options["with"]))
+        return [first, replace(first, path=other, content=None)]
 
     def __str__(self) -> str:
         if list(self.options) == ["sheet"] and "=" not in self.options["sheet"]:
@@ -43,19 +128,74 @@ class Source:
         return f"{self.path}#{options}" if options else str(self.path)
 
     def with_option(self, key: str, value: str) -> "Source":
-        return Source(self.path, {**self.options, key: value})
+        return replace(self, options={**self.options, key: value})
+
+    def narrowed(self, key: str, value: str) -> "Source":
+        """A further label joins those that are named already."""
+        named = (
+            self.options[key].split("|")
+            if key in ("where", "column") and key in self.options
+            else []
+        )
+        return self.with_option(key, "|".join(dict.fromkeys([*named, value])))
+
+    def sex_codes(self, labels: Sequence[str]) -> dict[str, int]:
+        """What the options `female` and `male` say of these labels. Of two, one is enough."""
+        codes = {self.options[name]: sex for sex, name in enumerate(SEXES) if name in self.options}
+        for code in codes.keys() - set(labels) if len(labels) > 1 else ():
+            raise self.error(str(unknown("code for a sex", code, labels[:9])))
+        rest = [label for label in labels if label not in codes]
+        if len(codes) == 1 and len(rest) > 1:
+            raise self.error(f"the sexes have {len(labels)} codes. Give both female= and male=.")
+        if len(codes) == 1 and rest:
+            codes[rest[0]] = FEMALE + MALE - min(codes.values())
+        return codes
+
+    def row_name(self, row: Any) -> str:
+        is_second = isinstance(row, Integral) and int(row) >= SECOND_TABLE
+        return f"row {int(row) - SECOND_TABLE} of the second table" if is_second else f"row {row}"
 
     def error(self, cause: str, row: object = None) -> InputError:
-        return InputError(f"{self}: {cause}" if row is None else f"{self}, row {row}: {cause}")
+        return self.doubt(cause, "", [], row)
+
+    def doubt(
+        self, cause: str, key: str, values: Iterable[str], row: object = None, lead: str = ""
+    ) -> Doubt:
+        """The error where one of these values for an option may help."""
+        place = self if row is None else f"{self}, {self.row_name(row)}"
+        doubt = Doubt(f"{place}: {cause}")
+        doubt.cause, doubt.choices, doubt.lead = cause, [(key, value) for value in values], lead
+        return doubt
 
     def remedy(self, key: str, *values: str) -> str:
         """The sentence that shows what to append to the source."""
-        mark = "&" if self.options else "#"
-        choices = " or ".join(f"{mark}{key}={value}" for value in values)
-        return f"Append {choices} to the file's name."
+        return self.to_become([self.with_option(key, value) for value in values])
+
+    def to_become(self, others: Sequence["Source"]) -> str:
+        """The sentence that shows how to give one of these in place of this source."""
+        if frames.is_frame(self.path):
+            calls = (", ".join(f"{k}={v!r}" for k, v in each.options.items()) for each in others)
+            return f"Pass {' or '.join(f'Source.parse(frame, {call})' for call in calls)}."
+        adds = all(self.options.items() <= each.options.items() for each in others)
+        old = self.options.items() if adds else ()
+        choices = " or ".join(
+            ("&" if old else "#")
+            + "&".join(f"{k}={v}" for k, v in each.options.items() if (k, v) not in old)
+            for each in others
+        )
+        return f"Append {choices} to the file's name{'' if adds else ', in place of its options'}."
 
 
-SourceLike = Source | str | os.PathLike[str]
+SourceLike: TypeAlias = Union[
+    Source, str, os.PathLike[str], "pd.DataFrame", Mapping[str, "pd.DataFrame"], Sequence[Any]
+]
+
+
+def with_frames_kept(value: Any) -> Any:
+    """A setting's value, or a list of them, with each DataFrame as the name of a lasting file."""
+    if isinstance(value, Source) or frames.holds_frames(value):
+        return str(Source.parse(value).kept())
+    return type(value)(map(with_frames_kept, value)) if type(value) in (list, tuple) else value
 
 
 def split_options(text: str) -> tuple[str, str]:

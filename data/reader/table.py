@@ -1,144 +1,132 @@
-"""A statistical table in long form: labels, a value and its row in the file."""
+"""From a file to its tidy table: by a publisher's format, or else by its layout."""
 
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...base.errors import InputError, unknown
-from .grid import Grid, Texts, read_grid
-from .headings import column_dimensions
-from .labels import Role, is_both_sexes, is_total, plain, role_of_labels, role_of_name
-from .layout import Layout, column_name, find_layout
-from .numbers import is_missing_mark, not_a_number
-from .source import Source, SourceLike
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .advice import advised
+from .ages import with_ages_found, with_plain_ages
+from .block import Block
+from .formats import known_format
+from .general import general_block
+from .grid import Grid, read_grid
+from .labels import role_of_labels, role_of_name
+from .long_table import Table
+from .packed import TwoParts
+from .pairs import joined, sex_of
+from .selection import chosen, roles_of, with_sexes_decoded, without_empty, without_totals
+from .source import Source, SourceLike, warn
+from .stacks import stacked_tables, with_sections_as_labels
 
 _OWN_COLUMNS = ("value", "row", "cell")
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    source: Source
-    frame: "pd.DataFrame" = field(repr=False)
-    """A column of labels for each dimension, then `value`, its `row`, and its `cell` as written."""
-    dimensions: list[str]
-    roles: dict[Role, str]
-    """The dimensions that hold ages, sexes, years or parities."""
-    heading: str
-    """The heading that all the values share, if any."""
-    titles: list[str]
-    """The text above and below the table."""
-    dropped_totals: list[str]
-    notes: list[str]
-    """How the file was understood."""
-
-    def labels(self, dimension: str) -> list[str]:
-        """In the order of the file."""
-        return self.frame[dimension].unique().tolist()
-
-    def error_at(self, dimension: str, label: str, cause: str) -> InputError:
-        """The error for a label, at the first row that has it."""
-        return self.source.error(cause, self.frame["row"][self.frame[dimension] == label].iloc[0])
-
-    def only(self, dimension: str, label: str) -> "Table":
-        return replace(self, frame=self.frame.loc[self.frame[dimension] == label])
-
-    def complete(self) -> "Table":
-        """Refuse a value that is missing, unless the user has said that it means zero."""
-        frame, source = self.frame, self.source
-        lacking = frame.loc[frame["value"].isna()]
-        for row, cell in zip(lacking["row"], lacking["cell"], strict=True):
-            if cell and not is_missing_mark(cell):
-                raise source.error(not_a_number(cell), row)
-            if "missing" not in source.options:
-                cause = f"{cell!r} stands in for a value. Fill it in." if cell else not_a_number("")
-                remedy = source.remedy("missing", "zero")
-                raise source.error(f"{cause} If all such cells mean 0: {remedy}", row)
-        if len(lacking):
-            self.notes.append(f"{len(lacking)} missing values are read as 0.")
-        return replace(self, frame=frame.fillna({"value": 0.0}))
-
-    def check_unique(self, dimensions: list[str], remedy: str = "Keep one of them.") -> None:
-        frame = self.frame
-        repeated = frame.loc[frame.duplicated(dimensions)]
-        if len(repeated):
-            again = repeated.iloc[0]
-            first = frame["row"][(frame[dimensions] == again[dimensions]).all(axis=1)].iloc[0]
-            key = ", ".join(f"{name} {again[name]!r}" for name in dimensions)
-            raise self.source.error(
-                f"{key} is given twice, first in row {first}. {remedy}", again["row"]
-            )
-
-
 def read_table(source: SourceLike) -> Table:
     """Without its totals, with every value present and no combination of labels repeated."""
-    return tidy(read_grid(source)).complete()
+    table = advised(lambda source: open_table(source).complete(), source)
+    warn(table.source, table.notes)
+    return table
 
 
-def tidy(grid: Grid) -> Table:
+def open_table(source: Source, of_rates: bool = False) -> Table:
+    return table_of(read_grids(source), source, of_rates)
+
+
+def read_grids(source: Source) -> list[Grid]:
+    """One, or one for each sex."""
+    try:
+        return [read_grid(part) for part in source.parts]
+    except TwoParts as both:
+        if "with" in source.options:
+            raise
+        return [read_grid(part) for part in both.parts]
+
+
+def table_of(grids: list[Grid], source: Source, of_rates: bool = False) -> Table:
+    first, *second = (tidy(grid, of_rates) for grid in grids)
+    return joined(first, second[0], source) if second else first
+
+
+def tidy(grid: Grid, of_rates: bool = False) -> Table:
     """Missing values are still NaN, since a caller may need only some of the columns."""
+    if {"header", "labels"} & grid.source.options.keys():
+        return _table(general_block(grid), "", of_rates)
+    if known := known_format(grid):
+        return _table(*known, of_rates)
+    parts, source = stacked_tables(grid), grid.source
+    if number := source.options.get("table"):
+        if number not in map(str, range(1, len(parts) + 1)):
+            raise source.error(f"table takes a number from 1 to {len(parts)}.")
+        parts = [parts[int(number) - 1]]
+    if len(parts) > 1:
+        return _one_of(parts, grid, of_rates)
+    return _table(general_block(with_sections_as_labels(parts[0])), "", of_rates)
+
+
+def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
+    """Stacked tables are never added up: they go by sex, count the same, or need a choice."""
+    starts = ", ".join(str(part.rows[0]) for part in parts[:9])
+    cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one."
+    doubt = grid.source.doubt(cause, "table", [str(n + 1) for n in range(len(parts))])
+    try:
+        own = [replace(part, notes=list(grid.notes)) for part in parts[:4]]
+        tables = [_table(general_block(part), "", of_rates) for part in own]
+    except ValueError:
+        raise doubt from None
+    by_sex = {sex_of(table): table for table in tables}
+    if len(by_sex) == len(parts) and {0, 1} <= by_sex.keys():  # A third is for both together.
+        return joined(by_sex[0], by_sex[1], grid.source, is_one_page=True)
+    sums = np.array([table.frame["value"].sum() for table in tables])
+    shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
+    if of_rates or len(shapes) < len(parts) or not np.allclose(sums, sums[0], rtol=1e-4):
+        raise doubt
+    best = max(tables, key=lambda t: len(t.labels(t.roles["age"])) if "age" in t.roles else 0)
+    best.notes.append(
+        f"Of {len(parts)} tables with one sum, number {tables.index(best) + 1} is used."
+    )
+    return best
+
+
+def _table(block: Block, publisher: str, of_rates: bool) -> Table:
+    table = chosen(_in_long_form(block, publisher), block.usual)
+    table = with_sexes_decoded(with_ages_found(replace(table, roles=roles_of(table))))
+    if publisher:
+        table = without_empty(table)
+    table = without_totals(table, of_rates)
+    if repeat := table.repeat(table.dimensions):
+        more = [] if publisher or block.values.cells.shape[1] == 1 else [str(len(block.down) + 1)]
+        lead = "If the next column holds labels too: "
+        raise table.source.doubt(f"{repeat[0]} Keep one of them.", "labels", more, repeat[1], lead)
+    return with_plain_ages(replace(table, roles=roles_of(table) | table.roles))
+
+
+def _in_long_form(block: Block, publisher: str) -> Table:
     import pandas as pd
 
-    layout = find_layout(grid)
-    body = grid.part(layout.body, layout.value_columns)
+    body = block.values
     height, width = body.cells.shape
     columns: dict[str, Any] = {}
-    for name, labels in _row_dimensions(grid, layout):
+    for name, labels in block.down:
         columns[_unused(name, columns)] = labels.repeat(width)
-    headings = []
-    for name, labels in column_dimensions(grid, layout):
+    headings = [block.heading]
+    for name, labels in block.across:
         if len(set(labels)) == 1 and not role_of_name(name):
             headings.append(labels[0])
         else:
+            name = role_of_labels(list(dict.fromkeys(labels))) or name if name == "column" else name
             columns[_unused(name, columns)] = np.tile(np.array(labels, object), height)
     dimensions = list(columns)
     columns |= {
-        "value": body.numbers().ravel(),
+        "value": (body.numbers() * np.reshape(block.scale, (-1, 1))).ravel(),
         "row": body.rows.repeat(width),
         "cell": body.cells.ravel(),
     }
-    outside = [*range(layout.header[0]), *range(layout.body[-1] + 1, len(grid.rows))]
-    notes = [
-        *grid.notes,
-        f"Header: {_span(grid.rows[layout.header])}. Data: {_span(body.rows)}.",
-        *([f"Rows left out as titles and notes: {len(outside)}."] if outside else []),
-    ]
-    titles = [grid.line(row) for row in outside[:200]]
-    frame = pd.DataFrame(columns)
-    table = Table(grid.source, frame, dimensions, {}, " ".join(headings), titles, [], notes)
-    table = _without_totals(_chosen(table))
-    table.check_unique(
-        dimensions,
-        "Keep one of them. If the next column holds labels too: "
-        + grid.source.remedy("labels", str(len(layout.label_columns) + 1))
-        if width > 1
-        else "Keep one of them.",
-    )
-    return replace(table, roles=_roles(table))
-
-
-def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:
-    names = [column_name(grid, layout.header, column) for column in layout.label_columns]
-    dimensions = []
-    for name, column in zip(names, layout.label_columns, strict=True):
-        if plain(name).endswith(" code") and plain(name)[:-5] in map(plain, names):
-            continue
-        if plain(name) == "x":  # Life tables head their ages so.
-            name = "age"
-        labels = grid.cells[layout.body, column]
-        last_filled = np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))
-        labels = labels[last_filled]
-        if not labels[0] and labels[-1] and column < layout.value_columns[0]:
-            raise grid.source.error(
-                f"the label under {name or 'the corner'!r} is blank, with none above it to repeat. "
-                "Fill it in.",
-                grid.rows[layout.body[0]],
-            )
-        dimensions.append((name or role_of_labels(list(set(labels))) or "label", labels))
-    return dimensions
+    notes = [f"Format: {publisher or 'general'}.", *body.notes]
+    heading, titles = " ".join(headings).strip(), [*block.above, *block.below]
+    frame, above = pd.DataFrame(columns), " ".join(block.above)
+    table = Table(body.source, frame, dimensions, {}, heading, titles, [], notes)
+    return replace(table, publisher=publisher, above=above, sheet=body.sheet)
 
 
 def _unused(name: str, taken: dict[str, Any]) -> str:
@@ -147,53 +135,3 @@ def _unused(name: str, taken: dict[str, Any]) -> str:
     while unique in taken or unique in _OWN_COLUMNS:
         unique = f"{name} {(number := number + 1)}"
     return unique
-
-
-def _span(rows: Any) -> str:
-    return f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]}-{rows[-1]}"
-
-
-def _chosen(table: Table) -> Table:
-    """The part that the options `column` and `where` name."""
-    options = table.source.options
-    known = [(name, label) for name in table.dimensions[::-1] for label in table.labels(name)]
-    for option in filter(None, (options.get("column"), options.get("where"))):
-        by_label = {plain(label): (name, label) for name, label in known[::-1]}
-        for wanted in [option] if plain(option) in by_label else option.split("|"):
-            if plain(wanted) in by_label:
-                table = table.only(*by_label[plain(wanted)])
-            elif plain(wanted) != plain(table.heading):
-                labels = [label for _, label in known]
-                hint = "`kintown data check` lists the labels."
-                raise table.source.error(str(unknown("label", wanted, labels, hint)))
-    if table.frame.empty:
-        raise table.source.error("no value has all the labels that are named. Name fewer.")
-    return table
-
-
-def _without_totals(table: Table) -> Table:
-    frame, dropped = table.frame, []
-    for name in table.dimensions:
-        labels = frame[name].unique().tolist()
-        is_sum = is_both_sexes if role_of_labels(labels) == "sex" else is_total
-        totals = list(filter(is_sum, labels))
-        if len(totals) < len(labels):  # A total that stands alone is the data.
-            frame = frame.loc[~frame[name].isin(totals)]
-            dropped += [f"{total} ({name})" for total in totals]
-    return replace(table, frame=frame.reset_index(drop=True), dropped_totals=dropped)
-
-
-def _roles(table: Table) -> dict[Role, str]:
-    """By name where a name says so, and otherwise by the labels."""
-    roles: dict[Role, str] = {}
-    # Of `SexID` and `Sex`, the one whose labels agree is of use.
-    by_labels: dict[str, Role | None] = {
-        name: role_of_labels(table.labels(name)) for name in table.dimensions
-    }
-    for name in sorted(table.dimensions, key=lambda name: by_labels[name] is None):
-        if role := role_of_name(name):
-            roles.setdefault(role, name)
-    for name in table.dimensions:
-        if (role := by_labels[name]) and name not in roles.values():
-            roles.setdefault(role, name)
-    return roles

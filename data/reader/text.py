@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from .aligned import split_aligned
 from .numbers import is_number
-from .source import Source
+from .source import Caution, Source
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
 _MARKS = {
@@ -24,25 +24,27 @@ _SAMPLE_LINES, _SAMPLE_LETTERS = 300, 2**19
 
 def decode(raw: bytes, source: Source) -> tuple[str, str]:
     """The text, with plain line ends, and a note on its encoding."""
-    encoding, doubt = source.options.get("encoding") or _evident_encoding(raw), ""
-    if not encoding:
-        encoding = _likely_code_page(raw)
-        doubt = f" It is a guess. If letters look wrong: {source.remedy('encoding', 'NAME')}"
+    known = source.options.get("encoding") or _evident_encoding(raw)
+    encoding = known or _likely_code_page(raw)
     try:
         text = raw.decode(encoding)
     except (LookupError, ValueError) as error:
         row = (
             raw.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else None
         )
-        raise source.error(
-            f"it cannot be read as {encoding}. Check that it is whole, and save it as UTF-8. "
-            f"Or name its encoding: {source.remedy('encoding', 'cp1252')}",
-            row,
-        ) from None
+        cause = f"it cannot be read as {encoding}. Check that it is whole, and save it as UTF-8."
+        raise source.doubt(cause, "encoding", ["cp1252"], row, "If it is Western: ") from None
     if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.I):
         raise source.error("this is not a table. Save it as CSV, xlsx, xls or Parquet.")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), f"Encoding: {encoding}.{doubt}"
+    note = f"Encoding: {encoding}."
+    if not known:
+        odd = re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", text[:_SAMPLE_LETTERS])
+        note = Caution(
+            f"The encoding {encoding} is a guess{f', which gives {odd[0]!r}' if odd else ''}.",
+            "If letters look wrong, save the file as UTF-8, or give the option encoding.",
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n"), note
 
 
 def _evident_encoding(raw: bytes) -> str | None:

@@ -15,6 +15,7 @@ from ...agents.state.events import nullable
 from ...agents.state.households import TYPES
 from ...base.folders import output_folder, write_csv
 from ...base.units import NONE, SEXES, YEAR, Ints
+from ...data.reader.source import with_frames_kept
 from ...space.towns import TownMap
 from ...synthesis.areas import Area
 from ..reports import Section, report_may_fail, write_report
@@ -93,7 +94,8 @@ class Census:
         persons, households = self.tables()
         tables = {"persons": persons, "households": households, "fit": self.fit}
         tables |= {"cells": self.cells, "adjustments": self.adjustments}
-        record = {"format": FORMAT, "version": version("kintown"), "options": options or {}}
+        options = {name: with_frames_kept(value) for name, value in (options or {}).items()}
+        record = {"format": FORMAT, "version": version("kintown"), "options": options}
         with output_folder(Path(folder), overwrite) as draft:
             for name, table in tables.items():
                 write_csv(table, draft / f"{name}.csv")

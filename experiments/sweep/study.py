@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ...base.documents import read_toml
 from ...base.errors import InputError, unknown
+from ...data.reader.source import with_frames_kept
 from ...model import Settings
 from ...model.scenarios import beside
 
@@ -23,6 +24,11 @@ class Study(BaseModel):
     replicates: int = Field(default=1, ge=1, le=MOST_RUNS)
     settings: dict[str, Any] = {}
     ranges: dict[str, tuple[float, float]] = {}
+
+    @field_validator("settings", "grid", check_fields=False)
+    @classmethod
+    def _with_frames_as_files(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return {name: with_frames_kept(value) for name, value in given.items()}
 
     @classmethod
     def read(cls, path: str | Path) -> Self:

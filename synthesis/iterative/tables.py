@@ -1,32 +1,20 @@
 """The census tables of each area, read and checked."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from ...base.errors import InputError, unknown
-from ...base.units import AGES, Floats, Mask
-from ...data.reader import Count, SourceLike, Table, parse_age, parse_count, parse_sex, read_table
-from ...data.reader.labels import words
+from ...base.units import AGES, Floats
+from ...data.rate_files.census import FAMILY_TYPES as FAMILY_TYPES
+from ...data.rate_files.census import LARGEST_HOUSEHOLD as LARGEST_HOUSEHOLD
+from ...data.rate_files.census import LAYOUTS, Cell, cells_by_area
+from ...data.rate_files.counts import read_counts
+from ...data.reader import Source, SourceLike
 
-LARGEST_AREA, LARGEST_HOUSEHOLD = 20_000_000, 100
-FAMILY_TYPES = ("couple without children", "couple with children", "lone father", "lone mother")
-_NEGATIVE = {"no", "not", "without", "ne", "pas", "non", "sans", "single", "lone"}
-_LONE = {"lone", "single", "one", "monoparentale", "monoparental"}
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One value of a table. `who` marks the sexes and ages that it is about."""
-
-    label: str
-    value: float
-    who: Mask
-    kind: Any
-    """What its other labels mean: a size, an age gap or a type."""
+LARGEST_AREA = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -50,55 +38,6 @@ class Tables:
         return sum(cell.value for cell in self.ages)
 
 
-def _gap(label: str) -> int | None:
-    found = re.fullmatch(r"([-+]?\d{1,2})(\.0+)?( years?| ans?)?", label.replace("−", "-").strip())
-    return int(found[1]) if found else None
-
-
-def _is_couple(label: str) -> bool | None:
-    """For the type of a household."""
-    said = set(words(label))
-    return True if "couple" in said else False if said & _LONE and said - _LONE else None
-
-
-def _in_couple(label: str) -> bool | None:
-    said = set(words(label))
-    return not said & _NEGATIVE if said & {"couple", "partnered", "married", "single"} else None
-
-
-def _family_type(label: str) -> int | None:
-    said = set(words(label))
-    if "couple" in said:
-        return 0 if said & _NEGATIVE else 1
-    if said & _LONE and said & {"father", "male", "homme", "mother", "female", "femme"}:
-        return 2 if said & {"father", "male", "homme"} else 3
-    return None
-
-
-def _children(label: str) -> tuple[Count, int] | None:
-    """A number of children, and the age under which they count."""
-    count, limit = parse_count(label), re.search(r"(?:under|moins de) (\d+)", label.lower())
-    return count and (count, int(limit[1]) if limit else AGES)
-
-
-_SIZE = ("household sizes, such as '2 people' or '6 or more'", parse_count)
-# For each table: whether it must go by age, and what its other labels must say.
-_LAYOUTS: dict[str, tuple[bool, list[tuple[str, Callable[[str], Any]]]]] = {
-    "ages": (True, []),
-    "sizes": (False, [_SIZE]),
-    "heads": (True, [_SIZE]),
-    "types": (False, [("'couple' and 'single parent'", _is_couple)]),
-    "couples": (True, [("'in a couple' and 'not in a couple'", _in_couple)]),
-    "gaps": (False, [("his age less hers, such as -2 or 3", _gap)]),
-    "mothers": (True, []),
-    "at_home": (True, []),
-    "families": (
-        False,
-        [(", ".join(FAMILY_TYPES), _family_type), ("numbers of children", _children)],
-    ),
-}
-
-
 def plan_areas(
     ages: SourceLike,
     sizes: SourceLike,
@@ -108,16 +47,20 @@ def plan_areas(
 ) -> list[Tables]:
     """Each area's tables. An optional table with no areas of its own serves them all."""
     sources = {"ages": ages, "sizes": sizes} | {k: v for k, v in optional.items() if v is not None}
-    for name in sources.keys() - _LAYOUTS.keys():
-        raise unknown("table", name, _LAYOUTS)
-    read = {name: _cells_by_area(read_table(source), name) for name, source in sources.items()}
+    for name in sources.keys() - LAYOUTS.keys():
+        raise unknown("table", name, LAYOUTS)
+    sources = {name: Source.parse(source) for name, source in sources.items()}
+    read = {
+        name: read_counts(source, partial(cells_by_area, name=name, areas=areas))
+        for name, source in sources.items()
+    }
     for area in areas:
         if area not in read["ages"]:
-            raise unknown("area", area, read["ages"], f"They are listed in {ages}.")
+            raise unknown("area", area, read["ages"], f"They are listed in {sources['ages']}.")
 
     plans = []
     for area in dict.fromkeys(areas or read["ages"]):
-        cells: dict[str, list[Cell]] = {name: [] for name in _LAYOUTS}
+        cells: dict[str, list[Cell]] = {name: [] for name in LAYOUTS}
         for name, by_area in read.items():
             serves_all = len(by_area) == 1 and (name in optional or len(read["ages"]) == 1)
             if area not in by_area and not serves_all:
@@ -128,76 +71,6 @@ def plan_areas(
                 raise InputError(f"{sources[name]} counts over {LARGEST_AREA:,}. Split it by area.")
         plans.append(Tables(area, seed, **cells))
     return plans
-
-
-def _cells_by_area(table: Table, name: str) -> dict[str, list[Cell]]:
-    needs_age, kinds = _LAYOUTS[name]
-    others, meanings = list(table.dimensions), []
-    for described, parse in kinds:
-        candidates = [each for each in others if name == "gaps" or each not in table.roles.values()]
-        understood = {
-            d: sum(parse(label) is not None for label in table.labels(d)) for d in candidates
-        }
-        if not any(understood.values()):
-            raise table.source.error(f"the table of {name} needs labels for {described}.")
-        dimension = max(understood, key=lambda each: understood[each] / len(table.labels(each)))
-        meanings.append((dimension, _meanings(table, dimension, parse, described)))
-        others.remove(dimension)
-    ages, sexes = (table.roles.get(role) for role in ("age", "sex"))
-    if needs_age and ages not in others:
-        raise table.source.error(f"the table of {name} needs ages. Head their column 'age'.")
-    age_of = (
-        _meanings(table, ages, parse_age, "ages, such as 20-24 or 85+") if ages in others else {}
-    )
-    sex_of = _meanings(table, sexes, parse_sex, "female and male") if sexes in others else {}
-    others = [each for each in others if each not in (ages, sexes)]
-    varying = [each for each in others if len(table.labels(each)) > 1] or others[:1]
-    if len(varying) > 1:
-        raise table.source.error(
-            f"it goes by {' and '.join(map(repr, varying))}, and only one can be the area. Choose "
-            f"from the other: {table.source.remedy('where', 'LABEL')}"
-        )
-    if ages and age_of:
-        _check_age_groups(table, ages, age_of, from_birth=name == "ages")
-
-    by_area: dict[str, list[Cell]] = {}
-    for row in table.frame.to_dict("records"):
-        cells = by_area.setdefault(row[varying[0]] if varying else "all", [])
-        kind = [meaning[row[dimension]] for dimension, meaning in meanings]
-        age, sex = age_of.get(row.get(ages), (0, AGES)), sex_of.get(row.get(sexes), slice(None))
-        if row["value"] < 0 or (name == "at_home" and row["value"] > 1):
-            raise table.source.error(f"{row['cell']} is not a possible count or share.", row["row"])
-        if kinds == [_SIZE] and row["value"] and not 0 < kind[0].number <= LARGEST_HOUSEHOLD:
-            cause = f"a household has 1 to {LARGEST_HOUSEHOLD} people. Remove this row."
-            raise table.source.error(cause, row["row"])
-        if None in (*kind, age, sex) or (kinds == [_SIZE] and not kind[0].number):
-            continue
-        who = np.zeros((2, AGES), bool)
-        who[sex, age[0] : age[1] + 1] = True
-        label = ", ".join(row[each] for each in table.dimensions if each not in others)
-        cells.append(Cell(label, row["value"], who, kind[0] if len(kind) == 1 else kind))
-    return by_area
-
-
-def _meanings(
-    table: Table, dimension: Any, parse: Callable[[str], Any], known: str
-) -> dict[Any, Any]:
-    """A label that is not understood is refused, unless nothing is counted under it."""
-    meanings = {label: parse(label) for label in table.labels(dimension)}
-    for label, meaning in meanings.items():
-        if meaning is None and table.only(dimension, label).frame["value"].any():
-            raise table.error_at(dimension, label, f"unknown label {label!r}. Use {known}.")
-    return meanings
-
-
-def _check_age_groups(table: Table, dimension: str, ages: dict[str, Any], from_birth: bool) -> None:
-    ordered = sorted((age, label) for label, age in ages.items() if age)
-    expected = 0 if from_birth else ordered[0][0].first
-    for age, label in ordered:
-        if age.first != expected or age.first >= AGES:
-            cause = f"ages must go on from {expected} with no gap or overlap, not from {label!r}."
-            raise table.error_at(dimension, label, cause)
-        expected = age.last + 1
 
 
 def by_sex_and_age(cells: list[Cell]) -> Floats:

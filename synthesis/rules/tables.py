@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.errors import unknown
 from ...base.units import AGES, SEXES, Floats
+from ...data.rate_files.counts import area_dimension, as_counts, read_counts
 from ...data.reader import (
     AgeRange,
     Source,
@@ -17,7 +18,6 @@ from ...data.reader import (
     parse_age,
     parse_count,
     parse_sex,
-    read_table,
 )
 from ...data.reader.labels import plain, words
 
@@ -44,28 +44,33 @@ class Census:
 
 
 def read_persons(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
-    reader = _Reader(read_table(source))
-    for name, labels in characteristics.items():
-        reader.declared(name, labels)
-    reader.sexes()
-    reader.ages()
-    return reader.census()
+    def read(table: Table) -> Census:
+        reader = _Reader(as_counts(table, is_of_persons=True), characteristics)
+        reader.sexes()
+        reader.ages()
+        return reader.census()
+
+    return read_counts(source, read)
 
 
 def read_households(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
-    reader = _Reader(read_table(source))
-    for name, labels in characteristics.items():
-        reader.declared(name, labels)
-    reader.sizes()
-    return reader.census()
+    def read(table: Table) -> Census:
+        reader = _Reader(as_counts(table), characteristics)
+        reader.sizes()
+        return reader.census()
+
+    return read_counts(source, read)
 
 
 def read_ages(source: SourceLike) -> Census:
-    reader = _Reader(read_table(source))
-    if "sex" in reader.table.roles:
-        reader.sexes()
-    reader.ages()
-    return reader.census(is_shares=True)
+    def read(table: Table) -> Census:
+        reader = _Reader(as_counts(table, is_shares=True), {})
+        if "sex" in reader.table.roles:
+            reader.sexes()
+        reader.ages()
+        return reader.census(is_shares=True)
+
+    return read_counts(source, read)
 
 
 def age_groups(axis: Axis) -> list[AgeRange]:
@@ -84,10 +89,12 @@ def _all(parse: Callable, axis: Axis) -> list:
 class _Reader:
     """Takes the table's dimensions one by one. The one that is left names the areas."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, characteristics: Mapping[str, Collection[str]]) -> None:
         self.table, self.left = table, list(table.dimensions)
         self.axes: list[Axis] = []
         self.codes: dict[str, dict[str, int]] = {}
+        for name, labels in characteristics.items():
+            self.declared(name, labels)
 
     def declared(self, name: str, labels: Collection[str]) -> None:
         code_of = {plain(label): code for code, label in enumerate(labels)}
@@ -132,7 +139,7 @@ class _Reader:
     def census(self, is_shares: bool = False) -> Census:
         table, frame, source = self.table, self.table.frame, self.table.source
         shape = tuple(len(axis.labels) for axis in self.axes)
-        area = self._area()
+        area = area_dimension(table, self.left)
         names = table.labels(area) if area else [None]
         if prod(shape) > MOST_CELLS or prod(shape) * len(names) > _MOST_VALUES:
             raise source.error(
@@ -154,18 +161,6 @@ class _Reader:
         counts = np.zeros((len(names), *shape))
         (counts if area else counts[0])[tuple(coded[dimensions].to_numpy(int).T)] = values
         return Census(source, tuple(self.axes), dict(zip(names, counts, strict=True)), is_shares)
-
-    def _area(self) -> str | None:
-        varying = [name for name in self.left if len(self.table.labels(name)) > 1]
-        if len(varying) > 1:
-            raise self.table.source.error(
-                f"the rules have no characteristic for {' and '.join(map(repr, varying))}, and "
-                "only one can be the area. Declare the others, or keep one label of each: "
-                + self.table.source.remedy("where", "LABEL")
-            )
-        single = [name for name in self.left if name != self.table.roles.get("year")]
-        single.sort(key=lambda name: "area" not in words(name))
-        return next(iter(varying + single), None)
 
     def _find(self, name: str, headings: set[str], fits: Callable[[str], bool]) -> str:
         """The dimension whose heading and labels agree best with a characteristic."""

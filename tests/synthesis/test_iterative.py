@@ -115,7 +115,11 @@ def test_any_tables_end_with_everyone_housed(tmp_path_factory, ages, sizes):
         assert alone == 0
     assert census.adjustments.query("step.str.contains('no adult')")["change"].sum() == alone
     persons.to_csv(folder / "persons.csv", index=False)
-    check_columns(TownModel(people=folder))
+    if sum(ages):
+        check_columns(TownModel(people=folder))
+    else:
+        with pytest.raises(InputError, match="lists nobody"):
+            TownModel(people=folder)
 
 
 @pytest.mark.parametrize("seed", range(4))

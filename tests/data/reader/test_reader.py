@@ -79,6 +79,7 @@ def test_a_source_names_a_sheet_or_options(tmp_path):
         "0 to 4            1,200    1.5\n5 and over            3      4\n",
         "age sex  n\n0-4 F 1200\n0-4 M 1,5\n5+ F 3\n5+ M 4\n",
         "age  sex     n\n0-4  F    1200\n     M     1.5\n5+   F       3\n     M       4\n",
+        ",Sex,\nage,Female,Male\n0-4,1200,1.5\n5+,3,4\n",
         "age,count_f,count_m,notes\n0-4,1200,1.5,\n5+,3,4,revised\n",
     ],
 )
@@ -114,6 +115,7 @@ def test_an_ambiguity_shows_the_option_that_settles_it(read, text, message, opti
     ("text", "message"),
     [
         ("", "is empty"),
+        ("0.0,0.0,0.0,0.\n0.0,0.0,0.0,0.", "row 1: there is no header"),
         ("a,1\nb,2\n", "row 1: there is no header"),
         ("age,n\n0,1\n1,2\n1,3\n", "row 4: age '1' is given twice, first in row 3"),
         ("age,n\n0,1\n1,=1+1\n2,3\n", "row 3: '=1+1' is not a number"),
@@ -122,6 +124,7 @@ def test_an_ambiguity_shows_the_option_that_settles_it(read, text, message, opti
         ("age,n\n0-4,oops\n5-9,2\n10+,3\n", "row 2: 'oops' is not a number"),
         ("age,n\n0-4,\n5-9,2\n10+,3\n", "row 2: a value is blank"),
         ("type,n\nCouple,\nSingle,2\nGroup,3\n", "row 2: a value is blank"),
+        ("gap,n\n,50\n-1,120\n0,9\n", "row 2: the label under 'gap' is blank"),
         ("age,n\n0,1\n1,2\n2", "row 4: a value is blank"),
         ("age,n\n0,1\n1,1,234\n2,3\n", "row 3: '234' has no heading"),
         ("age;n\n0;0,5\n1;0.5\n2;0,5\n", "row 3: '0.5' has another decimal mark"),

@@ -1,0 +1,45 @@
+"""Men's rates of marriage and divorce from a user's table."""
+
+import numpy as np
+
+from ...base.units import AGES, FEMALE, MALE
+from ..demography.rates import Rate
+from ..reader import Table
+from ..reader.measures import captions, mentions, sex_in_captions, stated_unit, with_measure
+from ..reader.schedule import schedule_of
+from . import sense
+
+
+def mens_rate_of(table: Table, event: str) -> Rate:
+    """The model draws the men who marry or divorce, so women's rates have no use."""
+    table = with_measure(table, f"{event}s?") or with_measure(table, "rates?|per") or table
+    source, sex = table.source, table.roles.get("sex")
+    schedule = schedule_of(table)
+    if schedule.sexes == [FEMALE] or (not sex and sex_in_captions(table) == FEMALE):
+        raise source.error(
+            f"it covers women only. The model draws men, so give men's {event} rates."
+        )
+    unit = stated_unit(table)
+    values = schedule.values / (unit or 1)
+    is_probability = any(mentions(text, "probabilit(y|ies)") for text in captions(table))
+    schedule.refuse(values < 0, "is negative. A rate cannot be.")
+    if is_probability or "unit" not in source.options:
+        cause = (
+            "is over 1 a year per man, so the unit is in doubt. Correct it, or head it `per 1000`."
+        )
+        schedule.refuse(values > 1, cause, units=["1000", "100"])
+    men = schedule.by_single_year(values)[:, -1, 0]
+    suspect = sense.suspicion(table)
+    sense.check(
+        sense.YEARLY_EVENTS, men.max(axis=1), schedule.first_year, source, table.notes, suspect
+    )
+    by_sex = np.zeros((len(men), 2, AGES))
+    by_sex[:, MALE] = men
+    table.notes.append(
+        f"The model draws men, so {'the rates of men' if schedule.sexes else 'these rates'} apply "
+        f"to {'single' if event == 'marriage' else 'married'} men: yearly "
+        f"{'probabilities' if is_probability else 'hazards'} per {unit or 1:,}, and none outside "
+        f"ages {schedule.ages[0].first}-{schedule.ages[-1].last}."
+    )
+    meaning = "probability" if is_probability else "hazard"
+    return Rate(meaning, by_sex, schedule.first_year, str(source), schedule.age_groups())

@@ -1,0 +1,48 @@
+"""Net migrants from a user's table."""
+
+import numpy as np
+
+from ...base.units import AGES
+from ..demography.migration import NetMigration
+from ..reader import AgeRange, Table
+from ..reader.measures import captions, in_thousands, mentions, with_measure
+from ..reader.schedule import schedule_of
+from . import sense
+
+
+def migration_of(table: Table) -> NetMigration:
+    table = with_measure(table, "net|solde|saldo") or table
+    schedule, source = schedule_of(table), table.source
+    heading = captions(table)[0]
+    if mentions(heading, r"rates?|per (1|100|1000|thousand)|emigra\w+") and not mentions(
+        heading, "minus|less"
+    ):
+        raise source.error(f"{heading!r} is not net migrants. Give arrivals less departures.")
+    if len(schedule.sexes) < 2:
+        raise source.error(
+            "it does not give both sexes. Give a column for each, or a column `sex`."
+        )
+    is_yearly = any(mentions(t, "annual|yearly|(a|per|each) year") for t in captions(table))
+    if any(len(period) > 1 for period in schedule.periods) and not is_yearly:
+        raise source.error(
+            "the counts could be for each year or for a whole period. Give single years, or "
+            "yearly counts with `per year` in their heading."
+        )
+    unit = int(source.options.get("unit", 1000 if in_thousands(captions(table)) else 1))
+    ages = list(schedule.ages)
+    if ages[-1].is_open and ages[-1].last > ages[-1].first:
+        if len(ages) == 1:
+            raise source.error("it has one open age group. Give the migrants' ages.")
+        # Spreading `65+` evenly up to the last age would bring in crowds of centenarians.
+        first = ages[-1].first
+        ages[-1] = AgeRange(first, min(first + ages[-2].last - ages[-2].first, AGES - 1))
+        table.notes.append(f"The open age group is spread over ages {first}-{ages[-1].last}.")
+    widths = np.array([last - first + 1 for first, last in ages])
+    table.notes.append(
+        f"Net persons a year{f', in units of {unit:,}' if unit > 1 else ''}, spread evenly within "
+        f"each age group; none outside ages {ages[0].first}-{ages[-1].last}."
+    )
+    counts = schedule.by_single_year(schedule.values * unit / widths, ages)[:, :, 0]
+    net, suspect = counts.sum(axis=(1, 2)), sense.suspicion(table)
+    sense.check(sense.NET_MIGRANTS, net, schedule.first_year, source, table.notes, suspect)
+    return NetMigration(counts, schedule.first_year, period_years=1)

@@ -1,0 +1,59 @@
+"""An error suggests an option only after trying it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from time import monotonic
+from typing import TypeVar
+
+from ...base.errors import InputError
+from .source import Doubt, Source, SourceLike
+
+Result = TypeVar("Result")
+_MOST_TRIALS, _MOST_SECONDS = 40, 15
+_EITHER = ("decimal", "unit", "measure", "female", "table")
+"""Only the user can know which value is right, so one is not offered alone if two work."""
+
+
+def advised(read: Callable[[Source], Result], given: SourceLike) -> Result:
+    """What `read` gives. If it is in doubt, the error has the options with which it succeeds."""
+    source = Source.parse(given)
+    try:
+        return read(source)
+    except Doubt as doubt:
+        trials = _Trials(read)
+        found = trials.settling(source, doubt)
+        if found:
+            raise InputError(f"{doubt} {doubt.lead}{source.to_become(found)}") from None
+        is_hidden = trials.obstacle and not doubt.lead and trials.obstacle not in str(doubt)
+        further = f" After that there is another fault: {trials.obstacle}" if is_hidden else ""
+        raise InputError(f"{doubt}{further}") from None
+
+
+class _Trials:
+    def __init__(self, read: Callable[[Source], object]) -> None:
+        self.read, self.left, self.deadline = read, _MOST_TRIALS, monotonic() + _MOST_SECONDS
+        self.obstacle = ""
+        """Why the first choice did not lead to a result."""
+
+    def settling(self, source: Source, doubt: Doubt) -> list[Source]:
+        """Sources that read. One choice may lead to the next, as a place does to a year."""
+        found: list[Source] = []
+        for key, value in doubt.choices:
+            if len(found) >= (2 if key in _EITHER else 1) or not self.left:
+                break
+            tried = replace(source.narrowed(key, value), is_trial=True)
+            if tried == source or monotonic() > self.deadline:
+                continue
+            self.left -= 1
+            try:
+                self.read(tried)
+                found.append(tried)
+            except Doubt as further:
+                # A guess at the layout is not built on, since what follows could read by luck.
+                if key not in ("labels", "header", "separator"):
+                    found += self.settling(tried, further)
+                if key not in _EITHER and not further.choices:
+                    self.obstacle = self.obstacle or further.cause
+            except InputError:
+                continue
+        return list({str(each): each for each in found}.values())[:2]

@@ -1,0 +1,191 @@
+"""Age labels that only their neighbours explain, such as `12-`, subtotals and open classes."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from ...base.units import SEXES
+from .labels import AgeRange, is_total, parse_age, plain, sexes_named
+from .long_table import Table
+from .source import Caution
+
+_UNKNOWN = re.compile(r"(age )?(unk|unknown|not stated|unspecified|unbekannt|inconnu|_u)( age)?")
+_OPEN = re.compile(r"open[- ]ended( age)?( class| group)?|y_open")
+_OTHER_MEASURE = re.compile(r"\b(median|mean|average|crude|ratio|rate|tfr|gfr|cbr|moyen)\b")
+_DIFFERENCE = re.compile("gap|differen|disparit", re.I)
+_YEARS = r"(?: ?(?:years?|yrs?|ans?|jahren?)\b)?"
+_WITHIN = re.compile(
+    rf"(?:\baged? )?(?:(?:under|less than|unter|moins de"
+    rf"|<) ?)?(?<!\d)(?<!\d[.,])\d{{1,3}}(?![.,]?\d)"
+    rf"{_YEARS}(?: ?(?:-|to|a|bis(?: unter)?) ?\d{{1,3}}(?!\d)| ?\+| ?plus"
+    rf"| (?:and|or|et|ou|und) (?:over|older|more|above|under|plus|mehr))?{_YEARS}"
+)
+
+
+def with_ages_found(table: Table) -> Table:
+    """Labels such as `Birth rate, females 15 to 19 years` hold an age, and perhaps a sex."""
+    named = table.roles.get("age")
+    if named and (any(map(parse_age, table.labels(named))) or _DIFFERENCE.search(named)):
+        return table
+    for name in (
+        [named] if named else [n for n in table.dimensions if n not in table.roles.values()]
+    ):
+        labels = [label for label in table.labels(name) if not is_total(label)]
+        parts = {label: part for label in labels if (part := _age_within(label))}
+        ages = sorted({age for text, _ in parts.values() if (age := parse_age(text))})
+        is_said = re.search(
+            r"\b(aged?|years?|yrs?|ans|jahren?)\b", plain(" ".join(parts)).replace("_", " ")
+        )
+        follow = sum(a.last + 1 == b.first for a, b in pairwise(ages))
+        has_groups = any(15 <= age.first < age.last for age in ages)
+        is_of_people = named or is_said or (has_groups and sexes_named(" ".join(parts), True))
+        if follow < 2 or 2 * len(parts) < len(labels) or not is_of_people:
+            continue
+        table = _leaving_out(table, name, [label for label in labels if label not in parts])
+        table = table.keeping(table.frame[name].isin(parts))
+        old = table.frame[name]
+        rests = {label: rest for label, (_, rest) in parts.items()}
+        sexes = {label: sexes_named(rest, initials=True) for label, rest in rests.items()}
+        if "sex" not in table.roles and len(set().union(*sexes.values())) == 2:
+            sex_of = {
+                label: SEXES[min(s)] if len(s) == 1 else "Total" for label, s in sexes.items()
+            }
+            table = table.with_labels("sex", old.map(sex_of), "sex")
+        ages_name = "age group" if "age" in table.dimensions else "age"
+        table = table.with_labels(name, old.map(rests))
+        return table.with_labels(ages_name, old.map({k: v[0] for k, v in parts.items()}), "age")
+    return table
+
+
+def _age_within(label: str) -> tuple[str, str] | None:
+    """The age, and the rest."""
+    text = re.sub(r"(?<=\d)_(?=\d)", "-", plain(label)).replace("_", " ")
+    found = [each for each in _WITHIN.finditer(text) if parse_age(each[0])]
+    if len(found) != 1:
+        return None
+    rest = f"{text[: found[0].start()]} {text[found[0].end() :]}"
+    return found[0][0].strip(), " ".join(rest.split()).strip(" ,;:-")
+
+
+def with_plain_ages(table: Table) -> Table:
+    if not (name := table.roles.get("age")) or not any(map(parse_age, table.labels(name))):
+        return table
+    odd = {label: plain(label) for label in table.labels(name) if not parse_age(label)}
+    no_age = [
+        k for k, text in odd.items() if _UNKNOWN.fullmatch(text) or _OTHER_MEASURE.search(text)
+    ]
+    table = _leaving_out(table, name, no_age)
+    if new := _by_neighbours(table.labels(name)):
+        old, plainly = next(iter(new.items()))
+        table.notes.append(f"Ages are read by their neighbours: {old!r} as {plainly}.")
+        table = table.with_labels(name, table.frame[name].replace(new))
+    for label in [label for label, text in odd.items() if _OPEN.fullmatch(text)]:
+        table = _with_open_class(table, name, label)
+    return _without_subtotals(table, name)
+
+
+def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
+    for label in labels:
+        amount = table.only(name, label).frame["value"].abs().sum()
+        if amount and not _OTHER_MEASURE.search(plain(label)):
+            fact = f"{label!r} has no age, so its values, {amount:,.10g} in all, are left out."
+            table.notes.append(Caution(fact, "To count them, share them among the ages."))
+        else:
+            table.notes.append(f"{label!r} is no age, and is left out.")
+    return table.keeping(~table.frame[name].isin(labels))
+
+
+def _by_neighbours(labels: list[str]) -> dict[str, str]:
+    """`12-` runs to the next age or is open, `-4` ends before it, and `0-1, 1-2` share ends."""
+    ages = {label: age for label in labels if (age := parse_age(label))}
+    dashed = {
+        label: re.fullmatch(r"(\d{1,3}) ?-|-(\d{1,3})", re.sub(r" [a-z]+$", "", plain(label)))
+        for label in labels
+    }
+    onwards = {label: int(found[1]) for label, found in dashed.items() if found and found[1]}
+    up_to = {label: int(found[2]) for label, found in dashed.items() if found and found[2]}
+    starts = sorted({*onwards.values(), *(age.first for age in ages.values())})
+    following = dict(pairwise(starts))
+    new = {
+        label: f"{n}-{following[n] - 1}".removesuffix(f"-{n}") if n in following else f"{n}+"
+        for label, n in onwards.items()
+    }
+    if len(up_to) == 1 and starts[0] > 1:  # More are differences of age.
+        new |= {
+            label: f"under {starts[0]}" for label, n in up_to.items() if starts[0] - n in (0, 1)
+        }
+    ordered = sorted(ages.values())
+    if len(ordered) > 3 and all(a.first < a.last == b.first for a, b in pairwise(ordered)):
+        new |= {label: f"{a.first}-{a.last - 1}" for label, a in ages.items() if not a.is_open}
+    return new
+
+
+def _groups(table: Table, name: str) -> np.ndarray:
+    """For each value, the number of its place, year, sex and so on."""
+    others = [each for each in table.dimensions if each != name]
+    others = table.varying(others, beside=[name])
+    return (
+        table.frame.groupby(others).ngroup().to_numpy()
+        if others
+        else np.zeros(len(table.frame), int)
+    )
+
+
+def _with_open_class(table: Table, name: str, label: str) -> Table:
+    """It follows the last age that has a value, which may differ by place and year."""
+    frame = table.frame
+    ends = {
+        each: age.last
+        for each in table.labels(name)
+        if (age := parse_age(each)) and not age.is_open
+    }
+    last = (
+        frame[name]
+        .map(ends)
+        .where(frame["value"].notna())
+        .groupby(_groups(table, name))
+        .transform("max")
+    )
+    firsts = last.fillna(max(ends.values(), default=-1)).astype(int) + 1
+    table.notes.append(f"{label!r} is read as all ages after the last one with a value.")
+    return table.with_labels(name, frame[name].mask(frame[name] == label, firsts.astype(str) + "+"))
+
+
+def _without_subtotals(table: Table, name: str) -> Table:
+    """Drop an age group if finer ones with values make it up exactly."""
+    codes, labels = table.frame[name].factorize()
+    ages = [parse_age(label) for label in labels]
+    ordered = sorted(filter(None, ages))
+    if len(ages) > 500 or all(a.last < b.first for a, b in pairwise(ordered)):
+        return table
+    groups, has_value = _groups(table, name), table.frame["value"].notna().to_numpy()
+    present = np.zeros((groups.max() + 1, len(ages)), bool)
+    present[groups[has_value], codes[has_value]] = True
+    patterns, pattern_of = np.unique(present, axis=0, return_inverse=True)
+    spare = np.zeros(patterns.shape, bool)
+    for number, pattern in enumerate(patterns):
+        given = sorted({age for age, has in zip(ages, pattern, strict=True) if age and has})
+        for at, age in enumerate(ages):
+            if age and (age.first < age.last or not pattern[at]):
+                is_covered = any(
+                    a != age and a.first <= age.first <= age.last <= a.last for a in given
+                )
+                is_unpublished = bool(table.publisher) and not pattern[at] and is_covered
+                spare[number, at] = is_unpublished or _is_made_up(age, given)
+    is_spare = spare[pattern_of.ravel()[groups], codes]
+    if is_spare.any():
+        names = table.frame[name][is_spare].unique().tolist()
+        table.notes.append(
+            f"Left out, as other ages cover them: "
+            f"{', '.join(names[:8])}{', ...' * (len(names) > 8)}."
+        )
+    return table.keeping(~is_spare)
+
+
+def _is_made_up(whole: AgeRange, parts: list[AgeRange]) -> bool:
+    reached = {whole.first}
+    for part in parts:
+        if part != whole and part.first in reached:
+            reached.add(part.last + 1)
+    return whole.last + 1 in reached

@@ -1,0 +1,15 @@
+"""Publishers' formats. Each module has a NAME, and a `read` that gives None for other files."""
+
+from ..block import Block
+from ..grid import Grid
+from . import acs, destatis, eurostat, hmd, pxweb, sdmx, socsim, ssa, statcan, un, who, yearbook
+
+# The first that knows a file reads it.
+FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
+
+
+def known_format(grid: Grid) -> tuple[Block, str] | None:
+    for publisher in FORMATS:
+        if block := publisher.read(grid):
+            return block, publisher.NAME
+    return None

@@ -1,0 +1,59 @@
+"""The US Census Bureau's tables. Labels are paths: `Estimate!!Total:!!Male:!!5 to 9 years`."""
+
+import re
+
+import numpy as np
+
+from ..block import Block, Headed
+from ..grid import Grid
+from ..labels import is_total, parse_age, parse_sex
+
+NAME = "US Census Bureau"
+_NOT_A_COUNT = re.compile(
+    r"margin of error|annotation|percent|selected age|summary|allocated", re.I
+)
+
+
+def read(grid: Grid) -> Block | None:
+    return _by_area(grid) or _as_shown(grid)
+
+
+def _by_area(grid: Grid) -> Block | None:
+    """The file `-Data.csv`, with a row for each area."""
+    if not (sheet := Headed.find(grid, "Geographic Area Name", ".*!!.*")):
+        return None
+    paths = {
+        column: [step.strip(" :") for step in sheet.names[column].split("!!")[1:]]
+        for column in sheet.at(".*!!.*")
+        if not _NOT_A_COUNT.search(sheet.names[column])
+    }
+    by_age = {column: path for column, path in paths.items() if parse_age(path[-1])}
+    if by_age:
+        sexes = [
+            next((s for s in path if parse_sex(s) is not None), "Total") for path in by_age.values()
+        ]
+        across = [("sex", sexes), ("age", [path[-1] for path in by_age.values()])]
+    else:
+        parents = {tuple(path[:-1]) for path in paths.values()}
+        paths = {column: path for column, path in paths.items() if tuple(path) not in parents}
+        steps = [[step for step in path if not is_total(step)] or path for path in paths.values()]
+        across = [("column", [", ".join(path[::-1]) for path in steps])]
+    down = sheet.labels(area="Geographic Area Name", code="Geography|id")
+    return sheet.block(down, list(by_age or paths), across=across, above=[])
+
+
+def _as_shown(grid: Grid) -> Block | None:
+    """Sex by age as the site shows it, with a column for each area."""
+    if not (sheet := Headed.find(grid, r"Label( \(Grouping\))?", "[^!]*!!Estimate")):
+        return None
+    labels, sexes = sheet.body.cells[:, 0], ["Total"]
+    for label in labels:
+        sexes.append(label.rstrip(":") if parse_sex(label) is not None else sexes[-1])
+    ages = [
+        label if label.rstrip(":") != sex else "Total"
+        for label, sex in zip(labels, sexes[1:], strict=True)
+    ]
+    values = sheet.at("[^!]*!!Estimate")
+    down = {"sex": np.array(sexes[1:], object), "label": np.array(ages, object)}
+    areas = [("area", [sheet.names[column].partition("!!")[0] for column in values])]
+    return sheet.block(down, values, across=areas)

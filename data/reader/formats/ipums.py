@@ -1,0 +1,27 @@
+"""IPUMS extracts as CSV: USA, CPS and International."""
+
+from ....base.units import FEMALE, MALE
+from ..record_list import Records
+
+NAME = "IPUMS"
+COLUMNS = {
+    "id": "pernum",
+    "household": "serial",
+    "partner": "sploc",
+    "mother": "momloc",
+    "father": "poploc",
+}
+SEX_CODES = {"1": MALE, "2": FEMALE}
+
+
+def knows(names: list[str]) -> bool:
+    return {"serial", "pernum"} <= set(names)
+
+
+def completed(records: Records, notes: list[str]) -> Records:
+    """SERIAL starts again in each sample, so two samples would be mixed into one set of homes."""
+    for name in ("sample", "year", "month", "country"):
+        if name in records.names and len(labels := sorted(records.labels(name))) > 1:
+            cause = f"it holds more than one {name}: {', '.join(labels[:8])}. Keep one."
+            raise records.origin.doubt(cause, "where", [f"{name}:{labels[-1]}"])
+    return records

@@ -1,0 +1,108 @@
+"""The United Nations: the Data Portal, UNdata, and World Population Prospects in three forms."""
+
+import re
+
+import numpy as np
+
+from ..block import Block, Headed, recoded
+from ..grid import Grid
+from ..labels import parse_age, parse_years
+
+NAME = "United Nations"
+_USUAL = {"variant": "median|medium( variant)?|estimates", "area": "total"}
+_PLACE = r"Region, subregion, country or area ?\*?|Major area, region, country or area ?\*?"
+_POPULATION = "population (thousands)"
+
+
+def read(grid: Grid) -> Block | None:
+    return _portal(grid) or _csv(grid) or _workbook(grid) or _r_package(grid) or _undata(grid)
+
+
+def _portal(grid: Grid) -> Block | None:
+    if not (sheet := Headed.find(grid, "LocationId", "IndicatorId", "Value")):
+        return None
+    down = sheet.labels(
+        location="Location",
+        code="Iso3",
+        indicator="IndicatorName|Indicator",
+        variant="Variant",
+        category="Category",
+        year="TimeLabel|Time",
+        sex="Sex",
+        age="AgeLabel|Age",
+    )
+    return sheet.block(down, sheet.at("Value"), across=[], above=[], usual=_USUAL)
+
+
+def _csv(grid: Grid) -> Block | None:
+    if not (sheet := Headed.find(grid, "Time", "AgeGrp|AgeGrpStart", "AgeGrpSpan|LocID")):
+        return None
+    down = sheet.labels(
+        location="Location", code="ISO3_code|LocID", variant="Variant", year="Time",
+        sex="Sex|SexID", age="AgeGrp",
+    )  # fmt: skip
+    if "sex" in down:
+        down["sex"] = recoded(
+            down["sex"], lambda c: {"1": "Male", "2": "Female", "3": "Total"}.get(c, c)
+        )
+    if len(ends := sheet.labels(start="AgeGrpStart", span="AgeGrpSpan")) == 2:
+        down["age"] = np.array(list(map(_age_group, ends["start"], ends["span"])), object)
+    if counts := sheet.at("Pop(Male|Female|Total)"):
+        sexes = [("sex", [sheet.names[column][3:] for column in counts])]
+        return sheet.block(down, counts, across=sexes, heading=_POPULATION, usual=_USUAL)
+    if rates := sheet.at("ASFR"):
+        return sheet.block(down, rates, heading="births per 1000 women", usual=_USUAL)
+    return sheet.block(down, range(max(sheet.at("AgeGrp.*")) + 1, len(sheet.names)), usual=_USUAL)
+
+
+def _age_group(start: str, span: str) -> str:
+    if not (start.isdecimal() and span.removeprefix("-").isdecimal()):
+        return f"{start} for {span} years"
+    return f"{start}+" if int(span) < 0 else f"{start}-{int(start) + int(span) - 1}"
+
+
+def _workbook(grid: Grid) -> Block | None:
+    time = r"Year|Period|Reference date.*"
+    if not (sheet := Headed.find(grid, "Variant", _PLACE, time)):
+        return None
+    down = sheet.labels(
+        location=_PLACE,
+        code="Location code|Country code",
+        variant="Variant",
+        year=time,
+        age=r"Age \(x\)",
+    )
+    first = max(sheet.at(rf"{time}|Age \(x\)|Age interval.*")) + 1
+    values = [column for column in range(first, len(sheet.names)) if sheet.names[column]]
+    title = next((line for line in sheet.above if line.startswith("File ")), "")
+    return sheet.block(down, values, heading=title, above=[], usual=_USUAL, across=[
+        ("age" if parse_age(sheet.names[-1]) else "column", [sheet.names[c] for c in values])
+    ])  # fmt: skip
+
+
+def _r_package(grid: Grid) -> Block | None:
+    """Only the file's name says what its numbers are."""
+    name = grid.source.options.get("file") or grid.source.path.name
+    found = re.search(r"(mx|pop)([FM])|percentASFR", name)
+    if not found or not (sheet := Headed.find(grid, "country_code", "name|country", "age")):
+        return None
+    down = sheet.labels(location="name|country", code="country_code", age="age")
+    what = {"mx": "mx", "pop": _POPULATION}.get(found[1], "percentage shares of fertility")
+    sex = {"F": "female", "M": "male"}.get(found[2], "")
+    years = [column for column, name in enumerate(sheet.names) if parse_years(name)]
+    across = [("year", [sheet.names[column] for column in years])]
+    return sheet.block(down, years, across=across, heading=f"{sex} {what}")
+
+
+def _undata(grid: Grid) -> Block | None:
+    if not (sheet := Headed.find(grid, "Country or Area", r"Year(\(s\))?", "Age.*", "Value")):
+        return None
+    # The footnotes follow as a table of their own.
+    sheet = Headed(sheet.names, sheet.body.part(sheet.body.filled.sum(axis=1) > 3), [])
+    down = sheet.labels(
+        location="Country or Area", year=r"Year.*", area="Area", sex="Sex", age="Age.*",
+        variant="Variant", record="Record Type", published="Source Year",
+    )  # fmt: skip
+    if "published" in down:
+        down["published"] = recoded(down["published"], "in {}".format)
+    return sheet.block(down, sheet.at("Value"), across=[], usual=_USUAL)

@@ -1,0 +1,46 @@
+"""A table in no known format, by its layout."""
+
+import numpy as np
+
+from .block import Block, filled_down
+from .grid import Grid, Texts
+from .headings import column_dimensions, stepped_ages
+from .labels import plain, role_of_labels
+from .layout import Layout, column_name, find_layout
+
+
+def general_block(grid: Grid) -> Block:
+    layout = find_layout(grid)
+    body = grid.part(layout.body, layout.value_columns)
+    above = [grid.line(row) for row in range(min(layout.header[0], 100))]
+    below = [grid.line(row) for row in range(layout.body[-1] + 1, len(grid.rows))[:100]]
+    grid.notes.append(f"Header: {_span(grid.rows[layout.header])}. Data: {_span(body.rows)}.")
+    if outside := layout.header[0] + len(grid.rows) - layout.body[-1] - 1:
+        grid.notes.append(f"Rows left out as titles and notes: {outside}.")
+    down = _row_dimensions(grid, layout)
+    if stepped := stepped_ages(grid, layout):
+        return Block(body, down, [("age", stepped[0])], stepped[1], above, below)
+    return Block(body, down, column_dimensions(grid, layout), "", above, below)
+
+
+def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:
+    names = [column_name(grid, layout.header, column) for column in layout.label_columns]
+    dimensions = []
+    for name, column in zip(names, layout.label_columns, strict=True):
+        if plain(name).endswith(" code") and plain(name)[:-5] in map(plain, names):
+            continue
+        if plain(name) == "x":  # Life tables head their ages so.
+            name = "age"
+        labels = filled_down(grid.cells[layout.body, column])
+        if not labels[0] and labels[-1] and column < layout.value_columns[0]:
+            raise grid.source.error(
+                f"the label under {name or 'the corner'!r} is blank, with none above it to repeat. "
+                "Fill it in.",
+                grid.rows[layout.body[0]],
+            )
+        dimensions.append((name or role_of_labels(list(set(labels))) or "label", labels))
+    return dimensions
+
+
+def _span(rows: np.ndarray) -> str:
+    return f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]}-{rows[-1]}"

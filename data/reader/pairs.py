@@ -1,0 +1,80 @@
+"""A table for each sex, as one."""
+
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import islice
+
+from ...base.errors import InputError
+from ...base.units import SEXES
+from .labels import parse_sex, sexes_named, sexes_of_names, words
+from .long_table import Table
+from .measures import own_words
+from .source import SECOND_TABLE, Source
+
+
+def sex_of(table: Table) -> int | None:
+    """The one sex that the table is about, by its labels, titles, or sheet's name."""
+    if name := table.roles.get("sex"):
+        sexes = set(map(parse_sex, table.labels(name)))
+    else:
+        said = [*own_words(table), table.sheet, table.source.options.get("file", "")]
+        sexes = next(filter(None, map(sexes_named, said)), set())
+    return sexes.pop() if len(sexes) == 1 else None
+
+
+def joined(first: Table, second: Table, source: Source, is_one_page: bool = False) -> Table:
+    import pandas as pd
+
+    sexes = (sex_of(first), sex_of(second))
+    if sexes == (None, None):
+        sexes = sexes_of_names(*(_name(part.source) for part in (first, second))) or sexes
+    if set(sexes) != {0, 1}:
+        raise source.error(
+            "two tables go together only if one is of women and one of men. Say which is which in "
+            "their titles, their names, or a column `sex`."
+        )
+    name = first.roles.get("sex", "sex")
+    first, second = (
+        part.with_labels(name, SEXES[sex or 0], "sex")
+        for part, sex in zip((first, second), sexes, strict=True)
+    )
+    headings = [[w for w in words(t.heading) if parse_sex(w) is None] for t in (first, second)]
+    if set(first.dimensions) != set(second.dimensions) or headings[0] != headings[1]:
+        raise source.error(
+            "the two tables have different headings: "
+            + " and ".join(repr([*t.dimensions, t.heading]) for t in (first, second))
+            + ". Make them alike."
+        )
+    rows = second.frame["row"] + (0 if is_one_page else SECOND_TABLE)
+    notes = [*first.notes, *second.notes]
+    notes.append(
+        f"The first table is {first.labels(name)[0]}, the second {second.labels(name)[0]}."
+    )
+    return replace(
+        first,
+        source=source,
+        frame=pd.concat([first.frame, second.frame.assign(row=rows)], ignore_index=True),
+        titles=first.titles + second.titles,
+        notes=notes,
+        totals=None,
+    )
+
+
+def _name(source: Source) -> str:
+    return " ".join([source.path.name, *(source.options.get(key, "") for key in ("file", "sheet"))])
+
+
+def one_sex_only(table: Table, sex: int) -> InputError:
+    source = table.source
+    try:
+        beside = [path.name for path in islice(source.path.parent.iterdir(), 2000)]
+    except OSError:
+        beside = []
+    others = [name for name in beside if sexes_of_names(name, source.path.name)]
+    return source.doubt(
+        f"it covers the {SEXES[sex]} sex only. Give a column for each sex, a column `sex`, or the "
+        "other sex's file in the option `with`.",
+        "with",
+        get_close_matches(source.path.name, others, 2, 0.7),
+        lead="Here: ",
+    )

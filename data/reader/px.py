@@ -1,0 +1,38 @@
+"""PC-Axis, the format in which PxWeb stores a table, as a row for each value."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import product
+
+from .files import Limits
+from .source import Source
+
+_QUOTED = re.compile(r'"([^"]*)"')
+# Keywords for further languages, such as VALUES[sv], do not match.
+_KEYWORD = re.compile(r'\s*([A-Z-]+)(?:\("([^"]*)"\))?\s*=')
+
+
+def is_px(text: str) -> bool:
+    return bool(re.match(r"\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX|DECIMALS) ?=", text))
+
+
+def px_rows(text: str, source: Source, limits: Limits) -> Iterator[list[str]]:
+    head, *data = re.split(r"(?m)^DATA ?=", text, maxsplit=1)
+    said: dict[tuple[str, str | None], list[str]] = {}
+    for statement in re.findall(r'(?:"[^"]*"|[^";])++', head):
+        if found := _KEYWORD.match(statement):
+            joined = re.sub(r'"\s*\n\s*"', "", statement[found.end() :])
+            said[found[1], found[2]] = _QUOTED.findall(joined)
+    names = said.get(("STUB", None), []) + said.get(("HEADING", None), [])
+    labels = [said.get(("VALUES", name), []) for name in names]
+    values = re.findall(r'[^\s,;"]+', "".join(data))
+    limits.check_cells(len(values) * (len(names) + 1), source)
+    if not names or len(values) != math.prod(map(len, labels)):
+        raise source.error("its DATA do not match its VALUES. Download it again, or as xlsx.")
+    yield [
+        " ".join(["PC-Axis:", *said.get(("CONTENTS", None), []), *said.get(("UNITS", None), [])])
+    ]
+    yield [*names, "value"]
+    for key, value in zip(product(*labels), values, strict=True):
+        yield [*key, value]

@@ -1,0 +1,77 @@
+"""Several tables, or several sections of one, down the same page."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from .grid import Grid
+from .labels import parse_age, parse_sex, parse_years, role_of_name, words
+
+
+def stacked_tables(grid: Grid) -> list[Grid]:
+    """A further table has a header of its own, after a title or an empty row."""
+    has_numbers, widths = grid.numeric.any(axis=1), grid.filled.sum(axis=1)
+    is_lone = (widths == 1) | grid.is_note
+    after_break = np.r_[True, is_lone[:-1] | (np.diff(grid.rows) > 1)]
+    heads = [
+        row for row in np.flatnonzero(after_break & ~is_lone).tolist() if _is_header(grid, row)
+    ]
+    is_data = has_numbers & ~is_lone
+    is_data[heads] = False
+    data, starts = np.flatnonzero(is_data), [0]
+    if not len(data):
+        return [grid]
+    top = grid.cells[max(data[0] - 1, 0)]
+    repeats = np.flatnonzero((grid.cells == top).all(axis=1) & after_break)
+    for row in sorted({*heads, *repeats.tolist()}):
+        before = data[(starts[-1] <= data) & (data < row)]
+        if len(before) < 2 or row > data[-1]:
+            continue
+        between = range(before[-1] + 1, row)
+        titles = [
+            at
+            for at in between
+            if not grid.is_note[at] or grid.line(at).lower().startswith("table")
+        ]
+        if titles or (grid.cells[row] != top).any():  # Otherwise it only starts a new page.
+            starts.append(titles[0] if titles else row)
+    parts = [grid.part(slice(*ends)) for ends in pairwise([*starts, None])]
+    return [grid] if len(parts) == 1 else [p.part(slice(None), p.filled.any(axis=0)) for p in parts]
+
+
+def _is_header(grid: Grid, row: int) -> bool:
+    first, *rest = cells = grid.cells[row].tolist()
+    numbers = grid.cells[row][grid.numeric[row]]
+    if grid.numeric[row, 0] or parse_age(first) or not all(map(parse_years, numbers)):
+        return False
+    names_role = any(role_of_name(cell) for cell in cells if len(words(cell)) < 4)
+    return names_role or len({parse_sex(cell) for cell in rest} - {None}) == 2
+
+
+def with_sections_as_labels(grid: Grid) -> Grid:
+    """A lone `Males` above some rows, and `Females` above the same again, become a column."""
+    widths, has_numbers = grid.filled.sum(axis=1), (grid.numeric | grid.missing).any(axis=1)
+    is_lone, is_data = (widths == 1) & ~has_numbers, has_numbers & (widths > 1)
+    # In a wide table, the unit may stand beside the first name.
+    may_name = is_lone | (grid.filled[:, 0] & ~has_numbers & (widths == 2) & (widths.max() > 4))
+    below_header = np.maximum.accumulate((widths > 1) & ~may_name)
+    rows = np.flatnonzero(may_name[:-1] & is_data[1:] & below_header[:-1]).tolist()
+    first_labels = grid.cells[np.arange(len(widths)), grid.filled.argmax(axis=1)]
+    if len(rows) < 2 or first_labels[rows[1] + 1] not in first_labels[rows[0] + 1 : rows[1]]:
+        return grid
+    if is_data[: rows[0]].sum() > 1 or any(map(parse_age, first_labels[rows])):
+        return grid
+    cells, kept = (
+        np.pad(grid.cells, ((0, 0), (1, 0)), constant_values=""),
+        np.ones(len(widths), bool),
+    )
+    for row in rows:
+        top = row
+        while is_lone[top - 1] and below_header[top - 1]:
+            top -= 1
+        name = " ".join(first_labels[top : row + 1]).rstrip(":")
+        cells[row:, 0] = np.where(is_data[row:], name, "")
+        cells[row, 1], kept[top : row + 1] = "", ~is_lone[top : row + 1]
+    cells[is_lone] = np.roll(cells[is_lone], -1, axis=1)  # Titles stay in the corner.
+    return replace(grid, cells=cells, typed=np.pad(grid.typed, ((0, 0), (1, 0)))).part(kept)
