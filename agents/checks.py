@@ -13,8 +13,8 @@ from .state.households import Households
 from .state.people import People
 
 _BARS_TO_MARRIAGE = (
-    "is a woman; a couple is a man and a woman",
-    "is a man; a couple is a man and a woman",
+    "is a woman; give the men first, or pass same_sex=True",
+    "is a man; give the women second, or pass same_sex=True",
     "already has a partner",
     f"is under {ADULT_AGE} and cannot marry",
 )
@@ -30,11 +30,15 @@ def living(state: State, ids: ArrayLike, repeats: bool = False) -> Ints:
     return ids
 
 
-def marriageable(state: State, men: ArrayLike, women: ArrayLike) -> tuple[Ints, Ints]:
+def marriageable(
+    state: State, men: ArrayLike, women: ArrayLike, same_sex: bool = False
+) -> tuple[Ints, Ints]:
     men, women = living(state, men), living(state, women)
     if len(men) != len(women):
         raise InputError(f"Cannot pair {len(men)} men with {len(women)} women.")
-    id, bar = _first_bar_to_marriage(state.people, men, women, state.adults_born_by)
+    if same_sex:
+        living(state, np.concatenate([men, women]))
+    id, bar = _first_bar_to_marriage(state.people, men, women, state.adults_born_by, same_sex)
     if id != NONE:
         raise InputError(f"Person {id} {_BARS_TO_MARRIAGE[bar]}.")
     return men, women
@@ -139,14 +143,14 @@ def _first_untimely(people: People, ids: Ints, dates: Ints, today: int, least_ag
 
 @Kernel
 def _first_bar_to_marriage(
-    people: People, men: Ints, women: Ints, adults_born_by: int
+    people: People, men: Ints, women: Ints, adults_born_by: int, same_sex: bool
 ) -> tuple[int, int]:
     """Someone who cannot marry, or NONE, and a position in _BARS_TO_MARRIAGE."""
     for ids, sex in ((men, MALE), (women, FEMALE)):
         for id in ids:
             bars = (
-                sex == MALE and people.sex[id] == FEMALE,
-                sex == FEMALE and people.sex[id] == MALE,
+                sex == MALE and people.sex[id] == FEMALE and not same_sex,
+                sex == FEMALE and people.sex[id] == MALE and not same_sex,
                 people.partner[id] != NONE,
                 people.born[id] > adults_born_by,
             )

@@ -6,16 +6,20 @@ from ..base.kernels import Kernel
 from ..base.units import NONE, Id, Ints, Mask
 from .state import State
 from .state.households import Households
-from .state.people import People, is_parent, next_older_child
+from .state.people import People, is_parent, lives_with_a_parent, next_older_child
 
 
-def moving_in_together(state: State, men: Ints, women: Ints) -> tuple[Ints, Ints, Ints]:
+def moving_in_together(
+    state: State, men: Ints, women: Ints, stay: Ints | None = None
+) -> tuple[Ints, Ints, Ints]:
     """Each new couple's home, or NONE if they need one; who moves; and with which couple.
 
     The smaller household joins the larger, and hers joins his in a tie (Elsheikh 2023, P.13).
-    Someone who lives in another adult's home instead brings only their own children.
+    Someone who lives in another adult's home instead brings only their own children. Couples who
+    `stay` live with his parents or else hers, if either still lives with one.
     """
-    return _new_couples(state.people, state.households, men, women, state.adults_born_by)
+    stay = np.zeros(len(men), int) if stay is None else stay
+    return _new_couples(state.people, state.households, men, women, stay, state.adults_born_by)
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
@@ -43,14 +47,18 @@ def lack_an_adult(state: State, homes: Ints) -> Mask:
 
 @Kernel
 def _new_couples(
-    people: People, households: Households, men: Ints, women: Ints, adults_born_by: int
+    people: People, households: Households, men: Ints, women: Ints, stay: Ints, adults_born_by: int
 ) -> tuple[Ints, Ints, Ints]:
     homes, follows = np.full(len(men), NONE), {}
     for couple in range(len(men)):
         his, hers = people.household[men[couple]], people.household[women[couple]]
         he_heads = _is_head(people, households, men[couple], adults_born_by)
         she_heads = _is_head(people, households, women[couple], adults_born_by)
-        if he_heads and (not she_heads or households.size[his] >= households.size[hers]):
+        if stay[couple] and lives_with_a_parent(people, men[couple]):
+            homes[couple], he_heads = his, False
+        elif stay[couple] and lives_with_a_parent(people, women[couple]):
+            homes[couple], she_heads = hers, False
+        elif he_heads and (not she_heads or households.size[his] >= households.size[hers]):
             homes[couple] = his
         elif she_heads:
             homes[couple] = hers

@@ -1,12 +1,13 @@
 """Relatives by kind, for one person or for millions, without building the graph."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from ..base.arrays import distinct
 from ..base.errors import unknown
-from ..base.units import FEMALE, NONE, Id, Ints
+from ..base.units import FEMALE, NONE, Id, Ints, Mask
 from .state.people import People
 
 Pairs = tuple[Ints, Ints]
@@ -84,6 +85,29 @@ def relatives(people: People, ids: Ints, kind: str) -> Pairs:
         pairs = pairs[~np.isin(pairs, found)] if walk[0] == "-" else np.append(pairs, found)
     pairs = distinct(pairs)
     return pairs & 0xFFFFFFFF, pairs >> 32
+
+
+def all_known(people: People, ids: Ints, kind: str) -> Mask:
+    """Whether the run knows of all their relatives of one of the KINDS.
+
+    It does not if the way to any leads through a missing mother, or through someone who came on
+    record as an adult and may have children elsewhere.
+    """
+    if kind not in KINDS:
+        raise unknown("kind of kin", kind, KINDS)
+    is_known = np.ones(len(ids), bool)
+    for walk in (walk for walk in KINDS[kind] if walk[0] != "-"):
+        reached, of = ids, np.arange(len(ids))
+        for step in re.sub(r"[\w-]*sibling", "parent child", walk).split():
+            if step in ("child", "daughter"):
+                is_known[of[~people.children_known[reached]]] = False
+            elif step != "partner":
+                is_known[
+                    of[people["father" if step == "father" else "mother"][reached] == NONE]
+                ] = False
+            reached, came_from = _STEPS[step](people, reached)
+            of = of[came_from]
+    return is_known
 
 
 def path(people: People, start: int, goal: int) -> list[int]:

@@ -13,7 +13,7 @@ def kinship_graph(population: Population) -> nx.MultiDiGraph:
     An edge's key, and its attribute `kind`, is "parent" (from parent to child), "partner" or
     "former partner" (both ways).
     """
-    people, events = population.people, population.events
+    people = population.people
     graph = nx.MultiDiGraph()
     columns = zip(
         people.sex.tolist(),
@@ -29,8 +29,11 @@ def kinship_graph(population: Population) -> nx.MultiDiGraph:
             graph.nodes[id]["emigrated" if emigrated else "died"] = gone / YEAR
 
     everyone = np.arange(people.rows)
-    partings = events.of_kind("divorce", "death", "emigration")
-    one, other = events.person[partings], events.other[partings]
+    logs = [population.past_events.in_full(), population.events]
+    one, other = (
+        np.concatenate([log[name][log.of_kind("divorce", "death", "emigration")] for log in logs])
+        for name in ("person", "other")
+    )
     apart = people.partner[one] != other  # A couple may marry again.
     for kind, sources, targets in (
         ("parent", people.mother, everyone),

@@ -111,7 +111,7 @@ class Person(Handle):
     def marry(self, other: "Person") -> None:
         self._check_same_model(other)
         man, woman = (other, self) if self._read("sex") == FEMALE else (self, other)
-        self._population.marry(man.id, woman.id)
+        self._population.marry(man.id, woman.id, same_sex=self.sex == other.sex)
 
     def divorce(self) -> None:
         """Leave one's partner and move out."""

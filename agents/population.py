@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import distinct, stable_order
 from ..base.errors import InputError
-from ..base.units import ADULT_AGE, FEMALE, NEVER, NONE, Ints, check_ticks
+from ..base.units import ADULT_AGE, FEMALE, MALE, NEVER, NONE, YEAR, Ints, check_ticks
 from .checks import (
     current,
     dated,
@@ -21,7 +21,7 @@ from .checks import (
     require,
 )
 from .dependants import moving_in_together, with_families
-from .residents import YOUNGEST_PARENT, Residents
+from .residents import CHILDLESS_UNTIL, YOUNGEST_PARENT, Residents
 from .state import State
 from .state.people import DIVORCED, MARRIED, WIDOWED, is_present
 
@@ -54,12 +54,10 @@ class Population(State):
 
         homes = np.append(self.households.found(habitable(self, residents.towns)), NONE)
         homes = homes.astype(np.int32)
+        alive = residents.household != NONE
         married = (residents.partner != NONE) * np.int8(MARRIED)
-        given = {
-            "status": residents.status,
-            "gone": residents.gone,
-            "emigrated": residents.emigrated,
-        }
+        optional = ("status", "status_since", "gone", "emigrated", "arrived", "children_known")
+        given = {name: getattr(residents, name) for name in optional}
         ids = self._add(
             homes[residents.household],
             residents.born,
@@ -71,6 +69,7 @@ class Population(State):
             **{"status": married}
             | {name: each for name, each in given.items() if each is not None},
         )
+        self.has_same_sex_couples |= bool(self.people.has_partner_of_same_sex(ids[alive]).any())
         self._changed()
         return ids
 
@@ -82,16 +81,32 @@ class Population(State):
         ids = self.settle(residents)
         here = residents.household != NONE
         self.people.arrived[ids[here]] = dates[here]
+        if residents.children_known is None:
+            self.people.children_known[ids] = dates < residents.born + CHILDLESS_UNTIL * YEAR
         self._log("immigration", ids[here], dates[here])
         return ids
 
-    def bear(self, mothers: ArrayLike, sexes: ArrayLike, dates: Dates = None) -> Ints:
-        """Each mother has a child, in her household and by her partner. Returns their ids."""
+    def bear(
+        self,
+        mothers: ArrayLike,
+        sexes: ArrayLike,
+        dates: Dates = None,
+        fathers: ArrayLike | None = None,
+    ) -> Ints:
+        """Each mother has a child in her household, by default by her partner. Returns ids."""
         people = self.people
         mothers = living(self, mothers, repeats=True)
         require(people.sex[mothers] == FEMALE, mothers, "is a man and cannot give birth")
         born, sexes = dated(self, mothers, dates, YOUNGEST_PARENT), known_sexes(sexes, len(mothers))
-        fathers = np.where(people.has_partner_on(mothers, born), people.partner[mothers], NONE)
+        if fathers is None:
+            partners = people.partner[mothers]
+            is_father = people.has_partner_on(mothers, born) & (people.sex[partners] == MALE)
+            fathers = np.where(is_father, partners, NONE)
+        else:
+            fathers = one_each(fathers, len(mothers), "father")
+            men = self.existing(fathers[fathers != NONE])
+            require(people.sex[men] == MALE, men, "is a woman and cannot be a father")
+            dated(self, men, born[fathers != NONE], YOUNGEST_PARENT)
         children = self._add(
             people.household[mothers], born, {}, sex=sexes, mother=mothers, father=fathers
         )
@@ -114,12 +129,22 @@ class Population(State):
         ids = ids[people.alive[ids] & (people.gone[ids] != NEVER)]
         self._remove(ids, people.gone[ids])
 
-    def marry(self, men: ArrayLike, women: ArrayLike, dates: Dates = None) -> None:
-        """Single adults marry and move in together."""
-        men, women = marriageable(self, men, women)
+    def marry(
+        self,
+        men: ArrayLike,
+        women: ArrayLike,
+        dates: Dates = None,
+        *,
+        stay_with_parents: ArrayLike = False,
+        same_sex: bool = False,
+    ) -> None:
+        """Single adults marry and move in together: where asked, with his parents or else hers."""
+        men, women = marriageable(self, men, women, same_sex)
+        stay = one_each(stay_with_parents, len(men), "choice of home")
         both = np.concatenate([men, women])
         dates = dated(self, women, dated(self, men, dates, ADULT_AGE), ADULT_AGE)
-        self._move_in_together(men, women, dates)
+        self._move_in_together(men, women, dates, stay)
+        self.has_same_sex_couples |= same_sex
         self._set_status(
             both, MARRIED, np.concatenate([dates, dates]), np.concatenate([women, men])
         )
@@ -244,8 +269,8 @@ class Population(State):
         self.people.write("status", ids, status)
         self.people.write("status_since", ids, dates)
 
-    def _move_in_together(self, men: Ints, women: Ints, dates: Ints) -> None:
-        homes, movers, couple = moving_in_together(self, men, women)
+    def _move_in_together(self, men: Ints, women: Ints, dates: Ints, stay: Ints) -> None:
+        homes, movers, couple = moving_in_together(self, men, women, stay)
         homeless = (homes == NONE).nonzero()[0]
         if len(homeless):
             homes[homeless] = self.households.found(self.people.town[men[homeless]])

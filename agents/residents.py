@@ -13,6 +13,8 @@ from .state.people import MARRIED, STATUSES
 
 LINKS = ("partner", "mother", "father")
 YOUNGEST_PARENT = 10
+CHILDLESS_UNTIL = 15
+"""Anyone who comes on record when older may have children elsewhere."""
 
 
 @dataclass
@@ -35,6 +37,10 @@ class Residents:
     emigrated: Mask | None = None
     columns: dict[str, Any] = field(default_factory=dict)
     """Users' own columns, as arrays or pandas Categoricals. They may stop before the departed."""
+    children_known: Mask | None = None
+    """Whether all their children are here. By default they are, but not those of immigrants."""
+    status_since: Ints | None = None
+    arrived: Ints | None = None
 
     def check(self, today: int) -> None:
         """Refuse people who could not exist on this date."""
@@ -74,7 +80,7 @@ class Residents:
                 partner[partner] == everyone,
                 "their partner does not name them back; make both agree",
             ),
-            (self.sex[partner] != self.sex, "a couple here is a man and a woman; empty partner"),
+            (partner != everyone, "nobody is their own partner; empty it"),
             (self.household[partner] == self.household, "partners must share a household"),
             (self.household != NONE, "the departed have no partner; empty it"),
             (

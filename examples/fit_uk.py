@@ -1,13 +1,11 @@
-"""Fit the `uk` preset to public data, and print the figures for its curves and settings.
+"""Fit the curves of the `uk` preset to public data, and print them for data/sources/uk.py.
 
-    KINTOWN_DATA=FOLDER python examples/fit_uk.py [--families]
+    KINTOWN_DATA=FOLDER python examples/fit_uk.py
 
-FOLDER holds wpp2019/ and the ONS workbooks in uk/. `--families` fits the rates of partnering,
-separation and sharing by simulation, which takes a few minutes.
+FOLDER holds wpp2019/ and the ONS workbooks in uk/. fit_families.py fits the family settings.
 """
 
 import os
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -15,24 +13,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from kintown.base.units import FEMALE, MALE, NONE, YEAR, Floats
+from kintown.base.units import FEMALE, MALE, Floats
+from kintown.data.demography.family_rules import share_in_a_couple
 from kintown.data.demography.life_tables import ABRIDGED_AGES, LifeTable
 from kintown.data.reader import parse_age
 from kintown.data.sources import uk
 from kintown.data.sources.wpp import un_country
-from kintown.model import Settings, TownModel
 
 PERIODS = range(14, 30)  # 2020-2100.
-MEAN_HOUSEHOLD_SIZE = 2.3  # A round figure to aim at; the census file has no sizes.
-FAMILY_SETTINGS = [
-    "partnering_rate",
-    "partnering_peak_age",
-    "partnering_fading",
-    "separation_rate",
-    "separation_fading",
-    "sharing_rate",
-    "lone_mother_weight",
-]
 
 
 def sheet(workbook: str, name: str) -> pd.DataFrame:
@@ -109,9 +97,7 @@ def fit_curves() -> None:
 
     def couple_errors(parameters: Floats, sex: int, target: "pd.Series[float]") -> Floats:
         by_age = np.pad(country.pyramid(2015)[sex].repeat(5), (0, 26))
-        return (
-            by_group(by_age, by_age * uk.share_in_a_couple(parameters), target.index) - target.array
-        )
+        return by_group(by_age, by_age * share_in_a_couple(parameters), target.index) - target.array
 
     curves = [
         fit(lambda p, s=sex, t=in_a_couple(block): couple_errors(p, s, t), [0.75, 26, 85])  # noqa: B008
@@ -130,58 +116,32 @@ def fit_curves() -> None:
     print("AGE_GAP =", rounded(fit(gap_errors, [0.5, 2, 4])))
 
 
-def fit_families() -> None:
-    """After 20 years: couples by age, sizes and types of household, and births outside couples."""
-    couples = in_a_couple(0)
-    path = Path(os.environ["KINTOWN_DATA"], "uk", "census2011_QS116EW_household_type_lad.csv")
-    census = pd.read_csv(path).select_dtypes("number").drop(columns="date").sum()
-    types = np.array([census.filter(like=name).sum() for name in ("One person", "couple", "Lone")])
-    births = sheet("birthsbyparentscharacteristics2014final.xls", "Table 2").dropna(
-        how="all", axis=1
+def fit_past() -> None:
+    country, periods = un_country("UK"), range(14)
+    years, people = 1952.5 + 5 * np.array(periods), country.pyramid(1950)
+    found = fit(
+        lambda p: np.ravel(np.sqrt(uk.past_pyramid([1, *p])) - np.sqrt(people)),
+        [1] * 8 + [0.4, 0.2, 0.03, 0.003, 0.0001, 0.51, 100, 15],
     )
-    births = births[births[2].astype(str).str.contains(r"^\d") | births[3].notna()]
-    labels = births[1].astype(str)
-    total, apart, sole = (
-        float(pd.to_numeric(births[labels.str.contains(name)].iloc[0][2:], errors="coerce").max())
-        for name in ("^All", "different address", "Sole")
-    )
-    defaults = np.array([getattr(Settings(), name) for name in FAMILY_SETTINGS])
+    print("PAST_PYRAMID =", rounded([1, *found]))
 
-    def errors(parameters: Floats) -> Floats:
-        settings = dict(zip(FAMILY_SETTINGS, parameters, strict=True))
-        model = TownModel(preset="uk", initial_population=150_000, end=2040, rng=1, **settings)
-        model.run_model()
-        persons, people = model.persons(), model.population.people
-        everyone = np.bincount(persons["age"])
-        shares = by_group(
-            everyone, np.bincount(persons["age"], persons["partner"].notna()), couples.index
-        )
-        made = model.households()["type"].value_counts(normalize=True, sort=False).to_numpy()
-        made = np.array([made[0], made[1] + made[2], made[3]]) - types / types.sum()
-        newborn = (people.born > 2020 * YEAR) & (people.arrived == 0)
-        lone = (people.father[newborn] == NONE).mean() - (apart + sole) / total
-        size = model.indicators()["mean_household_size"] - MEAN_HOUSEHOLD_SIZE
-        # The data hardly tell quick turnover from slow, so a slight pull holds the defaults.
-        return np.concatenate(
-            [shares - couples.array, 2 * made, [lone, size], 0.025 * np.log(parameters / defaults)]
-        )
+    def fertility_errors(parameters: Floats) -> Floats:
+        rates = uk.past_births(np.arange(1950, 2020) + 0.5, parameters.reshape(-1, 4))
+        gaps = rates[:, :105].reshape(14, 5, -1, 5).mean(axis=(1, 3)) - country.fertility[:14]
+        return np.append(gaps, gaps.sum(axis=1))
 
-    def slopes(logs: Floats) -> Floats:
-        """Steps wide enough to stand out from the runs' noise."""
-        steps = np.diag(np.where(np.char.endswith(FAMILY_SETTINGS, "_age"), 0.04, 0.2))
-        return np.transpose(
-            [
-                (errors(np.exp(logs + h) * defaults) - errors(np.exp(logs - h) * defaults))
-                / (2 * h.sum())
-                for h in steps
-            ]
-        )
+    found = fit(fertility_errors, [2, 27, 7, 8] * len(uk.PAST_YEARS))
+    print("PAST_FERTILITY =", tuple(map(rounded, found.reshape(-1, 4))))
 
-    found = fit(errors, defaults, jac=slopes, max_nfev=4)
-    print(
-        dict(zip(FAMILY_SETTINGS, rounded(found), strict=True)), "\nErrors:", errors(found).round(3)
-    )
+    def mortality_errors(parameters: Floats, sex: int) -> Floats:
+        table = LifeTable.from_hazards(uk.past_death_rates(years, sex, parameters))
+        return np.ravel(table.survivors[:, ABRIDGED_AGES] - country.life_table.survivors[:14, sex])
+
+    guess = [0.03, 0.001, 0.04, 0.1, 0.1, 1.3, 0.8]
+    tables = [fit(lambda p, s=sex: mortality_errors(p, s), guess) for sex in (FEMALE, MALE)]
+    print("PAST_MORTALITY =", tuple(map(rounded, tables)))
 
 
 if __name__ == "__main__":
-    fit_families() if "--families" in sys.argv else fit_curves()
+    fit_curves()
+    fit_past()

@@ -13,7 +13,6 @@ from ..base.errors import InputError, unknown
 from ..base.folders import output_folder, write_csv
 from ..data.reader.frames import beside, copy_kept
 from ..model import Settings, TownModel
-from ..model.measures import frames
 from ..model.notes import Note
 from ..model.setting_kinds import Change
 from .reports import report_may_fail
@@ -39,7 +38,7 @@ def write_run(
         persons, households = model.persons(), model.households()
         write_csv(model.series(), draft / "series.csv")
         write_csv(households, draft / "households.csv")
-        for name, table in (("persons", persons), ("departed", frames.departed(model.population))):
+        for name, table in (("persons", persons), ("departed", model.departed())):
             # Six places tell any two ticks apart.
             write_csv(table.round({"born": 6, "gone": 6}), draft / f"{name}.csv")
         (draft / "run.json").write_text(json.dumps(_record(model), indent=2) + "\n", "utf-8")
@@ -76,7 +75,7 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
             raise InputError(f"{path} has format {record['format']!r}. Upgrade Kintown to read it.")
         stages = [*record["earlier"], record]
         all_settings = [
-            {k: beside(v, Path(path).parent) for k, v in dict(stage["settings"]).items()}
+            {k: beside(v, Path(path).parent) for k, v in Settings.as_meant(stage["settings"]).items()}
             for stage in stages
         ]
         own_processes = record["own_processes"]

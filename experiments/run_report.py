@@ -127,16 +127,17 @@ def _towns(model: TownModel) -> Section:
 
 
 def _kin(model: TownModel) -> Section:
-    kin, population, section = model.kin, model.population, Section("Kin")
-    old = int((population.age(population.living()) >= OLD).sum())
+    kin, section = model.kin, Section("Kin")
+    shares = {k: "an unknown share" if np.isnan(v) else f"{v:.1%}" for k, v in kin.shares().items()}
     distances = kin.distance_to_nearest_adult_child()
     section.paragraphs += [
-        f"Of {old:,} people aged {OLD} or over, {len(kin.old_without_close_kin()):,} have no "
-        f"living partner, child, sibling or parent. {len(kin.sandwiched()):,} people have both "
-        f"a child under {YOUNG} and a parent of {OLD} or over. Of {len(distances):,} with "
-        f"an adult child, {(distances == 0).sum():,} have one in their own town.",
-        "Kin who are linked through an ancestor that was never simulated are missed. The second "
-        "chart shows at which ages that cuts the counts short.",
+        f"Of people aged {OLD} or over, {shares['old_without_children']} have no living child, and "
+        f"{shares['old_without_close_kin']} no partner, child, sibling or parent. Of adults, "
+        f"{shares['sandwiched']} have both a child under {YOUNG} and a parent of {OLD} or over. "
+        f"Of {len(distances):,} with an adult child, {(distances == 0).sum():,} have one in their "
+        "own town.",
+        "Immigrants, people from a census and their children may have kin whom the run cannot "
+        f"know. These figures and the first chart leave them out: {shares['old_unknown']} of the old.",
     ]
     for title, unit, table in (
         ("Living kin", "Mean number", kin.by_age()),

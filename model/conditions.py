@@ -28,9 +28,8 @@ class Conditions(ABC):
     scale: float
     """Real persons per agent."""
 
-    @property
     @abstractmethod
-    def family_rules(self) -> FamilyRules: ...
+    def family_rules(self, year: int) -> FamilyRules: ...
 
     def season(self, process: str) -> Season:
         return self.seasons.get(process, _UNIFORM)
@@ -46,4 +45,4 @@ class Conditions(ABC):
             for rate in (self.rates.leaving_home, self.rates.sharing)
         )
         fertility = self.rates.fertility.average(year)
-        return Families(fertility, leaving, sharing, town_shares, rng, self.family_rules)
+        return Families(fertility, leaving, sharing, town_shares, rng, self.family_rules(year))

@@ -14,6 +14,7 @@ from ..agents.population import Population
 from ..base.errors import InputError
 from ..base.units import YEAR, Ints
 from .measures import frames
+from .measures.families import family_measures
 from .measures.indicators import Spread, measure
 from .measures.kin import KinMeasures
 from .mesa_base import ColumnModel
@@ -81,6 +82,11 @@ class Run(ColumnModel, World):
         """The event log: date, event, person, other and town."""
         return self.population.events.frame()
 
+    @property
+    def past_events(self) -> pd.DataFrame:
+        """The same for the years before the start, without moves."""
+        return self.population.past_events.in_full().frame()
+
     def series(self) -> pd.DataFrame:
         """The collector's rows by year, as in series.csv."""
         return frames.series(self.collector.get_model_vars_dataframe())
@@ -88,6 +94,10 @@ class Run(ColumnModel, World):
     def persons(self) -> pd.DataFrame:
         """The living, as in persons.csv."""
         return frames.persons(self.population)
+
+    def departed(self) -> pd.DataFrame:
+        """The dead and emigrants, as in departed.csv."""
+        return frames.departed(self.population)
 
     def households(self) -> pd.DataFrame:
         """The present households, as in households.csv."""
@@ -112,6 +122,10 @@ class Run(ColumnModel, World):
             births=spread if is_design else None,
             deaths=spread if is_design or self.clock.years > 1 else None,
         )
+
+    def families(self) -> dict[str, float]:
+        """Measures of families and households, of the kind that censuses and surveys give."""
+        return family_measures(self.population)
 
     @property
     def kin(self) -> KinMeasures:

@@ -9,11 +9,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from ..base.errors import InputError, unknown
 from ..base.units import YEAR
 from .clock import Clock, steps_a_year
+from .preset_settings import NO_TRENDS, BirthSettings, PaperSettings, UKSettings
 from .setting_kinds import (
     FILE,
     NUMBERS,
     OWN_MAP,
-    ByDecade,
     Change,
     Changes,
     Density,
@@ -23,7 +23,6 @@ from .setting_kinds import (
     Text,
     Weights,
     dates,
-    probability,
     scale_factor,
     setting,
     table,
@@ -33,14 +32,8 @@ LARGEST_POPULATION = 100_000_000
 _DEFAULT_YEARS = 10
 
 
-def _uk(default: float, help: str, unit: str, least: float, most: float) -> Any:
-    return setting(default, help, unit, Stage.RATES, ge=least, le=most)
-
-
-class Settings(BaseModel):
-    """The constructor, the flags, the dashboard and the reference page all derive from this."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+class RunSettings(BaseModel):
+    """Those of every run."""
 
     preset: Literal["uk", "paper"] = setting(
         "uk", "The built-in people, rates and rules.", stage=Stage.START
@@ -94,6 +87,28 @@ class Settings(BaseModel):
         stage=Stage.START,
         ge=0,
     )
+    history: int | None = setting(
+        None,
+        "The past through which the first people are grown: by default 100, but none for the paper "
+        "preset or your own people. 0 is the quick start.",
+        "years",
+        Stage.START,
+        ge=0,
+        le=300,
+    )
+    history_rates: Literal["historical", "constant"] = setting(
+        "historical",
+        "With constant, the past has the first year's rates, and arrives at their stable pyramid.",
+        stage=Stage.START,
+    )
+    history_population: int | None = setting(
+        None,
+        "The most people to grow; more are copies. By default a fifth, from 20,000 to 250,000.",
+        "people",
+        Stage.START,
+        ge=1000,
+        le=LARGEST_POPULATION,
+    )
 
     birthday_formula: Literal["linear", "exact"] = setting(
         "linear", "How calendar mode blends the chances before and after a birthday."
@@ -114,13 +129,6 @@ class Settings(BaseModel):
     divorce_scale: float = scale_factor("the divorce rate")
     migration_scale: float = scale_factor("net migration")
     changes: Changes = setting((), "New scales from a year on, such as 2030:fertility_scale=0.8.")
-    lone_mother_weight: float = setting(
-        0.244,
-        "Where rates are for all women: a single woman's chance of a birth over a partnered one's.",
-        "times",
-        ge=0.01,
-        le=1,
-    )
     memory_limit: float | None = setting(
         None,
         "A run that would need more is refused. By default, this machine's memory.",
@@ -132,55 +140,11 @@ class Settings(BaseModel):
         False, "Also collect fertility, life expectancy and other indicators, once a year."
     )
 
-    # The uk preset. examples/fit_uk.py fits all but leaving_home_rate and moving_rate.
-    partnering_rate: float = _uk(0.167, "Single men's partnering, at its peak.", "a year", 0, 10)
-    partnering_peak_age: float = _uk(
-        29.9, "The age at which men's partnering peaks.", "years", 18, 80
-    )
-    partnering_fading: float = _uk(36.3, "It then falls e-fold over this time.", "years", 1, 1000)
-    separation_rate: float = _uk(
-        0.0494, "Separation of couples in which he is 30.", "a year", 0, 10
-    )
-    separation_fading: float = _uk(35.3, "It falls e-fold over this time.", "years", 1, 1000)
-    leaving_home_rate: float = _uk(0.04, "Leaving home alone, at age 20.", "a year", 0, 10)
-    sharing_rate: float = _uk(
-        1.5, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
-    )
-    moving_rate: float = _uk(0.1, "Young households' thoughts of another town.", "a year", 0, 10)
 
-    # The paper preset: Elsheikh (2023), appendix A.
-    start_married_rate: float = probability(
-        0.8, "The share of men who look for a wife at the start (eq. 39).", "share"
-    )
-    basic_death_rate: float = probability(
-        0.0001, "Mortality that is the same at all ages (eq. 58)."
-    )
-    female_age_die_rate: float = probability(0.00019, "The level of women's mortality (eq. 58).")
-    female_age_scaling: float = setting(
-        15.5, "Women's mortality grows e-fold over this time (eq. 58).", "years", Stage.RATES, ge=1
-    )
-    male_age_die_rate: float = probability(0.00021, "The level of men's mortality (eq. 58).")
-    male_age_scaling: float = setting(
-        14.0, "Men's mortality grows e-fold over this time (eq. 58).", "years", Stage.RATES, ge=1
-    )
-    basic_divorce_rate: float = probability(0.06, "Divorce among married men (eq. 61).")
-    divorce_by_decade: ByDecade = setting(
-        (0, 1, 0.9, 0.5, 0.4, 0.2, 0.1, 0.03, 0.01, 0.001, 0.001, 0.001, 0.001, 0, 0, 0),
-        "16 numbers from 0 to 1 that multiply divorce in each decade of a man's life.",
-        stage=Stage.RATES,
-    )
-    basic_marriage_rate: float = probability(0.7, "Marriage among single men (eq. 64).")
-    marriage_by_decade: ByDecade = setting(
-        (0, 0.16, 0.5, 1, 0.8, 0.7, 0.66, 0.5, 0.4, 0.2, 0.1, 0.05, 0.01, 0, 0, 0),
-        "16 numbers from 0 to 1 that multiply marriage in each decade of a man's life.",
-        stage=Stage.RATES,
-    )
-    marriage_candidates: int = setting(
-        100, "How many single women a groom considers (section 7.5).", "women", ge=1, le=10_000
-    )
-    marriage_distance_scale: float = setting(
-        1.0, "Divides the distance in eq. 66. The author's program uses 25.", "cells", ge=0.2
-    )
+class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
+    """The constructor, the flags, the dashboard and the reference page all derive from this."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -200,6 +164,12 @@ class Settings(BaseModel):
                 f"The setting {name} cannot be {values[name]!r}: {problem}. "
                 f"{cls.model_fields[name].description}"
             ) from None
+
+    @staticmethod
+    def as_meant(stored: Mapping[str, Any]) -> dict[str, Any]:
+        """A version that stored no `history` had no past, and family rates that never changed."""
+        trends = NO_TRENDS if Settings.preset_of("past_partnering") == stored.get("preset") else {}
+        return dict(stored) if "history" in stored else {"history": 0, **trends, **stored}
 
     @classmethod
     def as_markdown(cls) -> str:
@@ -230,10 +200,8 @@ class Settings(BaseModel):
     @classmethod
     def preset_of(cls, name: str) -> str | None:
         """The preset to which a setting belongs, if it belongs to just one."""
-        names = list(cls.model_fields)
-        if names.index(name) >= names.index("start_married_rate"):
-            return "paper"
-        return "uk" if names.index(name) >= names.index("partnering_rate") else None
+        owners = {"uk": UKSettings, "paper": PaperSettings}
+        return next((preset for preset, own in owners.items() if name in own.model_fields), None)
 
     def check_preset(self) -> None:
         """Refuse a setting that this run would ignore."""
@@ -258,6 +226,11 @@ class Settings(BaseModel):
         changes = [change.model_dump(exclude_none=True) for change in self.changes]
         earlier = changes.pop() if changes and changes[-1]["year"] == year else {}
         return self.of({**dict(self), "changes": [*changes, {**earlier, "year": year, **scales}]})
+
+    @property
+    def present(self) -> int:
+        """The year that the family settings describe. Without a country, any start is today."""
+        return 2020 if self.country else self.start
 
     def make_clock(self, start: int | None = None, first_step: int = 0) -> Clock:
         end = self.start + _DEFAULT_YEARS if self.end is None else self.end

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -13,7 +14,7 @@ from ..base.folders import checksum
 from ..base.units import YEAR, Floats
 from ..data import rate_files
 from ..data.demography.countries import PERIOD, Country
-from ..data.demography.family_rules import FamilyRules
+from ..data.demography.family_rules import FamilyRules, pastness
 from ..data.demography.rates import Rate, Rates
 from ..data.demography.seasons import Season
 from ..data.reader.source import Source, cautions_in
@@ -55,7 +56,9 @@ class Sources(Conditions):
             inputs[own_people.files[0].name] |= _cautions(own_people.notes)
         settings.check_preset()
         clock = settings.make_clock()
-        settings = settings.model_copy(update={"end": clock.end})
+        settings = settings.model_copy(
+            update={"end": clock.end, "history": _years_of_history(settings)}
+        )
 
         rates, country, seasons, rate_inputs = _rates(settings)
         pyramid = _pyramid(settings, country)
@@ -98,9 +101,22 @@ class Sources(Conditions):
     def preset(self) -> Preset:
         return PRESETS[self.settings.preset]
 
-    @property
-    def family_rules(self) -> FamilyRules:
-        return self.preset.family_rules
+    def family_rules(self, year: int) -> FamilyRules:
+        rules, past = self._present_rules, pastness(year, self.settings.present)
+        if not past:
+            return rules
+        weight = rules.lone_mother_weight * self.settings.past_lone_mothers**past
+        return rules._replace(lone_mother_weight=min(weight, 1.0))
+
+    @cached_property
+    def _present_rules(self) -> FamilyRules:
+        """The preset's, with the settings of the same names."""
+        rules, settings = self.preset.family_rules, self.settings
+        _, she_older, he_older = rules.age_gap
+        return rules._replace(
+            age_gap=(settings.mean_age_gap + she_older - he_older, she_older, he_older),
+            **{name: value for name, value in settings if name in rules._fields},
+        )
 
     @property
     def fosters_children(self) -> bool:
@@ -132,6 +148,20 @@ def _town_map(settings: Settings, inputs: dict[str, dict[str, str]]) -> TownMap:
             "write ./country."
         )
     return country_map(find_country(settings.country, revision=settings.revision).code)
+
+
+def _years_of_history(settings: Settings) -> int:
+    preset = PRESETS[settings.preset]
+    can_grow = not settings.people and (settings.country or preset.pyramid() is not None)
+    if settings.history and not can_grow:
+        raise InputError(
+            "A past is grown towards a country's or the UK's pyramid, and this run starts from "
+            f"{'your own people' if settings.people else 'the people of its preset'}. "
+            "Leave out history."
+        )
+    if settings.history is None:
+        return preset.years_of_history if can_grow else 0
+    return settings.history
 
 
 def _pyramid(settings: Settings, country: Country | None) -> Floats | None:

@@ -21,6 +21,7 @@ from .checkpoints.copies import copy_of, separate_copy
 from .checkpoints.subclasses import Call, remembering_calls, undo_constructor
 from .measures.reporters import make_collector
 from .mesa_base import seed_from
+from .past import first_people
 from .plan import Plan
 from .processes import Process
 from .run import Run
@@ -232,7 +233,10 @@ class TownModel(Run):
     def _settle_first_residents(self) -> None:
         seed, people = self.settings.start_seed, self.population.people
         streams = self.streams if seed is None else Streams(seed)
-        residents = self.sources.first_residents(streams["(start)"])
+        if self.settings.history:
+            residents, self.population.past_events = first_people(self.sources, streams["(start)"])
+        else:
+            residents = self.sources.first_residents(streams["(start)"])
         for name, values in residents.columns.items():
             if isinstance(values, pd.Categorical):
                 self._check_column_name(name)

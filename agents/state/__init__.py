@@ -11,13 +11,14 @@ from ...base.errors import InputError
 from ...base.units import ADULT_AGE, YEAR, Floats, Ints, Mask, check_ticks
 from ...space.houses import Houses
 from ...space.towns import TownMap
-from .events import EventLog
+from .events import EventLog, PastEvents
 from .households import Households
 from .people import People
 from .roster import Roster
 
-_PARTS = ("people", "houses", "households", "roster", "events")
+_PARTS = ("people", "houses", "households", "roster", "events", "past_events")
 _VALUES = ("size", "today", "aged_to", "previous_date", "own_columns", "labels")
+_VALUES += ("has_same_sex_couples",)
 
 
 class State:
@@ -30,7 +31,10 @@ class State:
         self.households = Households(self.people, self.houses)
         self.roster = Roster(self.people)
         self.events = EventLog()
+        self.past_events = PastEvents()
         self.size = 0
+        self.has_same_sex_couples = False
+        """Whether it may have: their parting is drawn among women too."""
         self.today = date
         self.aged_to = date
         """The date at which ages are measured. Ageing brings it up to `today`."""
@@ -120,6 +124,7 @@ class State:
 
     def restore(self, state: dict[str, Any]) -> None:
         for name in _PARTS:
-            getattr(self, name).restore(state[name])
-        for name in _VALUES:
+            if name in state:  # An earlier version's has no past.
+                getattr(self, name).restore(state[name])
+        for name in state.keys() & _VALUES:
             setattr(self, name, deepcopy(state[name]))

@@ -1,6 +1,6 @@
 """The log of everything that has happened."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -66,3 +66,44 @@ class EventLog(Columns):
                 "town": self.town,
             }
         )
+
+
+class Copies(NamedTuple):
+    """How copies of a population are numbered: all their living, `others`, then all their gone."""
+
+    count: int = 1  # pyright: ignore[reportIncompatibleMethodOverride]
+    living: int = 0
+    gone: int = 0
+    others: int = 0
+
+    def ids(self, originals: Ints) -> Ints:
+        """A row for each copy, from ids in a population whose living come first."""
+        has_gone = originals >= self.living
+        first = originals + has_gone * ((self.count - 1) * self.living + self.others)
+        stride = np.where(has_gone, self.gone, self.living) * (originals != NONE)
+        copy = np.arange(self.count, dtype=np.int32)[:, None]
+        return first.astype(np.int32) + stride.astype(np.int32) * copy
+
+
+class PastEvents(EventLog):
+    """What befell one grown population. A large one is made of several copies of it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.copies = Copies()
+
+    def in_full(self) -> EventLog:
+        """The events of every copy."""
+        log, count = EventLog(), self.copies.count
+        columns = {name: np.tile(self[name], count) for name in ("kind", "date", "town")}
+        columns |= {name: self.copies.ids(self[name]).ravel() for name in ("person", "other")}
+        log.append(self.rows * count, **columns)
+        log.totals = {kind: total * count for kind, total in self.totals.items()}
+        return log
+
+    def state(self) -> dict[str, Any]:
+        return {**super().state(), "copies": list(self.copies)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.copies = Copies(*state["copies"])

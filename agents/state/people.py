@@ -35,6 +35,8 @@ class People(Columns):
     father: Ints
     parity: Ints
     """How many children a woman has borne."""
+    children_known: Mask
+    """False where they may have had children of whom the run knows nothing."""
     youngest_child: Ints
     mothers_previous_child: Ints
     fathers_previous_child: Ints
@@ -57,6 +59,7 @@ class People(Columns):
             mother=link,
             father=link,
             parity=(np.int16, 0),
+            children_known=(bool, True),
             youngest_child=link,
             mothers_previous_child=link,
             fathers_previous_child=link,
@@ -81,6 +84,10 @@ class People(Columns):
         return (
             (partners != NONE) & (self.status_since[ids] <= dates) & (dates < self.gone[partners])
         )
+
+    def has_partner_of_same_sex(self, ids: Ints) -> Mask:
+        partners = self.partner[ids]
+        return (partners != NONE) & (self.sex[partners] == self.sex[ids])
 
     def link_to_parents(self, children: Ints) -> None:
         """Enter these children, given oldest first, in their parents' lists."""
@@ -143,6 +150,12 @@ def is_present(people: People, ids: Any, dates: Any) -> Any:
 
 def is_parent(people: People, person: Any, child: Any) -> Any:
     return (people.mother[child] == person) | (people.father[child] == person)
+
+
+def lives_with_a_parent(people: People, ids: Any) -> Any:
+    mother, father, home = people.mother[ids], people.father[ids], people.household[ids]
+    with_mother = (mother != NONE) & (people.household[mother] == home)
+    return with_mother | ((father != NONE) & (people.household[father] == home))
 
 
 def next_older_child(people: People, parent: Id, child: Id) -> Id:

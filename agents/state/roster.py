@@ -75,6 +75,14 @@ class Roster:
         first, end = _count_below(self._keys, keys).reshape(keys.shape)
         return first, end
 
+    def panel(self, first: Ints, end: Ints, sizes: Ints, rng: np.random.Generator) -> Ints:
+        """From each span of `listed`, up to so many living people, spread evenly over it."""
+        sizes = np.minimum(sizes, end - first)
+        span = np.arange(len(sizes)).repeat(sizes)
+        step = np.arange(len(span)) - (np.cumsum(sizes) - sizes)[span] + rng.random()
+        ids = self.listed[first[span] + (step * (end - first)[span] / sizes[span]).astype(np.intp)]
+        return ids[self._people.alive[ids]].astype(np.intp)
+
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
         """The living born after one date and up to another."""
         people, parts = self._people, []

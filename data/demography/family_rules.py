@@ -1,6 +1,6 @@
 """Rates decide how many events happen. Family rules decide to whom, and where people then live."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +15,30 @@ IN_A_COUPLE = ((0.7362, 24.01, 82.46), (0.7569, 26.47, 99.57))
 AGE_GAP = (0.5994, 2.245, 4.553)
 
 
+YEARS_OF_CHANGE = 50
+"""Family life moves steadily from its past form to its present one over this time."""
+
+
 class FamilyRules(NamedTuple):
-    """The defaults are the UK's. All but the first two are assumed, not fitted."""
+    """The defaults are the UK's. Those that are also settings are explained there."""
 
     in_a_couple: tuple[Sequence[float], Sequence[float]] = IN_A_COUPLE
     age_gap: Sequence[float] = AGE_GAP
+    lone_mother_weight: float = 0.244
+    second_birth_weight: float = 2.5
+    third_birth_weight: float = 0.8
+    later_birth_weight: float = 1.0
+    birth_spacing: float = 2.3
+    staying_with_parents: float = 0.1
+    same_sex_share: float = 0.0
+    twins: float = 0.016  # Of deliveries: ONS, birth characteristics.
+    fathers_on_record: float = 0.657  # Of lone mothers' children: ONS, registrations in 2014.
+
+    # Assumed, not fitted.
+    parents_unite: float = 0.5  # That a man first asks the single mother of his child under 3.
+    lasting_union: float = 0.3  # A long union's risk of parting, against a new one's,
+    union_settles: float = 8.0  # which is approached e-fold over this many years.
+    parting_with_children: float = 0.6  # The risk with a child of both under 12, against none.
     mother_keeps_the_children: float = 0.88
     leaver_goes_to_mother: float = 0.35
     lone_mothers_chance: float = 0.3  # Of a new partner, against a woman with no child under 18.
@@ -77,6 +96,32 @@ def sharing(at_20: float) -> Rate:
     """The hazard that someone who lives alone moves in with other single people."""
     curve = at_20 * np.exp((20 - MID_AGES) / 12) * (MID_AGES > ADULT_AGE) * (MID_AGES < 60)
     return Rate.by_age("hazard", female=curve, male=curve)
+
+
+def couples_leaving() -> Rate:
+    """Assumed: the hazard that a couple leaves a home that it shares with others."""
+    curve = 0.25 * np.exp(np.minimum(35 - MID_AGES, 0) / 15) * (MID_AGES > ADULT_AGE)
+    return Rate.by_age("hazard", female=curve, male=curve)
+
+
+def joining_children(at_80: float) -> Rate:
+    """The hazard that someone old and alone moves in with a child."""
+    curve = at_80 * np.exp(np.minimum(MID_AGES - 80, 10) / 15) * (MID_AGES > 50)
+    return Rate.by_age("hazard", female=curve, male=curve)
+
+
+def pastness(year: int, present: int) -> float:
+    """From 1, where family life has its past form, to 0 at the `present`."""
+    return min(max((present - year) / YEARS_OF_CHANGE, 0), 1)
+
+
+def over_time(rate_at: Callable[[float], Rate], since: int, present: int) -> Rate:
+    """A rate for the years from `since`, from its form at each `pastness`."""
+    if since >= present:
+        return rate_at(0)
+    years = range(max(since, present - YEARS_OF_CHANGE), present + 1)
+    values = np.concatenate([rate_at(pastness(year, present)).values for year in years])
+    return Rate("hazard", values, years.start, holds_beyond=True)
 
 
 def moving(highest: float) -> Rate:

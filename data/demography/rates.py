@@ -140,6 +140,8 @@ class Rates:
     leaving_home: Rate | None = None
     sharing: Rate | None = None
     moving: Rate | None = None
+    couples_leaving: Rate | None = None
+    joining_children: Rate | None = None
 
     def check_years(self, first: int, last: int) -> None:
         for rate in vars(self).values():

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.moved import keep_old_names
-from ...base.units import AGES, MID_AGES, Floats
+from ...base.units import AGES, FEMALE, MALE, MID_AGES, Floats
 from ..demography.curves import half_bells, logistic
+from ..demography.history import History
 from ..demography.migration import NetMigration
 from ..demography.rates import Rate
 
@@ -31,6 +32,21 @@ MORTALITY = (
 )
 FERTILITY = (1.764, 31.64, 8.345, 7.13)
 MIGRATION = (162300.0, 0.228, 20.64, 2.429, 13.41)
+PAST_POPULATION = 50_616_000
+PAST_YEARS = (1950, 1964, 1976, 1990, 2002, 2010, 2020)
+PAST_PYRAMID = (
+    *(1.0, 0.7532, 0.6444, 0.7847, 0.7482, 0.8428, 0.7564, 0.6002, 0.4968, 0.3623, 0.1718),
+    *(0.03512, 0.002271, 1.356e-05, 0.509, 102.7, 20.18),
+)
+PAST_FERTILITY = (
+    *((2.011, 21.03, 3.706, 11.79), (2.91, 22.22, 5.092, 10.9), (1.684, 25.03, 5.911, 8.558)),
+    *((1.854, 26.95, 7.676, 8.617), (1.628, 30.45, 11.83, 7.666), (1.948, 31.05, 10.95, 7.609)),
+    (1.681, 31.84, 9.649, 7.435),
+)
+PAST_MORTALITY = (
+    (0.03173, 0.0006816, 0.03796, 0.1105, 0, 1.014, 0.9393),
+    (0.04217, 0, 0.07184, 0.1026, 0, 0.7751, 0.7302),
+)
 
 
 def pyramid(knots: Sequence[float] = PYRAMID, men: Sequence[float] = SHARE_OF_MEN) -> Floats:
@@ -40,6 +56,43 @@ def pyramid(knots: Sequence[float] = PYRAMID, men: Sequence[float] = SHARE_OF_ME
     at_birth, halved_at, span = men
     male = at_birth * logistic((halved_at - ages) / span)
     return POPULATION / people.sum() * (people * [1 - male, male]).reshape(2, -1, 5).sum(axis=2)
+
+
+def history(start: int) -> History:
+    """The years 1950 to 2020, moved so that they end at `start`."""
+    years, first = np.arange(PAST_YEARS[0], FIRST_YEAR) + 0.5, start - FIRST_YEAR + PAST_YEARS[0]
+    deaths = np.stack([past_death_rates(years, sex) for sex in (FEMALE, MALE)], axis=1)
+    births = past_births(years)
+    births = np.stack([births, np.zeros_like(births)], axis=1)
+    return History(
+        Rate("hazard", deaths, first, holds_beyond=True),
+        Rate("frequency", births, first, holds_beyond=True),
+        {first: past_pyramid(), start: pyramid()},
+    )
+
+
+def past_pyramid(knots: Sequence[float] = PAST_PYRAMID) -> Floats:
+    return pyramid(knots[:-3], knots[-3:]) * (PAST_POPULATION / POPULATION)
+
+
+def past_births(years: Floats, curves: Sequence[Sequence[float]] = PAST_FERTILITY) -> Floats:
+    """By year and age. The curve's parameters change steadily between PAST_YEARS."""
+    each = [np.interp(years, PAST_YEARS, parameter) for parameter in zip(*curves, strict=True)]
+    return np.array([births_per_woman(parameters) for parameters in zip(*each, strict=True)])
+
+
+def past_death_rates(years: Floats, sex: int, parameters: Sequence[float] | None = None) -> Floats:
+    """From a table for 1950 to that for 2020. The young gained sooner than the old."""
+    *table, pace_when_young, pace_when_old = (
+        PAST_MORTALITY[sex] if parameters is None else parameters
+    )
+    then, now = (
+        death_rates(np.array([FIRST_YEAR]), each) for each in ([*table, 0], MORTALITY[sex])
+    )
+    pace = np.interp(MID_AGES, [20, 60], [pace_when_young, pace_when_old])
+    return now * (then / now) ** (
+        ((FIRST_YEAR - years[:, None]) / (FIRST_YEAR - PAST_YEARS[0])) ** pace
+    )
 
 
 def death_rates(years: Floats, parameters: Sequence[float]) -> Floats:

@@ -7,6 +7,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
+from ...agents.residents import CHILDLESS_UNTIL
 from ...base.archives import read_archive, write_archive
 from ...base.errors import InputError
 from ...base.units import YEAR
@@ -90,7 +93,7 @@ class Checkpoint:
         self, overrides: dict[str, Any]
     ) -> tuple[Sources, Clock, list[dict[str, Any]]]:
         """The sources and clock with these settings changed, and the stages that came before."""
-        saved = Settings.of(self.state["settings"])
+        saved = Settings.of(Settings.as_meant(self.state["settings"]))
         settings = Settings.of({**dict(saved), **overrides})
         steps, today = self.state["mesa"]["steps"], self.state["population"]["today"]
         overruled = {  # By an earlier change, unless they are made a change themselves.
@@ -153,6 +156,12 @@ class Checkpoint:
         model.population.restore(state["population"])
         if state["version"] == "0.1.0":
             model.population.households.drop_the_gone()
+        if "children_known" not in (columns := state["population"]["people"]["columns"]):
+            on_record = columns["arrived"].copy()
+            if model.settings.people and not any("departed" in k for k in model.sources.inputs):
+                on_record = np.maximum(on_record, model.settings.start * YEAR)
+            is_known = on_record < columns["born"] + CHILDLESS_UNTIL * YEAR
+            model.population.people.children_known[:] = is_known
         model.population.unfound_emigrants = state["unfound_emigrants"]
         model.totals_at_last_row = dict(state["totals_at_last_row"])
         model.restore_mesa(state["mesa"], same_seed=False)

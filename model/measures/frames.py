@@ -45,6 +45,7 @@ def persons(population: Population) -> pd.DataFrame:
             "father": nullable(people.father[ids]),
             "status": _labels(people.status[ids], STATUSES),
             "born": people.born[ids] / YEAR,
+            "children_known": people.children_known[ids],
             **{name: people[name][ids] for name in population.own_columns},
             **{name: _labels(people[name][ids], text) for name, text in population.labels.items()},
         }
@@ -62,6 +63,7 @@ def departed(population: Population) -> pd.DataFrame:
             "fate": _labels(people.emigrated[ids].astype(np.int8), ("died", "emigrated")),
             "mother": nullable(people.mother[ids]),
             "father": nullable(people.father[ids]),
+            "children_known": people.children_known[ids],
         }
     )
 

@@ -5,42 +5,66 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...agents.kin import relatives
+from ...agents.kin import all_known, relatives
 from ...agents.population import Population
-from ...base.units import NONE, Ints, Mask
+from ...base.units import ADULT_AGE, NONE, Ints, Mask
 from ...space.towns import DISTANCE
 
 USUAL_KINDS = ("parents", "children", "siblings", "grandparents", "grandchildren", "cousins")
 OLD, YOUNG = 65, 16
+CLOSE_KIN = ("partner", "children", "siblings", "parents")
 _AT_ONCE = 200_000
 
 
 class KinMeasures:
-    """Emigrants and those who were never simulated do not count as living kin.
+    """Unknown is not zero: each measure leaves out those who may have kin that the run lacks.
 
-    Early in a run, kin who are linked through an ancestor that was never simulated are missed.
-    `known_ancestors` shows how far that goes.
+    Those are mostly immigrants, people from a census, and their children. Emigrants do not count as
+    living kin.
     """
 
     def __init__(self, population: Population) -> None:
         self._population, self._people = population, population.people
 
     def count(self, kind: str, ids: Ints, min_age: int = 0, max_age: int = 999) -> Ints:
-        """How many living kin of a kind, and of these ages, each of these people has."""
-        counts, ids = [], np.atleast_1d(self._population.existing(ids)).astype(np.intp)
-        for part in np.split(ids, range(_AT_ONCE, len(ids), _AT_ONCE)):
+        """How many living kin of a kind, and of these ages, each has on record. See `known`."""
+        counts = []
+        for part in self._in_parts(ids):
             kin, of = relatives(self._people, part, kind)
             ages = self._population.age(kin)
             counted = self._people.alive[kin] & (ages >= min_age) & (ages <= max_age)
             counts.append(np.bincount(of[counted], minlength=len(part)))
         return np.concatenate(counts)
 
+    def known(self, kind: str, ids: Ints) -> Mask:
+        """Whether the run knows of all their kin of a kind, so that `count` is the true number."""
+        return np.concatenate([all_known(self._people, part, kind) for part in self._in_parts(ids)])
+
+    def share_without(self, kinds: Sequence[str], youngest: int = OLD) -> float:
+        """The share with no living kin of these kinds, of those old enough whose kin are known."""
+        ids = self._with_known(kinds, self.aged(youngest))
+        return _share(self._without(kinds, ids), ids)
+
+    def shares(self) -> dict[str, float]:
+        """Each is among those of whom it can be known. `old_unknown` is the share left out."""
+        adults, old = (
+            self._with_known(("children", "parents"), self.aged(ADULT_AGE)),
+            self.aged(OLD),
+        )
+        return {
+            "old_without_children": self.share_without(["children"]),
+            "old_without_close_kin": self.share_without(CLOSE_KIN),
+            "old_unknown": 1 - _share(self._with_known(CLOSE_KIN, old), old),
+            "sandwiched": _share(np.intersect1d(self.sandwiched(), adults), adults),
+        }
+
     def by_age(
         self, kinds: Sequence[str] = USUAL_KINDS, width: int = 5, ids: Ints | None = None
     ) -> pd.DataFrame:
         """The mean number of living kin of each kind, by age group, of everyone or of `ids`."""
         ids = self._population.living() if ids is None else self._population.existing(ids)
-        return self._means({kind: self.count(kind, ids) for kind in kinds}, ids, width)
+        counts = {k: np.where(self.known(k, ids), self.count(k, ids), np.nan) for k in kinds}
+        return self._means(counts, ids, width)
 
     def known_ancestors(self, width: int = 5) -> pd.DataFrame:
         """The share of their parents and grandparents, living or dead, that the run knows of."""
@@ -52,11 +76,8 @@ class KinMeasures:
         return self._means(shares, ids, width)
 
     def old_without_close_kin(self) -> Ints:
-        """The ids of those of 65 and over with no living partner, child, sibling or parent."""
-        ids = self.aged(OLD)
-        for kind in ("partner", "children", "siblings", "parents"):
-            ids = ids[self.count(kind, ids) == 0]
-        return ids
+        """The ids of those of 65 and over known to have no living partner, child, sibling or parent."""
+        return self._without(CLOSE_KIN, self._with_known(CLOSE_KIN, self.aged(OLD)))
 
     def distance_to_nearest_adult_child(self) -> "pd.Series[float]":
         """In grid cells, by id, for everyone who has a living adult child. 0 is the same town."""
@@ -93,6 +114,24 @@ class KinMeasures:
         ids = self._population.living()
         return ids[self._population.age(ids) >= youngest]
 
+    def _with_known(self, kinds: Sequence[str], ids: Ints) -> Ints:
+        for kind in kinds:
+            ids = ids[self.known(kind, ids)]
+        return ids
+
+    def _without(self, kinds: Sequence[str], ids: Ints) -> Ints:
+        for kind in kinds:
+            ids = ids[self.count(kind, ids) == 0]
+        return ids
+
+    def _in_parts(self, ids: Ints) -> list[Ints]:
+        ids = np.atleast_1d(self._population.existing(ids)).astype(np.intp)
+        return np.split(ids, range(_AT_ONCE, len(ids), _AT_ONCE))
+
     def _means(self, values: dict[str, np.ndarray], ids: Ints, width: int) -> pd.DataFrame:
         ages = pd.Index(self._population.age(ids) // width * width, name="age")
         return pd.DataFrame(values, ages).groupby("age").mean()
+
+
+def _share(some: Ints, of: Ints) -> float:
+    return len(some) / len(of) if len(of) else np.nan

@@ -12,7 +12,7 @@ from ..run import Run
 from ..settings import Settings
 from .frames import EVENT_COLUMNS
 from .indicators import INDICATORS
-from .kin import OLD
+from .kin import CLOSE_KIN
 
 
 class Collector(mesa.DataCollector):
@@ -60,15 +60,13 @@ def make_collector(
 
 
 def old_without_children(model: Run) -> float:
-    """A reporter: the share of those of 65 or over with no living child."""
-    old = model.kin.aged(OLD)
-    return float((model.kin.count("children", old) == 0).mean()) if len(old) else math.nan
+    """A reporter: the share of those of 65 or over with no living child, where that is known."""
+    return model.kin.share_without(["children"])
 
 
 def old_without_close_kin(model: Run) -> float:
     """A reporter: the share of them with no living partner, child, sibling or parent."""
-    old = len(model.kin.aged(OLD))
-    return len(model.kin.old_without_close_kin()) / old if old else math.nan
+    return model.kin.share_without(CLOSE_KIN)
 
 
 def _year(model: Run) -> float:

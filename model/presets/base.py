@@ -10,6 +10,7 @@ from ...base.arrays import round_unbiased
 from ...base.units import YEAR, Floats
 from ...data.demography.countries import PERIOD
 from ...data.demography.family_rules import FamilyRules
+from ...data.demography.history import History
 from ...data.demography.rates import Rates
 from ...synthesis.quick.blocks import in_blocks
 from ...synthesis.quick.pyramid import people_in_groups
@@ -23,9 +24,15 @@ class Preset(ABC):
     """In the order `ageing-first`."""
     family_rules = FamilyRules()
     fosters_children = True
+    years_of_history = 100
 
     @abstractmethod
-    def rates(self, settings: Settings) -> Rates: ...
+    def rates(self, settings: Settings, since: int | None = None) -> Rates:
+        """From the start, or `since` an earlier year."""
+
+    def history(self, start: int) -> History | None:
+        """What is known of the years before the `pyramid`."""
+        return None
 
     def pyramid(self) -> Floats | None:
         """The real people for whom the agents stand, by sex and five-year group, if any."""

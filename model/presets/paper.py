@@ -16,8 +16,9 @@ from .base import Preset
 class Paper(Preset):
     processes = (Ageing(), Birth(), Death(), Divorce(), Marriage())
     fosters_children = False  # Orphans stay where they are (P.10).
+    years_of_history = 0
 
-    def rates(self, settings: Settings) -> Rates:
+    def rates(self, settings: Settings, since: int | None = None) -> Rates:
         women = settings.female_age_die_rate, settings.female_age_scaling
         men = settings.male_age_die_rate, settings.male_age_scaling
         return Rates(

@@ -3,10 +3,13 @@
 import numpy as np
 
 from ...base.units import Floats
-from ...data.demography.family_rules import leaving_home, moving, partnering, separation, sharing
-from ...data.demography.rates import Rates
+from ...data.demography import family_rules as rules
+from ...data.demography.history import History
+from ...data.demography.rates import Rate, Rates
 from ...data.sources import uk
 from ..processes import Ageing, Birth, Death, LeavingHome, Moving, Partnering, Separation, Sharing
+from ..processes.couples_leaving import CouplesLeaving
+from ..processes.joining_children import JoiningChildren
 from ..settings import Settings
 from .base import Preset
 
@@ -14,24 +17,40 @@ from .base import Preset
 class UK(Preset):
     processes = (
         *(Ageing(), Birth(), Death(), Separation(), Partnering()),
-        *(LeavingHome(), Sharing(), Moving()),
+        *(LeavingHome(), CouplesLeaving(), JoiningChildren(), Sharing(), Moving()),
     )
 
-    def rates(self, settings: Settings) -> Rates:
+    def rates(self, settings: Settings, since: int | None = None) -> Rates:
+        def partnering(past: float) -> Rate:
+            highest = settings.partnering_rate * settings.past_partnering**past
+            peak_age = settings.partnering_peak_age - settings.past_partnering_age * past
+            return rules.partnering(highest, peak_age, settings.partnering_fading)
+
+        def separation(past: float) -> Rate:
+            at_30 = settings.separation_rate * settings.past_separation**past
+            return rules.separation(at_30, settings.separation_fading)
+
+        def leaving_home(past: float) -> Rate:
+            return rules.leaving_home(settings.leaving_home_rate * settings.past_leaving_home**past)
+
+        years = since or settings.start, settings.present
         return Rates(
             mortality=uk.mortality(),
             fertility=uk.fertility(),
-            marriage=partnering(
-                settings.partnering_rate, settings.partnering_peak_age, settings.partnering_fading
-            ),
-            divorce=separation(settings.separation_rate, settings.separation_fading),
+            marriage=rules.over_time(partnering, *years),
+            divorce=rules.over_time(separation, *years),
             # The UK's counts of migrants mean nothing for a user's own people.
             migration=None if settings.people else uk.migration(),
             share_of_boys=np.array([uk.BOYS_PER_GIRL / (1 + uk.BOYS_PER_GIRL)]),
-            leaving_home=leaving_home(settings.leaving_home_rate),
-            sharing=sharing(settings.sharing_rate),
-            moving=moving(settings.moving_rate),
+            leaving_home=rules.over_time(leaving_home, *years),
+            sharing=rules.sharing(settings.sharing_rate),
+            moving=rules.moving(settings.moving_rate),
+            couples_leaving=rules.couples_leaving(),
+            joining_children=rules.joining_children(settings.joining_children_rate),
         )
 
     def pyramid(self) -> Floats:
         return uk.pyramid()
+
+    def history(self, start: int) -> History:
+        return uk.history(start)

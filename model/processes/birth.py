@@ -2,18 +2,21 @@
 
 Under a yearly probability, those at risk are married women under 45 with no baby (eq. 48). Under a
 frequency, such as the UN's, all women are: it fixes how many children each age group has, and the
-mothers are then chosen within the group. The child joins its mother's household.
+mothers are then chosen within the group, by partner, earlier births and spacing. Some have twins,
+and most lone mothers' children have a father elsewhere. The child joins its mother's household.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.units import NONE, YEAR, Floats, Ints, Mask
+from ...base.units import MALE, NONE, YEAR, Floats, Ints, Mask
 from ...data.demography.rates import Rate
 from ..selection import Risk
 from .base import Transition
-from .searches.mothers import choose_mothers
+from .searches.mothers import choose_mothers, partners_at_birth
+from .searches.partners import find_mates
 from .world import World
 
 _END_OF_CHILDBEARING = 45
@@ -58,13 +61,53 @@ class Birth(Transition):
         return super().select(model, risk)
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
-        if _is_for_all_women(model):
-            ids, dates = choose_mothers(
-                model, ids, dates, model.clock.years * self.share, rate=self.rate(model)
-            )
-        chance_of_boy = np.full(len(ids), model.rates.boys(model.rate_year))
-        is_boy = model.selection.among(chance_of_boy, model.streams[self.name])
-        model.population.newborns = model.population.bear(ids, is_boy, dates)
+        population, rng = model.population, model.streams[self.name]
+        chance_of_boy = model.rates.boys(model.rate_year)
+        if not _is_for_all_women(model):
+            is_boy = model.selection.among(np.full(len(ids), chance_of_boy), rng)
+            population.newborns = population.bear(ids, is_boy, dates)
+            return
+
+        # A long step goes a year or less at a time, so that each birth bears on the next.
+        years, first = model.clock.years * self.share, population.people.rows
+        rounds = math.ceil(years)
+        is_first_half = population.aged_to < population.today
+        start = population.previous_date if is_first_half else population.today - years * YEAR
+        is_boy = model.selection.among(np.full(len(ids) + rounds, chance_of_boy), rng)
+        turns = (rng.permutation(len(ids)) + rng.integers(rounds)) % rounds
+        for turn in range(rounds):
+            now, pairs = _deliveries(model, np.flatnonzero(turns == turn))
+            until = min(round(start + (turn + 1) * years * YEAR / rounds), population.today)
+            mothers, born = choose_mothers(model, ids[now], dates[now], years / rounds, until)
+            fathers = _fathers(model, mothers, born)
+            each = np.append(np.arange(len(mothers)), rng.permutation(len(mothers))[:pairs])
+            sexes, is_boy = rng.permutation(is_boy[: len(each)]), is_boy[len(each) :]
+            population.bear(mothers[each], sexes, born[each], fathers[each])
+        population.newborns = np.arange(first, population.people.rows)
+
+
+def _deliveries(model: World, births: Ints) -> tuple[Ints, int]:
+    """Which births stand for a delivery, and how many of those are of twins.
+
+    The rates count children, so each pair takes the place of another birth.
+    """
+    rules, rng = model.family_rules, model.streams["birth"]
+    places = rng.permutation(max(len(births), 2))  # A single birth needs another's place too.
+    pairs = int(len(places) * rules.twins / (1 + rules.twins) + rng.random()) * (
+        rules.birth_spacing > 0
+    )
+    places = places[: len(births)]
+    return births[places < max(len(births), 2) - pairs], int((places < pairs).sum())
+
+
+def _fathers(model: World, mothers: Ints, dates: Ints) -> Ints:
+    people, rules, rng = model.population.people, model.family_rules, model.streams["birth"]
+    partners = partners_at_birth(model, mothers, dates)
+    fathers = np.where(people.sex[partners] == MALE, partners, NONE)
+    elsewhere = (partners == NONE) & (rng.random(len(mothers)) < rules.fathers_on_record)
+    if elsewhere.any():
+        fathers[elsewhere] = find_mates(model, mothers[elsewhere], dates[elsewhere], MALE, rng)
+    return fathers
 
 
 def _is_for_all_women(model: World) -> bool:

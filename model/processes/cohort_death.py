@@ -56,7 +56,8 @@ class CohortDeath(IntuitiveDeath):
 
     def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         """Migrant counts are of survivors, so immigrants are immune until the period ends."""
-        return model.population.people.arrived[ids] <= model.period_start
+        since = max(model.period_start, model.settings.start * YEAR)
+        return model.population.people.arrived[ids] <= since
 
 
 @dataclass(frozen=True)

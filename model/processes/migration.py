@@ -31,23 +31,9 @@ class Migration(Process):
         start, end = (date - date % _MONTH for date in (population.previous_date, population.today))
         while migration and start < end:  # A long step may hold several of a table's years.
             until = min(end, migration.period(start)[1])
-            self._migrate(model, migration, start, until)
+            net, aged_to = self.counts(migration, start, until)
+            migrate(model, net * model.agents_per_migrant, migration.period_years, aged_to, until)
             start = until
-
-    def _migrate(self, model: World, migration: NetMigration, start: int, end: int) -> None:
-        population, rng = model.population, model.streams[self.name]
-        net, aged_to = self.counts(migration, start, end)
-        net, width = net * model.agents_per_migrant, migration.period_years
-
-        leaving = round_unbiased(np.maximum(-net, 0), rng)
-        if leaving.any():
-            found = _emigrate(population, leaving, width, aged_to, rng)
-            model.population.unfound_emigrants += int(leaving.sum()) - found
-        arriving = round_unbiased(np.maximum(net, 0), rng)
-        if arriving.any():
-            sex, born = people_in_groups(arriving, width * YEAR, aged_to, end, rng)
-            families = model.sources.families(model.rate_year, model.town_shares(), rng)
-            population.arrive(families.of_newcomers(sex, born, end))
 
 
 class IntuitiveMigration(Migration):
@@ -58,6 +44,22 @@ class IntuitiveMigration(Migration):
 
     def counts(self, migration: NetMigration, start: int, end: int) -> tuple[Floats, int]:
         return migration.period(start)[0] * (end - start) / (migration.period_years * YEAR), end
+
+
+def migrate(
+    model: World, net: Floats | Ints, width: int, aged_to: int, by: int | None = None
+) -> None:
+    """Net migrants by sex and by age groups this wide at `aged_to`, all born `by` a date."""
+    population, rng, by = model.population, model.streams[Migration.name], by or aged_to
+    leaving = round_unbiased(np.maximum(-net, 0.0), rng)
+    if leaving.any():
+        found = _emigrate(population, leaving, width, aged_to, rng)
+        population.unfound_emigrants += int(leaving.sum()) - found
+    arriving = round_unbiased(np.maximum(net, 0.0), rng)
+    if arriving.any():
+        sex, born = people_in_groups(arriving, width * YEAR, aged_to, by, rng)
+        families = model.sources.families(model.rate_year, model.town_shares(), rng)
+        population.arrive(families.of_newcomers(sex, born, by))
 
 
 def _emigrate(

@@ -33,7 +33,7 @@ class World:
 
     @property
     def family_rules(self) -> FamilyRules:
-        return self.sources.family_rules
+        return self.sources.family_rules(self.rate_year)
 
     @property
     def settings(self) -> Settings:

@@ -30,7 +30,7 @@ def Kin(session: Session) -> None:
             Chart(option=old)
         with panel("Living kin by age"):
             Chart(option=charts.by_category(ages, lines, "Age (years)", "Mean number", "line"))
-            box("quiet", text="Ancestors who were never simulated cut early counts short.")
+            box("quiet", text="People who may have kin unknown to the run are left out.")
         with panel("Household sizes"):
             labels = [*"123456", "7+"]
             Chart(option=charts.by_category(labels, {"share": sizes * percent}, "People", unit))

@@ -1,90 +1,89 @@
 """Which women have the births that a rate for all women has fixed."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.random import Generator
 
-from ....agents.state.people import People, has_partner_on, last_birth
-from ....base.kernels import Kernel
-from ....base.units import FEMALE, NONE, YEAR, Column, Id, Ints
-from ....data.demography.rates import Rate
+from ....base.arrays import rank_within, stable_order
+from ....base.units import FEMALE, NONE, YEAR, Floats, Ints
+from ...alignment import panel_size, share_out
 from ..world import World
 
-_PREGNANCY = YEAR * 9 // 12
-_USUAL_LEAST_SPACING = YEAR * 15 // 12
-_MOST_ASKED = 600
-
-
-class _AgeGroups(NamedTuple):
-    listed: Column
-    first: Ints
-    end: Ints
-
-
-class _Asking(NamedTuple):
-    lone_mother_weight: float
-    most_each: int
-    dates_are_exact: bool
-    last_parity: int
+_PREGNANCY = 0.75
+_YOUNGEST = 14
 
 
 def choose_mothers(
-    model: World, drawn: Ints, dates: Ints, years: float, *, rate: Rate | None = None
+    model: World, drawn: Ints, dates: Ints, years: float, until: int | None = None
 ) -> tuple[Ints, Ints]:
-    """Pass each birth from the woman drawn to one of her age group, preferring the partnered.
+    """Pass each birth from the woman drawn on its date to one of her age group, by `readiness`.
 
-    Where the rate goes by earlier births, the two have had as many. Nobody has more than fit in
-    these `years`. Returns mothers and dates.
+    The births get dates of their own, in these `years` up to a date (by default today). Where the
+    rate goes by earlier births, the two women have had as many. Returns mothers and dates.
     """
-    population, people = model.population, model.population.people
-    rate, rng = (
-        (rate or model.rates.fertility).during(model.rate_year, model.clock.years),
-        model.streams["birth"],
-    )
-    aged_to = np.minimum(dates, population.aged_to)
-    ages = people.cells(drawn, aged_to)
+    population, people, rng = model.population, model.population.people, model.streams["birth"]
+    rate = model.rates.fertility.during(model.rate_year, model.clock.years)
+    until, span = until or population.today, max(round(years * YEAR), 1)
+    ages, parities = people.cells(drawn, np.minimum(dates, population.aged_to)), 1
     if rate.parity_shares is not None:  # The draw was at the highest rate of any parity.
         kept = model.selection.among(rate.share(model.rate_year, people.parity[drawn], ages), rng)
-        drawn, dates, aged_to, ages = drawn[kept], dates[kept], aged_to[kept], ages[kept]
-    youngest = rate.age_groups.searchsorted(rate.age_groups[ages])
-    too_old = rate.age_groups.searchsorted(rate.age_groups[ages], "right")
-    first, end = population.roster.span(FEMALE, aged_to - too_old * YEAR, aged_to - youngest * YEAR)
-    asking = _Asking(
-        lone_mother_weight=model.settings.lone_mother_weight,
-        most_each=max(int(years * YEAR / _USUAL_LEAST_SPACING), 1),
-        dates_are_exact=model.clock.years <= 1,  # Longer steps date all their births at their end.
-        last_parity=0 if rate.parity_shares is None else rate.parity_shares.shape[1] - 1,
+        drawn, ages, parities = drawn[kept], ages[kept], rate.parity_shares.shape[1]
+    if not len(drawn):
+        return drawn, dates[:0]
+
+    def group_of(women: Ints, ages: Ints) -> Ints:
+        return rate.age_groups[ages] * parities + np.minimum(people.parity[women], parities - 1)
+
+    youngest = rate.age_groups.searchsorted(rate.age_groups[ages.min()])
+    too_old = rate.age_groups.searchsorted(rate.age_groups[ages.max()], "right")
+    band = population.roster.span(
+        FEMALE, [until - span - too_old * YEAR], [until - youngest * YEAR]
     )
-    peers = _AgeGroups(population.roster.listed, first, end)
-    mothers = _ask_around(people, drawn, dates, peers, asking, rng)
-    return mothers[mothers != NONE], dates[mothers != NONE]
+    size = panel_size(len(drawn), int(too_old - youngest) * parities)
+    women = population.roster.panel(*band, np.array([size]), rng)
+    born = _dates(model, until, span, len(women))
+    groups, births = group_of(women, people.cells(women, born)), group_of(drawn, ages)
+    # In line by earlier births too, each cohort gets its family sizes with little luck.
+    line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
+    women, born, groups = women[line], born[line], groups[line]
+    chosen = share_out(births, groups, readiness(model, women, born), rng)
+    mothers, born = women[chosen], born[chosen]
+
+    if len(mothers) < len(drawn):  # A birth that finds nobody stays with the woman drawn.
+        found = np.bincount(groups[chosen], minlength=births.max() + 1)
+        rest = np.setdiff1d(drawn[rank_within(births) >= found[births]], mothers)
+        last = np.full(len(rest), until - population.postpones_departures)
+        able = (readiness(model, rest, last) > 0) & (people.born[rest] <= last - _YOUNGEST * YEAR)
+        mothers, born = np.append(mothers, rest[able]), np.append(born, last[able])
+    return mothers, born
 
 
-@Kernel
-def _ask_around(
-    people: People, drawn: Ints, dates: Ints, peers: _AgeGroups, asking: _Asking, rng: Generator
-) -> Ints:
-    """For each birth, ask women of its age group, and last of all the one drawn."""
-    lone_mother_weight, most_each, dates_are_exact, last_parity = asking
-    mothers = np.full(len(drawn), NONE)
-    births_so_far: dict[Id, int] = {NONE: 0}
-    for birth, date in enumerate(dates):
-        parity = min(people.parity[drawn[birth]], last_parity)
-        group = peers.listed[peers.first[birth] : peers.end[birth]]
-        for left_to_ask in range(_MOST_ASKED if len(group) else 0, -1, -1):
-            woman = drawn[birth]
-            if left_to_ask:
-                woman = np.intp(group[int(rng.random() * len(group))])
-                if rng.random() >= lone_mother_weight and not has_partner_on(people, woman, date):
-                    continue
-            if (
-                people.alive[woman]
-                and date < people.gone[woman]
-                and births_so_far.get(woman, 0) < most_each
-                and not (dates_are_exact and last_birth(people, woman) > date - _PREGNANCY)
-                and min(people.parity[woman], last_parity) == parity
-            ):
-                mothers[birth], births_so_far[woman] = woman, births_so_far.get(woman, 0) + 1
-                break
-    return mothers
+def readiness(model: World, women: Ints, dates: Ints) -> Floats:
+    """Each woman's weight for a birth on a date: by partner, earlier births and their spacing."""
+    people, rules = model.population.people, model.family_rules
+    is_single, parity = partners_at_birth(model, women, dates) == NONE, people.parity[women]
+    later = rules.second_birth_weight, rules.third_birth_weight, rules.later_birth_weight
+    weights = np.array([1, *later]).take(parity, mode="clip") * (dates < people.gone[women])
+    weights[is_single] *= rules.lone_mother_weight
+    if rules.birth_spacing:
+        # A first birth is timed from the union's start, and the others from the birth before.
+        peak, union = max(rules.birth_spacing, 1), people.status_since[women]
+        in_union = np.where(is_single | (union == 0), peak + 2, (dates - union) / YEAR + peak - 1)
+        since = np.where(
+            parity == 0, np.maximum(in_union, 1), (dates - people.last_birth(women)) / YEAR
+        )
+        weights *= np.interp(since, [_PREGNANCY, peak, peak + 3, peak + 10], [0, 1, 0.35, 0.1])
+    return weights
+
+
+def partners_at_birth(model: World, women: Ints, dates: Ints) -> Ints:
+    """Calendar mode goes by the date. In other orders, what has happened so far in the step."""
+    people = model.population.people
+    if not model.population.postpones_departures:
+        return people.partner[women]
+    return np.where(people.has_partner_on(women, dates), people.partner[women], NONE)
+
+
+def _dates(model: World, until: int, span: int, count: int) -> Ints:
+    draws = model.streams["birth"].random(count)
+    if model.population.postpones_departures:
+        return until - span + model.sources.season("birth").date_at(draws)
+    return until - (draws * span).astype(np.int32)

@@ -1,0 +1,156 @@
+"""A past that leads to a given pyramid: its first people, its births and its migration."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.units import AGES, FEMALE, Floats
+from .countries import FIRST_YEAR, GROUPS, PERIOD, Country
+from .life_tables import LifeTable
+from .rates import Rate, Rates
+
+_FIRST_AGES = np.arange(GROUPS) * PERIOD
+_TRUSTED_GROUPS = 17  # Older cohorts are too few to tell how many were born.
+_MOBILITY = np.interp(range(GROUPS), [0, 2, 4, 5, 8, 12], [0.3, 0.2, 1, 1, 0.15, 0.03])
+"""Assumed: at which ages a cohort migrates, between pyramids that are far apart."""
+
+
+class Course(NamedTuple):
+    """The expected course of a population, in persons by sex and age."""
+
+    first: Floats
+    """By single age."""
+    fertility: Rate
+    migrants: dict[int, Floats]
+    """By age group, as some years begin."""
+    last: Floats
+    """By age group."""
+
+
+@dataclass(frozen=True)
+class History:
+    """What is known of a place's past. Before their first year, the rates hold."""
+
+    mortality: Rate
+    fertility: Rate
+    pyramids: dict[int, Floats]
+    """By year, earliest first and a multiple of five years apart. The last is at the start."""
+
+    @classmethod
+    def of(cls, country: Country, rates: Rates, start: int) -> Self:
+        held = (replace(rate, holds_beyond=True) for rate in (rates.mortality, rates.fertility))
+        years = range(FIRST_YEAR + (start - FIRST_YEAR) % PERIOD, start + 1, PERIOD)
+        return cls(*held, {year: country.pyramid(year) for year in years})
+
+    def course(self, first_year: int, boys: float) -> Course:
+        """Migration is the residual: what births and deaths leave unexplained.
+
+        Before the earliest pyramid, fertility is instead scaled to give its cohorts.
+        """
+        anchor, start = min(self.pyramids), max(self.pyramids)
+        years = range(min(first_year, anchor - PERIOD), start)
+        projection = _Projection(self, years, boys)
+        births = self._births_before(anchor, years.start - AGES, boys)
+        sexes = np.array([[1 - boys], [boys]])
+        people = births[AGES - 1 :: -1] * sexes * self._life_table(years.start).years_lived
+        for year, born in zip(range(years.start, anchor), births[AGES:], strict=True):
+            projection.scale_fertility(year, people, born)
+            people = projection.step(year, people)
+        people = projection.arrive(anchor, people, self.pyramids[anchor])
+        for since, until in pairwise(self.pyramids):
+            people = projection.migrate_towards(since, until, people, self.pyramids[until])
+        fertility = np.stack([projection.fertility, np.zeros_like(projection.fertility)], axis=1)
+        return Course(
+            projection.people[first_year],
+            Rate("frequency", fertility, years.start, age_groups=self.fertility.age_groups),
+            projection.migrants,
+            self.pyramids[start],
+        )
+
+    def stable_course(self, first_year: int, boys: float) -> Course:
+        """With rates that never change and no migration, any pyramid tends to a stable one."""
+        start = max(self.pyramids)
+        projection = _Projection(self, range(start, start + 1), boys)
+        people, growth = np.ones((2, AGES)), 1.0
+        for _ in range(500):
+            people = projection.step(start, people)
+            if (growth := people.sum()) < 0.95:
+                raise InputError(
+                    "Under the first year's rates the population would soon die out, so they give "
+                    "no stable past. Leave out history_rates."
+                )
+            people /= growth
+        people *= self.pyramids[start].sum()
+        return Course(people / growth ** (start - first_year), self.fertility, {}, _grouped(people))
+
+    def _life_table(self, year: int) -> LifeTable:
+        return LifeTable.from_hazards(self.mortality.hazards(year))
+
+    def _births_before(self, anchor: int, since: int, boys: float) -> Floats:
+        """In each year, from the women left at the `anchor`. Earlier still, they grew steadily."""
+        lived = _grouped(self._life_table(anchor).years_lived)[FEMALE] * (1 - boys)
+        women = np.maximum(self.pyramids[anchor][FEMALE], 1e-6 * self.pyramids[anchor].sum())
+        logs = np.log(women / np.maximum(lived, 1e-6))[:_TRUSTED_GROUPS]
+        growth = np.clip((logs[-8:-4].mean() - logs[-4:].mean()) / (4 * PERIOD), 0.002, 0.02)
+        ages, middles = anchor - np.arange(since, anchor) - 0.5, _FIRST_AGES[: len(logs)] + 2.5
+        return np.exp(np.interp(ages, middles, logs) - growth * np.maximum(ages - middles[-1], 0))
+
+
+class _Projection:
+    """Single ages and years. Half of each age has a birthday by mid-year, when the rates apply."""
+
+    def __init__(self, history: History, years: range, boys: float) -> None:
+        self.first_year, self.sexes = years.start, np.array([1 - boys, boys])
+        hazards = np.array([history.mortality.hazards(year) for year in years])
+        self.fertility = np.array([history.fertility.average(year) for year in years])
+        self.surviving = np.exp(-(np.insert(hazards[..., :-1], 0, 0, axis=-1) + hazards) / 2)
+        self.people: dict[int, Floats] = {}
+        self.migrants: dict[int, Floats] = {}
+
+    def births(self, year: int, people: Floats) -> float:
+        rates = self.fertility[year - self.first_year]
+        return float(people[FEMALE, :-1] @ (rates[:-1] + rates[1:])) / 2
+
+    def scale_fertility(self, year: int, people: Floats, births: float) -> None:
+        scale = births / max(self.births(year, people), 1e-9)
+        self.fertility[year - self.first_year] *= min(max(scale, 0.3), 3)
+
+    def step(self, year: int, people: Floats) -> Floats:
+        self.people[year], older = people, np.empty_like(people)
+        older[:, 0], older[:, 1:] = self.births(year, people) * self.sexes, people[:, :-1]
+        older *= self.surviving[year - self.first_year]
+        return (
+            _with_migrants(older, self.migrants[year + 1]) if year + 1 in self.migrants else older
+        )
+
+    def arrive(self, year: int, people: Floats, pyramid: Floats) -> Floats:
+        self.migrants[year] = pyramid - _grouped(people)
+        return _with_migrants(people, self.migrants[year])
+
+    def migrate_towards(self, since: int, until: int, first: Floats, pyramid: Floats) -> Floats:
+        """Each cohort's gap is spread over its life. That is repeated for migrants' children."""
+        stops = range(since + PERIOD, until, PERIOD)
+        by_cohort = [np.append(np.zeros((until - y) // PERIOD), _MOBILITY)[:GROUPS] for y in stops]
+        shares = np.array(by_cohort) / (np.sum(by_cohort, axis=0) + _MOBILITY)
+        people = first
+        for is_last in (False, False, False, True) if stops else (True,):
+            people = first
+            for year in range(since, until):
+                people = self.step(year, people)
+            for year, share in zip(stops, [] if is_last else shares, strict=False):
+                gaps = np.roll((pyramid - _grouped(people)) * share, (year - until) // PERIOD, 1)
+                self.migrants[year] = self.migrants.get(year, 0) + gaps
+        return self.arrive(until, people, pyramid)
+
+
+def _grouped(by_age: Floats) -> Floats:
+    return np.add.reduceat(by_age, _FIRST_AGES, axis=-1)
+
+
+def _with_migrants(people: Floats, migrants: Floats) -> Floats:
+    spread = np.zeros_like(people)
+    spread[:, : GROUPS * PERIOD] = migrants.repeat(PERIOD, axis=1) / PERIOD
+    return np.maximum(people + spread, 0)

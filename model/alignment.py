@@ -1,0 +1,56 @@
+"""Deciding who has the events, once the rates have fixed how many each group has."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..agents.population import Population
+from ..base.arrays import distinct, round_unbiased, stable_order
+from ..base.units import Floats, Ints, Mask
+from .selection import Risk
+
+_PANEL_FOR_AN_EVENT, _PANEL_FOR_AN_AGE = 12, 48
+
+
+def panel_size(events: Ints | int, ages: int = 1) -> Ints | int:
+    """How many people to weigh: enough to stand for everyone, at a cost that follows the events."""
+    return _PANEL_FOR_AN_EVENT * events + _PANEL_FOR_AN_AGE * ages
+
+
+def share_out(events: Ints, groups: Ints, weights: Floats, rng: np.random.Generator) -> Mask:
+    """Which candidates have the events, each of which belongs to a group.
+
+    Candidates come sorted by group. Each has at most one event, with a chance in proportion to
+    their weight. A group with too few whose weight is above 0 has fewer events.
+    """
+    size = max(events.max(initial=0), groups.max(initial=0)) + 1
+    left, is_certain = np.bincount(events, minlength=size), np.zeros(len(groups), bool)
+    while True:
+        weights = weights * ~is_certain
+        chances = weights * (left / np.maximum(np.bincount(groups, weights, size), 1e-200))[groups]
+        if not (is_over := chances > 1).any():
+            return round_unbiased(chances + is_certain, rng) > 0
+        is_certain |= is_over
+        left = left - np.bincount(groups[is_over], minlength=size)
+
+
+def passed_on(
+    population: Population,
+    drawn: Ints,
+    risk: Risk,
+    weight: Callable[[Ints], Floats],
+    rng: np.random.Generator,
+) -> Ints:
+    """As many people as were drawn, of the same sexes and ages, chosen by weight instead."""
+    if not len(drawn):
+        return drawn
+    roster, people = population.roster, population.people
+    events, edges = people.cells(drawn, risk.aged_to), roster.age_edges(risk.aged_to)
+    cells, counts = np.unique(events, return_counts=True)
+    others = roster.panel(edges[cells], edges[cells + 1], np.asarray(panel_size(counts)), rng)
+    ids = distinct(np.concatenate([drawn, others]))
+    shares = np.asarray(risk.share(ids))
+    ids, shares = ids[shares > 0], shares[shares > 0]
+    groups = people.cells(ids, risk.aged_to)
+    order = stable_order(groups)
+    return ids[order][share_out(events, groups[order], (shares * weight(ids))[order], rng)]

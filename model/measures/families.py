@@ -1,0 +1,110 @@
+"""Families and households, measured as censuses and surveys measure them."""
+
+import numpy as np
+
+from ...agents.population import Population
+from ...agents.state.households import TYPES
+from ...agents.state.people import People, is_parent, lives_with_a_parent
+from ...base.units import FEMALE, MALE, NONE, YEAR, Floats, Ints, Mask
+from .kin import OLD
+
+_RECENT = 10 * YEAR
+
+
+def family_measures(population: Population) -> dict[str, float]:
+    """Shares run from 0 to 1. Those whose kin are unknown are left out. With nobody, NaN."""
+    return _households(population) | _adults(population) | _births(population)
+
+
+def family_sizes(population: Population, born_in: int) -> tuple[Floats, float]:
+    """The shares with 0, 1, 2, 3 and more children, and their mean number.
+
+    It is of women born within two years of this one who were here at 45, living or not.
+    """
+    people = population.people
+    women = np.flatnonzero((abs(people.born // YEAR - born_in) <= 2) & (people.sex == FEMALE))
+    women = women[
+        people.children_known[women] & (people.gone[women] > people.born[women] + 45 * YEAR)
+    ]
+    children = people.parity[women]
+    return np.array([_mean(np.minimum(children, 4) == n) for n in range(5)]), _mean(children)
+
+
+def _households(population: Population) -> dict[str, float]:
+    people, table, ids = population.people, population.households, population.living()
+    homes, ages = table.current(), population.age(ids)
+    types = table.types(homes)
+
+    def has(members: Ints) -> Mask:
+        return np.bincount(people.household[members], minlength=table.rows)[homes] > 0
+
+    young = ids[lives_with_a_parent(people, ids)]
+    parents, child = people.parents(young)
+    grandparents, parent = people.parents(parents)
+    grandchildren = young[child[parent]]
+    return {
+        "mean_household_size": _mean(table.size[homes]),
+        "share_one_person": _mean(table.size[homes] == 1),
+        "share_couples": _mean(
+            np.isin(types, [TYPES.index("couple"), TYPES.index("couple with children")])
+        ),
+        "share_lone_parent": _mean(types == TYPES.index("lone parent")),
+        "share_six_or_more": _mean(table.size[homes] >= 6),
+        "share_with_someone_old": _mean(has(ids[ages >= OLD])),
+        "share_three_generations": _mean(
+            has(grandchildren[people.household[grandparents] == people.household[grandchildren]])
+        ),
+        "step_families": _step_families(people, young[~population.is_adult(young)]),
+    }
+
+
+def _step_families(people: People, children: Ints) -> float:
+    """Of couples with a child under 18 at home: those where one is not the child of both."""
+    parents, child = people.parents(children)
+    partners, children = people.partner[parents], children[child]
+    at = (people.household[parents] == people.household[children]) & (partners != NONE)
+    couples, is_step = np.minimum(parents, partners)[at], ~is_parent(people, partners, children)[at]
+    return _mean(np.bincount(couples, is_step)[np.unique(couples)] > 0)
+
+
+def _adults(population: Population) -> dict[str, float]:
+    people, ids = population.people, population.living()
+    ages = population.age(ids)
+
+    def aged(first: int, last: int, sex: int | None = None) -> Ints:
+        group = ids[(ages >= first) & (ages <= last)]
+        return group if sex is None else group[people.sex[group] == sex]
+
+    men, old = aged(50, 59, MALE), aged(OLD, 999)
+    return {
+        **{
+            f"women_in_union_{age}": _mean(people.partner[aged(age, age + 4, FEMALE)] != NONE)
+            for age in range(20, 50, 5)
+        },
+        "young_men_at_home": _mean(lives_with_a_parent(people, aged(20, 34, MALE))),
+        "young_women_at_home": _mean(lives_with_a_parent(people, aged(20, 34, FEMALE))),
+        "childless_men": _mean(people.youngest_child[men[people.children_known[men]]] == NONE),
+        "old_living_alone": _mean(population.households.size[people.household[old]] == 1),
+        "old_living_with_a_child": _mean(
+            np.bincount(people.children_at_home(old)[1], minlength=len(old)) > 0
+        ),
+    }
+
+
+def _births(population: Population) -> dict[str, float]:
+    """Of the last ten years' births here."""
+    people = population.people
+    born = np.flatnonzero((people.born > population.today - _RECENT) & (people.arrived == 0))
+    born = born[people.mother[born] != NONE]
+    mothers, elder = people.mother[born], people.mothers_previous_child[born]
+    months = (people.born[born] - people.born[elder])[elder != NONE] * (12 / YEAR)
+    first = born[(elder == NONE) & people.children_known[mothers]]
+    return {
+        "no_father_on_record": _mean(people.father[born] == NONE),
+        "birth_interval": float(np.median(months[months > 0])) if months.any() else np.nan,
+        "age_at_first_birth": _mean(people.born[first] - people.born[people.mother[first]]) / YEAR,
+    }
+
+
+def _mean(values: Ints | Mask) -> float:
+    return float(values.mean()) if len(values) else np.nan

@@ -1,0 +1,154 @@
+"""Running a population through its past."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...agents.population import Population
+from ...agents.residents import CHILDLESS_UNTIL
+from ...base.arrays import round_unbiased
+from ...base.errors import InputError
+from ...base.units import FEMALE, YEAR, Floats, Ints
+from ...data.demography.countries import PERIOD
+from ...data.demography.history import Course, History
+from ...data.demography.rates import Rate, Rates
+from ...synthesis.quick.pyramid import people_in_groups
+from ..clock import Clock, steps_a_year
+from ..measures.frames import pyramid
+from ..processes import Ageing, Birth, Death, World
+from ..processes.fostering import Fostering
+from ..processes.migration import migrate
+from ..selection import SELECTIONS
+from ..setting_kinds import Change
+from ..sources import Sources
+from ..streams import Streams
+
+_MOST_SHRINKING = 30
+
+
+class _MidYearBirth(Birth):
+    """Ages at mid-year spare the past the bias of a yearly step."""
+
+    def ages_at(self, model: World) -> int:
+        return model.population.today - YEAR // 2
+
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
+        super().happen(model, ids, dates - YEAR // 2)
+
+
+class _MidYearDeath(Death):
+    """Newborns face the part of the year that they live, and every death has its own date."""
+
+    def ages_at(self, model: World) -> int:
+        return model.population.today - YEAR // 2
+
+    def at_risk(self, model: World, ids: Ints) -> Floats:
+        return np.minimum((model.population.today - model.population.people.born[ids]) / YEAR, 1)
+
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
+        people = model.population.people
+        since = np.maximum(np.maximum(people.born[ids], people.last_birth(ids)), dates - YEAR)
+        lived = model.streams[self.name].random(len(ids)) * (dates - since)
+        model.population.die(ids, dates - lived.astype(np.int32))
+
+
+class Past(World):
+    """It depends on no scale, change, order or clock of the run that follows it."""
+
+    def __init__(self, run: Sources, seed: int) -> None:
+        settings = run.settings
+        assert settings.history
+        self.clock = Clock(settings.start - settings.history, settings.start, steps_a_year("year"))
+        rates, self.course = _rates_and_course(run, self.clock.start)
+        plain = {name: 1.0 for name in Change.model_fields if name != "year"} | {"changes": ()}
+        if settings.history_rates == "constant":
+            weight = run.family_rules(settings.start).lone_mother_weight
+            plain |= {"lone_mother_weight": weight, "past_lone_mothers": 1.0}
+        self.sources = replace(run, settings=settings.model_copy(update=plain), rates=rates)
+        self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
+        self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
+        self.population.households.unchecked = []
+        self.phases = [Ageing(), _MidYearBirth(), _MidYearDeath()]
+        self.phases += [
+            p for p in run.preset.processes if p.name not in ("ageing", "birth", "death")
+        ]
+
+    def grow(self, counts: Ints) -> Population:
+        """Arrive at exactly these numbers by sex and age group."""
+        population, share = self.population, counts.sum() / self.course.last.sum()
+        self._found(self.course.first * share)
+        for step in range(1, self.clock.steps + 1):
+            population.begin_step(self.clock.date(step))
+            for phase in self.phases:
+                # Quotas of births and deaths leave little for migration to make up.
+                self.selection = SELECTIONS[
+                    "quota" if phase.name in ("birth", "death") else "chance"
+                ]
+                phase.run(self)
+            if step == self.clock.steps:
+                migrate(self, counts - pyramid(population), PERIOD, population.today)
+            elif (net := self.course.migrants.get(population.today // YEAR)) is not None:
+                migrate(self, net * share, PERIOD, population.today)
+            Fostering().run(self)
+        return population
+
+    def _found(self, expected: Floats) -> None:
+        """Like immigrants, the founders have no kin but those with whom they live."""
+        date, rng = self.population.today, self.streams["(founders)"]
+        sex, born = people_in_groups(round_unbiased(expected, rng), YEAR, date, date, rng)
+        families = self.sources.families(self.clock.start, self.town_shares(), rng)
+        founders = families.of_newcomers(sex, born, date)
+        founders.children_known = born > date - CHILDLESS_UNTIL * YEAR
+        self.population.settle(founders, check=False)
+
+
+def _rates_and_course(run: Sources, first_year: int) -> tuple[Rates, Course]:
+    """A user's own table applies to the years of the past that it lists."""
+    settings, start = run.settings, run.settings.start
+    rates, years = run.preset.rates(settings, first_year), range(first_year, start)
+    history = run.preset.history(start)
+    if run.country:
+        history = History.of(run.country, run.country.rates(rates), start)
+    assert history
+    if settings.history_rates == "constant":
+        held = {
+            k: _held(rate, start) for k, rate in vars(run.rates).items() if isinstance(rate, Rate)
+        }
+        rates = replace(run.rates, **held)
+        history = replace(history, mortality=rates.mortality, fertility=rates.fertility)
+        course = history.stable_course(first_year, run.rates.boys(start))
+    else:
+        usual = vars(rates) | {"mortality": history.mortality, "fertility": history.fertility}
+        tables = {
+            name: _where_listed(getattr(run.rates, name), usual[name], years)
+            if getattr(settings, name)
+            else usual[name]
+            for name in ("mortality", "fertility", "marriage", "divorce")
+        }
+        rates = replace(rates, **tables)
+        history = replace(history, mortality=rates.mortality, fertility=rates.fertility)
+        course = history.course(first_year, run.rates.boys(start))
+    if course.first.sum() > _MOST_SHRINKING * course.last.sum():
+        raise InputError(
+            f"Under these rates the past would begin with over {_MOST_SHRINKING} times as many "
+            "people as the run. Set a shorter history."
+        )
+    boys = np.array([run.rates.boys(start)])
+    return replace(rates, fertility=course.fertility, share_of_boys=boys), course
+
+
+def _held(rate: Rate, year: int) -> Rate:
+    values = rate.hazards(year).copy()
+    values[FEMALE] = rate.average(year)
+    meaning = "frequency" if rate.meaning == "frequency" else "hazard"
+    return Rate(meaning, values[None], age_groups=rate.age_groups)
+
+
+def _where_listed(own: Rate, usual: Rate, years: range) -> Rate:
+    listed = range(own.first_year, own.first_year + len(own.values)) if own.first_year else ()
+    if (own.meaning == "frequency") != (usual.meaning == "frequency"):
+        return usual  # A table for married women alone does not say how many children were born.
+    values = np.concatenate([_held(own if y in listed else usual, y).values for y in years])
+    return replace(
+        _held(usual, years.start), values=values, first_year=years.start, holds_beyond=True
+    )

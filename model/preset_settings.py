@@ -1,0 +1,125 @@
+"""The settings of family life, and those that belong to one preset."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..data.demography.family_rules import FamilyRules
+from .setting_kinds import ByDecade, Stage, probability, setting
+
+_USUAL = FamilyRules()
+
+
+def _weight(default: float, whose: str, against: str, least: float = 0, most: float = 100) -> Any:
+    help = f"Where rates are for all women: the chance of a birth for {whose}, against {against}."
+    return setting(default, help, "times", ge=least, le=most)
+
+
+def _uk(default: float, help: str, unit: str, least: float, most: float) -> Any:
+    return setting(default, help, unit, Stage.RATES, ge=least, le=most)
+
+
+def _past(default: float, what: str) -> Any:
+    return _uk(default, f"{what} fifty years ago and before, against now.", "times", 0.01, 100)
+
+
+class BirthSettings(BaseModel):
+    """Who has the births."""
+
+    lone_mother_weight: float = _weight(
+        _USUAL.lone_mother_weight, "a single woman", "a partnered one", 0.01, 1
+    )
+    second_birth_weight: float = _weight(_USUAL.second_birth_weight, "a mother of one", "of none")
+    third_birth_weight: float = _weight(_USUAL.third_birth_weight, "a mother of two", "of none")
+    later_birth_weight: float = _weight(_USUAL.later_birth_weight, "a mother of more", "of none")
+    birth_spacing: float = setting(
+        _USUAL.birth_spacing,
+        "The time since a birth at which the next is likeliest. 0 turns spacing and twins off.",
+        "years",
+        ge=0,
+        le=10,
+    )
+
+
+class UKSettings(BaseModel):
+    """examples/fit_families.py fits these, for the UK and for each country."""
+
+    partnering_rate: float = _uk(0.167, "Single men's partnering, at its peak.", "a year", 0, 10)
+    partnering_peak_age: float = _uk(
+        29.9, "The age at which men's partnering peaks.", "years", 18, 80
+    )
+    partnering_fading: float = _uk(36.3, "It then falls e-fold over this time.", "years", 1, 1000)
+    separation_rate: float = _uk(
+        0.0494, "Separation of couples in which he is 30.", "a year", 0, 10
+    )
+    separation_fading: float = _uk(35.3, "It falls e-fold over this time.", "years", 1, 1000)
+    leaving_home_rate: float = _uk(0.04, "Leaving home alone, at age 20.", "a year", 0, 10)
+    sharing_rate: float = _uk(
+        1.5, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
+    )
+    moving_rate: float = _uk(0.1, "Young households' thoughts of another town.", "a year", 0, 10)
+    mean_age_gap: float = _uk(2.9, "His age less hers, among those who meet.", "years", -10, 20)
+    staying_with_parents: float = _uk(
+        _USUAL.staying_with_parents,
+        "New couples who live with a parent, if they can.",
+        "share",
+        0,
+        1,
+    )
+    joining_children_rate: float = _uk(
+        0.01, "Moving in with a child, for an 80-year-old alone.", "a year", 0, 10
+    )
+    same_sex_share: float = _uk(_USUAL.same_sex_share, "New couples of one sex.", "share", 0, 1)
+    past_partnering: float = _past(1.6, "Partnering")
+    past_partnering_age: float = _uk(5.0, "How much earlier it then peaked.", "years", -20, 20)
+    past_separation: float = _past(0.25, "Separation")
+    past_leaving_home: float = _past(1.0, "Leaving home alone")
+    past_lone_mothers: float = _past(0.3, "Single women's weight in births")
+
+
+TRENDS = {
+    "past_partnering": "partnering_rate",
+    "past_partnering_age": "partnering_peak_age",
+    "past_separation": "separation_rate",
+    "past_leaving_home": "leaving_home_rate",
+    "past_lone_mothers": "lone_mother_weight",
+}
+"""Each setting of the past, and the one that it changes."""
+NO_TRENDS = dict.fromkeys(TRENDS, 1.0) | {"past_partnering_age": 0.0}
+
+
+class PaperSettings(BaseModel):
+    """Elsheikh (2023), appendix A."""
+
+    start_married_rate: float = probability(
+        0.8, "The share of men who look for a wife at the start (eq. 39).", "share"
+    )
+    basic_death_rate: float = probability(
+        0.0001, "Mortality that is the same at all ages (eq. 58)."
+    )
+    female_age_die_rate: float = probability(0.00019, "The level of women's mortality (eq. 58).")
+    female_age_scaling: float = setting(
+        15.5, "Women's mortality grows e-fold over this time (eq. 58).", "years", Stage.RATES, ge=1
+    )
+    male_age_die_rate: float = probability(0.00021, "The level of men's mortality (eq. 58).")
+    male_age_scaling: float = setting(
+        14.0, "Men's mortality grows e-fold over this time (eq. 58).", "years", Stage.RATES, ge=1
+    )
+    basic_divorce_rate: float = probability(0.06, "Divorce among married men (eq. 61).")
+    divorce_by_decade: ByDecade = setting(
+        (0, 1, 0.9, 0.5, 0.4, 0.2, 0.1, 0.03, 0.01, 0.001, 0.001, 0.001, 0.001, 0, 0, 0),
+        "16 numbers from 0 to 1 that multiply divorce in each decade of a man's life.",
+        stage=Stage.RATES,
+    )
+    basic_marriage_rate: float = probability(0.7, "Marriage among single men (eq. 64).")
+    marriage_by_decade: ByDecade = setting(
+        (0, 0.16, 0.5, 1, 0.8, 0.7, 0.66, 0.5, 0.4, 0.2, 0.1, 0.05, 0.01, 0, 0, 0),
+        "16 numbers from 0 to 1 that multiply marriage in each decade of a man's life.",
+        stage=Stage.RATES,
+    )
+    marriage_candidates: int = setting(
+        100, "How many single women a groom considers (section 7.5).", "women", ge=1, le=10_000
+    )
+    marriage_distance_scale: float = setting(
+        1.0, "Divides the distance in eq. 66. The author's program uses 25.", "cells", ge=0.2
+    )

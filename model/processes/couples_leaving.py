@@ -1,0 +1,45 @@
+"""Couples who set up a home of their own.
+
+At risk is the elder partner in a couple that lives with someone older. With a parent they stay
+longer, the more usual that is, and for good if the parent is old and has no partner or other couple
+at home. They move within their town, with their children.
+"""
+
+import numpy as np
+
+from ...agents.dependants import lives_with_an_elder
+from ...agents.state.people import lives_with_a_parent
+from ...base.units import NONE, YEAR, Floats, Ints
+from ...data.demography.rates import Rate
+from .base import Transition
+from .world import World
+
+_OLD = 60
+_LONGEST_STAY = 12  # Times the shortest, where every couple stays with a parent.
+
+
+class CouplesLeaving(Transition):
+    name = "couples-leaving"
+
+    def rate(self, model: World) -> Rate:
+        assert model.rates.couples_leaving
+        return model.rates.couples_leaving
+
+    def at_risk(self, model: World, ids: Ints) -> Floats:
+        population, people = model.population, model.population.people
+        shares, at = np.zeros(len(ids)), np.flatnonzero(people.partner[ids] != NONE)
+        at = at[people.born[ids[at]] <= people.born[people.partner[ids[at]]]]
+        at = at[lives_with_an_elder(population, ids[at])]
+        elders = ids[at]
+        is_with_a_parent = lives_with_a_parent(people, elders)
+        is_with_a_parent |= lives_with_a_parent(people, people.partner[elders])
+        members, home = population.households.members(people.household[elders])
+        partnered = np.bincount(home, people.partner[members] != NONE, len(at))
+        old = np.bincount(home, people.born[members] < population.aged_to - _OLD * YEAR, len(at))
+        is_needed = (partnered == 2) & (old > 0)
+        stay = 1 + (_LONGEST_STAY - 1) * model.family_rules.staying_with_parents
+        shares[at] = np.where(is_with_a_parent, ~is_needed / stay, 1)
+        return shares
+
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
+        model.population.move_out(ids, dates=dates)
