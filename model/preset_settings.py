@@ -53,12 +53,15 @@ class UKSettings(BaseModel):
         0.0494, "Separation of couples in which he is 30.", "a year", 0, 10
     )
     separation_fading: float = _uk(35.3, "It falls e-fold over this time.", "years", 1, 1000)
-    leaving_home_rate: float = _uk(0.04, "Leaving home alone, at age 20.", "a year", 0, 10)
+    leaving_home_rate: float = _uk(0.08, "Leaving home alone, at age 20.", "a year", 0, 10)
     sharing_rate: float = _uk(
-        1.5, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
+        0.9, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
     )
     moving_rate: float = _uk(0.1, "Young households' thoughts of another town.", "a year", 0, 10)
     mean_age_gap: float = _uk(2.9, "His age less hers, among those who meet.", "years", -10, 20)
+    lone_mothers_chance: float = _uk(
+        _USUAL.lone_mothers_chance, "Of a partner, against other single women.", "times", 0.01, 1
+    )
     staying_with_parents: float = _uk(
         _USUAL.staying_with_parents,
         "New couples who live with a parent, if they can.",

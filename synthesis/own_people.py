@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..agents.residents import Residents
+from ..agents.residents import CHILDLESS_UNTIL, Residents
 from ..agents.state.people import MARRIED, STATUSES
 from ..base.folders import columns_file, unguarded
 from ..base.units import NEVER, NONE, YEAR, Ints, Mask
@@ -19,6 +19,7 @@ from ..data.reader.source import Caution
 from ..space.towns import TownMap
 
 _KNOWN = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
+_KNOWN += ("children_known",)
 _NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
 _OLDEST = 150
 
@@ -79,6 +80,7 @@ class OwnPeople:
         )
         if given.publisher:
             notes += _drop_broken_links(people)
+        people.children_known = _children_known(rows, born)
         for holds, cause in people.rules_of_kinship(today=0):
             rows.require(holds, cause)
         people.columns = {
@@ -198,6 +200,15 @@ def _households(living: Records, table: Records | None, town_map: TownMap) -> tu
         table, is_town, "town is not a town of the map; use 8 × row + column, or leave it empty"
     )
     return household, np.nan_to_num(towns, nan=NONE).astype(int)
+
+
+def _children_known(rows: _Rows, born: Ints) -> Mask:
+    """A census shows only the children at home. A run's files, with their departed, show all."""
+    said = pd.Series(rows.text("children_known"), dtype=str).str.lower()
+    is_yes, is_no = (said.isin(words).to_numpy() for words in (("true", "1"), ("false", "0")))
+    is_blank = (said == "").to_numpy()
+    rows.require(is_yes | is_no | is_blank, "children_known must be True, False or empty")
+    return is_yes | (is_blank & ((len(rows.tables) > 1) | (born > -CHILDLESS_UNTIL * YEAR)))
 
 
 def _statuses(living: Records, partner: Ints) -> Ints:

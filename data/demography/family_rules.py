@@ -25,11 +25,12 @@ class FamilyRules(NamedTuple):
     in_a_couple: tuple[Sequence[float], Sequence[float]] = IN_A_COUPLE
     age_gap: Sequence[float] = AGE_GAP
     lone_mother_weight: float = 0.244
-    second_birth_weight: float = 2.5
-    third_birth_weight: float = 0.8
-    later_birth_weight: float = 1.0
+    second_birth_weight: float = 4.0
+    third_birth_weight: float = 1.3
+    later_birth_weight: float = 1.8
     birth_spacing: float = 2.3
-    staying_with_parents: float = 0.1
+    lone_mothers_chance: float = 0.15
+    staying_with_parents: float = 0.05
     same_sex_share: float = 0.0
     twins: float = 0.016  # Of deliveries: ONS, birth characteristics.
     fathers_on_record: float = 0.657  # Of lone mothers' children: ONS, registrations in 2014.
@@ -41,7 +42,6 @@ class FamilyRules(NamedTuple):
     parting_with_children: float = 0.6  # The risk with a child of both under 12, against none.
     mother_keeps_the_children: float = 0.88
     leaver_goes_to_mother: float = 0.35
-    lone_mothers_chance: float = 0.3  # Of a new partner, against a woman with no child under 18.
     meeting_decay: float = 1.5  # The chance of noticing someone falls by this many e-folds a cell,
     farthest_meeting: float = 0.02  # down to this.
     moving_reach: float = 4.0  # The cells over which the will to move falls e-fold.

@@ -41,9 +41,9 @@ class History:
 
     @classmethod
     def of(cls, country: Country, rates: Rates, start: int) -> Self:
-        held = (replace(rate, holds_beyond=True) for rate in (rates.mortality, rates.fertility))
+        deaths, births = (replace(r, holds_beyond=True) for r in (rates.mortality, rates.fertility))
         years = range(FIRST_YEAR + (start - FIRST_YEAR) % PERIOD, start + 1, PERIOD)
-        return cls(*held, {year: country.pyramid(year) for year in years})
+        return cls(deaths, births, {year: country.pyramid(year) for year in years})
 
     def course(self, first_year: int, boys: float) -> Course:
         """Migration is the residual: what births and deaths leave unexplained.

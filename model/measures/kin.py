@@ -76,7 +76,7 @@ class KinMeasures:
         return self._means(shares, ids, width)
 
     def old_without_close_kin(self) -> Ints:
-        """The ids of those of 65 and over known to have no living partner, child, sibling or parent."""
+        """The ids of those of 65 and over who are known to have none of the CLOSE_KIN living."""
         return self._without(CLOSE_KIN, self._with_known(CLOSE_KIN, self.aged(OLD)))
 
     def distance_to_nearest_adult_child(self) -> "pd.Series[float]":

@@ -1,6 +1,6 @@
 """The search for a partner, or for the father of a lone mother's child."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -72,7 +72,7 @@ def _search(
     return mates
 
 
-def _is_free(people: People, person: Id, date: int) -> bool:
+def _is_free(people: People, person: Id, date: int) -> Any:
     return (
         people.partner[person] == NONE and free_from(people, person) <= date < people.gone[person]
     )

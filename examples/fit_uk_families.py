@@ -1,0 +1,71 @@
+"""Fit the UK's family settings, and print them for their defaults. It takes ten minutes of CPU.
+
+    KINTOWN_DATA=FOLDER python examples/fit_uk_families.py
+
+The targets are the figures of `kintown validate --families` that are marked as fitted, and the
+ONS's shares living in a couple, which FOLDER holds in uk/.
+"""
+
+from fit_uk import in_a_couple
+
+from kintown.data.reader import parse_age
+from kintown.experiments.calibration import Calibration, Target, fit
+from kintown.experiments.runner import Runner
+from kintown.experiments.validation import families
+from kintown.model import TownModel
+
+RANGES = {
+    "partnering_rate": (0.08, 0.4),
+    "partnering_peak_age": (26, 33),
+    "partnering_fading": (10, 60),
+    "separation_rate": (0.015, 0.1),
+    "separation_fading": (15, 80),
+    "leaving_home_rate": (0.02, 0.2),
+    "sharing_rate": (0.2, 2),
+    "lone_mother_weight": (0.05, 0.8),
+    "lone_mothers_chance": (0.03, 0.6),
+    "second_birth_weight": (1, 12),
+    "third_birth_weight": (0.3, 5),
+    "later_birth_weight": (0.3, 8),
+    "birth_spacing": (1.2, 3.5),
+    "staying_with_parents": (0.01, 0.2),
+    "past_partnering": (0.5, 3),
+    "past_partnering_age": (1, 8),
+    "past_separation": (0.05, 1),
+    "past_lone_mothers": (0.1, 1),
+}
+TOLERANCES = {"birth_interval": 2, "mean_household_size": 0.04, "no_father_on_record": 0.005}
+TOLERANCES |= {"share_three_generations": 0.003, "step_families": 0.012}
+COUPLES = in_a_couple(0)
+
+
+def measure(model: TownModel) -> dict[str, float]:
+    persons, measures = model.persons(), families.measure(model)
+    for label in COUPLES.index:
+        ages = parse_age(label)
+        group = persons[persons["age"].between(ages.first, ages.last)]
+        measures[f"in_a_couple_{label}"] = group["partner"].notna().mean()
+    return measures
+
+
+def tolerance(name: str) -> float:
+    return TOLERANCES.get(
+        name, 0.05 if name.endswith("mean") else 0.012 if "born" in name else 0.02
+    )
+
+
+if __name__ == "__main__":
+    values = {each.name: each.published for each in families.FIGURES if each.fitted}
+    values |= {f"in_a_couple_{label}": share for label, share in COUPLES.items()}
+    calibration = Calibration(
+        settings={"initial_population": 40_000, "history_population": 40_000},
+        ranges=RANGES,
+        targets=[
+            Target(outcome=name, year=2020, value=value, tolerance=tolerance(name))
+            for name, value in values.items()
+        ],
+        runs=240,
+        pull=0.5,
+    )
+    found = fit(calibration, measure, Runner())
+    print(found.targets.to_string(), found.settings, sep="\n")
