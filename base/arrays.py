@@ -38,7 +38,8 @@ def first_of_each(keys: Ints) -> Ints:
 def round_unbiased(expected: Floats, rng: np.random.Generator) -> Ints:
     """Whole numbers with these means. Remainders carry on, so any run of them is right within 1."""
     running = np.floor(np.cumsum(expected) + rng.random()).astype(np.int64)
-    return np.diff(running, prepend=0).reshape(expected.shape)
+    running[1:] -= running[:-1].copy()
+    return running.reshape(expected.shape)
 
 
 def rank_within(groups: Ints) -> Ints:

@@ -125,10 +125,17 @@ def fit_past() -> None:
     )
     print("PAST_PYRAMID =", rounded([1, *found]))
 
+    # The UN's ages of mothers before 1965 are rough, so the ONS's cohorts give the shape.
+    table = sheet("cohortfertility2014v2_tcm77-422295.xls", "Table 1")[9:85].to_numpy()
+    cohorts, by_age = table[:, 0].astype(int), table[:, 1:31].astype(float)  # At 16 to 45.
+    dates = cohorts[:, None] + np.arange(16, 46)
+    ons = np.diff(by_age) * (dates[:, :-1] >= 1950)
+
     def fertility_errors(parameters: Floats) -> Floats:
-        rates = uk.past_births(np.arange(1950, 2020) + 0.5, parameters.reshape(-1, 4))
-        gaps = rates[:, :105].reshape(14, 5, -1, 5).mean(axis=(1, 3)) - country.fertility[:14]
-        return np.append(gaps, gaps.sum(axis=1))
+        rates = uk.past_births(np.arange(1950, 2021), parameters.reshape(-1, 4))
+        made = rates[(dates[:, 1:] - 1950).clip(0, 70), np.arange(16, 45)] * (dates[:, :-1] >= 1950)
+        latest = rates[65:, :105].reshape(6, -1, 5).mean(axis=(0, 2)) - country.fertility[13]
+        return np.append(np.nan_to_num((made - ons).cumsum(axis=1)), 50 * latest)
 
     found = fit(fertility_errors, [2, 27, 7, 8] * len(uk.PAST_YEARS))
     print("PAST_FERTILITY =", tuple(map(rounded, found.reshape(-1, 4))))

@@ -17,21 +17,21 @@ from kintown.model import TownModel
 RANGES = {
     "partnering_rate": (0.08, 0.4),
     "partnering_peak_age": (26, 33),
-    "partnering_fading": (10, 60),
+    "partnering_fading": (20, 150),
     "separation_rate": (0.015, 0.1),
-    "separation_fading": (15, 80),
+    "separation_fading": (25, 200),
     "leaving_home_rate": (0.02, 0.2),
     "sharing_rate": (0.2, 2),
     "lone_mother_weight": (0.05, 0.8),
     "lone_mothers_chance": (0.03, 0.6),
-    "second_birth_weight": (1, 12),
-    "third_birth_weight": (0.3, 5),
-    "later_birth_weight": (0.3, 8),
+    "second_birth_weight": (1, 6),
+    "third_birth_weight": (0.25, 2),
+    "later_birth_weight": (0.25, 2),
     "birth_spacing": (1.2, 3.5),
     "staying_with_parents": (0.01, 0.2),
-    "past_partnering": (0.5, 3),
+    "past_partnering": (0.3, 2),
     "past_partnering_age": (1, 8),
-    "past_separation": (0.05, 1),
+    "past_separation": (0.03, 1),
     "past_lone_mothers": (0.1, 1),
 }
 TOLERANCES = {"birth_interval": 2, "mean_household_size": 0.04, "no_father_on_record": 0.005}
@@ -49,13 +49,12 @@ def measure(model: TownModel) -> dict[str, float]:
 
 
 def tolerance(name: str) -> float:
-    return TOLERANCES.get(
-        name, 0.05 if name.endswith("mean") else 0.012 if "born" in name else 0.02
-    )
+    return TOLERANCES.get(name, 0.012 if "born" in name else 0.02)
 
 
 if __name__ == "__main__":
     values = {each.name: each.published for each in families.FIGURES if each.fitted}
+    values = {name: value for name, value in values.items() if not name.endswith("_mean")}
     values |= {f"in_a_couple_{label}": share for label, share in COUPLES.items()}
     calibration = Calibration(
         settings={"initial_population": 40_000, "history_population": 40_000},
@@ -64,7 +63,7 @@ if __name__ == "__main__":
             Target(outcome=name, year=2020, value=value, tolerance=tolerance(name))
             for name, value in values.items()
         ],
-        runs=240,
+        runs=150,
         pull=0.5,
     )
     found = fit(calibration, measure, Runner())

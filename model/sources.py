@@ -102,21 +102,20 @@ class Sources(Conditions):
         return PRESETS[self.settings.preset]
 
     def family_rules(self, year: int) -> FamilyRules:
-        rules, past = self._present_rules, pastness(year, self.settings.present)
-        if not past:
-            return rules
-        weight = rules.lone_mother_weight * self.settings.past_lone_mothers**past
-        return rules._replace(lone_mother_weight=min(weight, 1.0))
+        """The preset's, with the settings of the same names."""
+        settings, rules = self.settings, self.preset.family_rules
+        if (past := pastness(year, settings.present)) not in self._rules_by_pastness:
+            _, she_older, he_older = rules.age_gap
+            values = {name: value for name, value in settings if name in rules._fields}
+            values["age_gap"] = (settings.mean_age_gap + she_older - he_older, she_older, he_older)
+            weight = settings.lone_mother_weight * settings.past_lone_mothers**past
+            values["lone_mother_weight"] = min(weight, 1.0)
+            self._rules_by_pastness[past] = rules._replace(**values)
+        return self._rules_by_pastness[past]
 
     @cached_property
-    def _present_rules(self) -> FamilyRules:
-        """The preset's, with the settings of the same names."""
-        rules, settings = self.preset.family_rules, self.settings
-        _, she_older, he_older = rules.age_gap
-        return rules._replace(
-            age_gap=(settings.mean_age_gap + she_older - he_older, she_older, he_older),
-            **{name: value for name, value in settings if name in rules._fields},
-        )
+    def _rules_by_pastness(self) -> dict[float, FamilyRules]:
+        return {}
 
     @property
     def fosters_children(self) -> bool:

@@ -16,7 +16,7 @@ from .code import names_in, with_calls
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_MANY_ROWS = 50_000
+_MANY_ROWS, _SECONDS_A_PERSON_YEAR = 50_000, 5e-6
 
 
 class Kernel(Generic[P, R]):
@@ -37,6 +37,12 @@ class Kernel(Generic[P, R]):
         self._kinds = [each.annotation for each in inspect.signature(function).parameters.values()]
         self._compiled: Callable[..., R] | None = None
         self.__doc__ = function.__doc__
+
+    @staticmethod
+    def expect(person_years: float) -> None:
+        """Do not spend the patience on a job that is sure to outlast it."""
+        if person_years * _SECONDS_A_PERSON_YEAR > Kernel.patience:
+            Kernel.patience = 0
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         values = map(call, self._converters, args)  # pyright: ignore[reportArgumentType]

@@ -134,7 +134,7 @@ class _Projection:
         """Each cohort's gap is spread over its life. That is repeated for migrants' children."""
         stops = range(since + PERIOD, until, PERIOD)
         by_cohort = [np.append(np.zeros((until - y) // PERIOD), _MOBILITY)[:GROUPS] for y in stops]
-        shares = np.array(by_cohort) / (np.sum(by_cohort, axis=0) + _MOBILITY)
+        shares = [each / sum(by_cohort, _MOBILITY) for each in by_cohort]
         people = first
         for is_last in (False, False, False, True) if stops else (True,):
             people = first

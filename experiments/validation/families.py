@@ -35,7 +35,8 @@ def _cohort(year: int, percent: tuple[int, ...], mean: float, fitted: bool) -> l
             Figure(f"born_{year}_with_{n}", f"{women}: {_SIZES[n]}", each / 100, fitted, _COHORTS)
             for n, each in enumerate(percent)
         ),
-        Figure(f"born_{year}_mean", f"{women}: children each", mean, fitted, _COHORTS),
+        # The UK's past fertility was fitted to every cohort's mean.
+        Figure(f"born_{year}_mean", f"{women}: children each", mean, True, _COHORTS),
     ]
 
 

@@ -8,6 +8,7 @@ from ...agents.population import Population
 from ...agents.residents import CHILDLESS_UNTIL
 from ...base.arrays import round_unbiased
 from ...base.errors import InputError
+from ...base.kernels import Kernel
 from ...base.units import FEMALE, YEAR, Floats, Ints
 from ...data.demography.countries import PERIOD
 from ...data.demography.history import Course, History
@@ -76,6 +77,7 @@ class Past(World):
     def grow(self, counts: Ints) -> Population:
         """Arrive at exactly these numbers by sex and age group."""
         population, share = self.population, counts.sum() / self.course.last.sum()
+        Kernel.expect(counts.sum() * self.clock.steps)
         self._found(self.course.first * share)
         for step in range(1, self.clock.steps + 1):
             population.begin_step(self.clock.date(step))

@@ -37,7 +37,8 @@ class Families:
         self._mothers_for_the_young(sex, age, mother)
         partner = self._couples(sex, born, age, mother)
         father = _fathers(born, mother, partner)
-        return self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
+        housed = self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
+        return self._with_shared_homes(housed, age)
 
     def of_all_ages(self, sex: Ints, born: Ints, date: int) -> Residents:
         """Adults have parents too, living or dead, and so siblings and grandparents."""

@@ -15,11 +15,11 @@ AT_A_GATHERING = 16
 
 
 @cache
-def _nearness(rules: FamilyRules) -> Floats:
-    return np.maximum(np.exp(-rules.meeting_decay * DISTANCE), rules.farthest_meeting)
+def _nearness(decay: float, farthest: float) -> Floats:
+    return np.maximum(np.exp(-decay * DISTANCE), farthest)
 
 
-_USUAL_NEARNESS = _nearness(FamilyRules())
+_USUAL_NEARNESS = _nearness(FamilyRules().meeting_decay, FamilyRules().farthest_meeting)
 
 
 class Crowd(NamedTuple):
@@ -33,8 +33,9 @@ class Crowd(NamedTuple):
 
 
 def crowd_of(model: World) -> Crowd:
-    roster, date = model.population.roster, model.population.aged_to
-    return Crowd(roster.listed, roster.age_edges(date), date, _nearness(model.family_rules))
+    roster, date, rules = model.population.roster, model.population.aged_to, model.family_rules
+    nearness = _nearness(rules.meeting_decay, rules.farthest_meeting)
+    return Crowd(roster.listed, roster.age_edges(date), date, nearness)
 
 
 def gathering(edges: Ints, sex: Any, age: Any, rng: np.random.Generator) -> range:
