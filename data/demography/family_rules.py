@@ -24,13 +24,13 @@ class FamilyRules(NamedTuple):
 
     in_a_couple: tuple[Sequence[float], Sequence[float]] = IN_A_COUPLE
     age_gap: Sequence[float] = AGE_GAP
-    lone_mother_weight: float = 0.234
-    second_birth_weight: float = 2.02
-    third_birth_weight: float = 0.518
-    later_birth_weight: float = 0.504
-    birth_spacing: float = 2.1
-    lone_mothers_chance: float = 0.118
-    staying_with_parents: float = 0.0474
+    lone_mother_weight: float = 0.254
+    second_birth_weight: float = 2.16
+    third_birth_weight: float = 0.585
+    later_birth_weight: float = 0.576
+    birth_spacing: float = 2.24
+    lone_mothers_chance: float = 0.05
+    staying_with_parents: float = 0.022
     same_sex_share: float = 0.0
     twins: float = 0.016  # Of deliveries: ONS, birth characteristics.
     fathers_on_record: float = 0.657  # Of lone mothers' children: ONS, registrations in 2014.
