@@ -138,7 +138,8 @@ def targets(country: Country) -> pd.DataFrame:
 
 
 def _run(settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    model = TownModel(start=FIRST_YEAR, end=LAST_YEAR, **settings)
+    # As in the paper, each age group starts evenly spread. Kin play no part in these totals.
+    model = TownModel(start=FIRST_YEAR, end=LAST_YEAR, history=0, **settings)
     model.run_model()
     assert model.sources.country
     series = model.series()[1:]

@@ -70,15 +70,16 @@ class Birth(Transition):
 
         # A long step goes a year or less at a time, so that each birth bears on the next.
         years, first = model.clock.years * self.share, population.people.rows
-        rounds = math.ceil(years)
+        rounds, rate = math.ceil(years), self.rate(model)
+        each_years = years / rounds
         is_first_half = population.aged_to < population.today
         start = population.previous_date if is_first_half else population.today - years * YEAR
         is_boy = model.selection.among(np.full(len(ids) + rounds, chance_of_boy), rng)
         turns = (rng.permutation(len(ids)) + rng.integers(rounds)) % rounds
         for turn in range(rounds):
             now, pairs = _deliveries(model, np.flatnonzero(turns == turn))
-            until = min(round(start + (turn + 1) * years * YEAR / rounds), population.today)
-            mothers, born = choose_mothers(model, ids[now], dates[now], years / rounds, until)
+            until = min(round(start + (turn + 1) * each_years * YEAR), population.today)
+            mothers, born = choose_mothers(model, ids[now], dates[now], each_years, until, rate)
             fathers = _fathers(model, mothers, born)
             each = np.append(np.arange(len(mothers)), rng.permutation(len(mothers))[:pairs])
             sexes, is_boy = rng.permutation(is_boy[: len(each)]), is_boy[len(each) :]

@@ -33,7 +33,10 @@ class Separation(Divorce):
         to_mother = max(rules.leaver_goes_to_mother, rules.staying_with_parents)
         population.divorce(leavers, dates, np.where(where_to < to_mother, homes, NONE))
         if len(children):
-            population.move(children, people.household[leavers[of]], dates[of])
+            moved = np.maximum(
+                dates[of], people.born[children]
+            )  # In calendar mode, some come later.
+            population.move(children, people.household[leavers[of]], moved)
 
 
 def fragility(model: World, ids: Ints) -> Floats:

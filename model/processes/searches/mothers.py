@@ -4,6 +4,7 @@ import numpy as np
 
 from ....base.arrays import rank_within, stable_order
 from ....base.units import FEMALE, NONE, YEAR, Floats, Ints
+from ....data.demography.rates import Rate
 from ...alignment import panel_size, share_out
 from ..world import World
 
@@ -12,7 +13,7 @@ _YOUNGEST = 14
 
 
 def choose_mothers(
-    model: World, drawn: Ints, dates: Ints, years: float, until: int | None = None
+    model: World, drawn: Ints, dates: Ints, years: float, until: int = 0, rate: Rate | None = None
 ) -> tuple[Ints, Ints]:
     """Pass each birth from the woman drawn on its date to one of her age group, by `readiness`.
 
@@ -20,7 +21,7 @@ def choose_mothers(
     rate goes by earlier births, the two women have had as many. Returns mothers and dates.
     """
     population, people, rng = model.population, model.population.people, model.streams["birth"]
-    rate = model.rates.fertility.during(model.rate_year, model.clock.years)
+    rate = (rate or model.rates.fertility).during(model.rate_year, model.clock.years)
     until, span = until or population.today, max(round(years * YEAR), 1)
     ages, parities = people.cells(drawn, np.minimum(dates, population.aged_to)), 1
     if rate.parity_shares is not None:  # The draw was at the highest rate of any parity.
@@ -40,7 +41,10 @@ def choose_mothers(
     size = panel_size(len(drawn), int(too_old - youngest) * parities)
     women = population.roster.panel(*band, np.array([size]), rng)
     born = _dates(model, until, span, len(women))
-    groups, births = group_of(women, people.cells(women, born)), group_of(drawn, ages)
+    # Parity changes fast with age, so there a birth stays in the cohort for which it was drawn.
+    by_cohort = parities > 1 and model.clock.years <= 1 and not population.postpones_departures
+    groups = group_of(women, people.cells(women, population.aged_to if by_cohort else born))
+    births = group_of(drawn, ages)
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     women, born, groups = women[line], born[line], groups[line]

@@ -1,0 +1,40 @@
+"""Each country's family settings: Kintown's own fit, which examples/fit_countries.py makes."""
+
+import csv
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+FILE = files(__package__) / "country_families.csv"
+_NOT_SETTINGS = ("code", "name", "region", "year", "size_error", "one_person_error", "union_error")
+
+
+class CountryFamilies(NamedTuple):
+    settings: dict[str, float]
+    basis: str
+    """In a sentence: where they come from, and how well they fit."""
+
+
+@cache
+def country_families(code: int | None) -> CountryFamilies | None:
+    """None for the UK, whose settings are the defaults, and for an invented country."""
+    rows = csv.DictReader(FILE.read_text("utf-8").splitlines())
+    if not (row := next((row for row in rows if row["code"] == str(code)), None)):
+        return None
+    settings = {name: float(value) for name, value in row.items() if name not in _NOT_SETTINGS}
+    if not row["year"]:
+        basis = f"The UN has no recent households for {row['name']}, so its family rules are "
+        return CountryFamilies(settings, f"{basis}borrowed from its region, {row['region']}.")
+    errors = [
+        f"{what} by {100 * abs(float(row[name])):.1f}{unit}"
+        for name, what, unit in (
+            ("size_error", "the mean size", "%"),
+            ("one_person_error", "the one-person share", " points"),
+            ("union_error", "women in a union", " points"),
+        )
+        if row[name]
+    ]
+    basis = (
+        f"The family rules are fitted to the UN's households of {row['name']} around {row['year']}"
+    )
+    return CountryFamilies(settings, f"{basis}, and miss {', '.join(errors)}.")
