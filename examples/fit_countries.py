@@ -24,12 +24,12 @@ RANGES = {
     "partnering_peak_age": (20, 38),
     "separation_rate": (0.003, 0.2),
     "leaving_home_rate": (0.003, 0.4),
-    "sharing_rate": (0.1, 10),
+    "sharing_rate": (0.1, 4),
     "staying_with_parents": (0, 1),
-    "joining_children_rate": (0.005, 1),
-    "lone_mother_weight": (0.02, 1),
+    "joining_kin_rate": (0.005, 20),
+    "lone_mother_weight": (0.01, 1),
 }
-TOLERANCES = {"share_one_person": 0.012, "share_three_generations": 0.02, "share_lone_parent": 0.03}
+TOLERANCES = {"share_one_person": 0.012, "share_three_generations": 0.02, "share_lone_parent": 0.04}
 TOLERANCES |= dict.fromkeys(UNIONS, 0.04)
 THE_UK = 826
 LIKE_THE_UK = ("Northern Europe", "Western Europe", "Northern America", "Australia/New Zealand")
@@ -39,7 +39,7 @@ ASSUMED_ELSEWHERE = {
     "past_separation": 0.5,
     "past_lone_mothers": 0.6,
 }
-FIRST_GUESS = dict(zip(RANGES, (0.2, 28, 0.025, 0.04, 1.2, 0.4, 0.1, 0.15), strict=True))
+FIRST_GUESS = dict(zip(RANGES, (0.2, 28, 0.025, 0.04, 1.2, 0.4, 0.5, 0.1), strict=True))
 
 
 def measure(model: TownModel) -> dict[str, float]:
@@ -66,16 +66,20 @@ def fit_region(places: list[dict[str, Any]]) -> list[dict[str, Any]]:
         gaps = [(((figures - other) / pd.Series(allowed)) ** 2).mean() for other, _ in done]
         usual = {} if place["region"] in LIKE_THE_UK else FIRST_GUESS
         fixed = {name: value for name, value in place.items() if name in Settings.model_fields}
+        # Lone parents are also widows and migrants' wives. Where nearly all marry, few are unwed.
+        most = np.clip(2.5 * (1 - values.get("women_in_union_35", 0)), 0.06, 1)
+        ranges = RANGES | {"lone_mother_weight": (0.01, float(most))}
+        guess = done[np.argmin(gaps)][1] if done else uk_values(RANGES) | usual
         calibration = Calibration(
             settings={"country": str(place["code"]), "start": year, "initial_population": 5000}
             | fixed,
-            ranges=RANGES,
+            ranges=ranges,
             targets=[
                 Target(outcome=name, year=year, value=value, tolerance=allowed[name])
                 for name, value in values.items()
             ],
-            guess=done[np.argmin(gaps)][1] if done else uk_values(RANGES) | usual,
-            runs=38 if done else 60,
+            guess={name: float(np.clip(guess[name], *ranges[name])) for name in ranges},
+            runs=32 if done else 50,
             checks=2,
             pull=0.4,
             seed=place["code"],

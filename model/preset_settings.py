@@ -69,8 +69,8 @@ class UKSettings(BaseModel):
         0,
         1,
     )
-    joining_children_rate: float = _uk(
-        0.01, "Moving in with a child, for an 80-year-old alone.", "a year", 0, 10
+    joining_kin_rate: float = _uk(
+        0.01, "Moving in with a child or other kin, for an 80-year-old alone.", "a year", 0, 100
     )
     same_sex_share: float = _uk(_USUAL.same_sex_share, "New couples of one sex.", "share", 0, 1)
     past_partnering: float = _past(0.69, "Partnering")

@@ -104,9 +104,9 @@ def couples_leaving() -> Rate:
     return Rate.by_age("hazard", female=curve, male=curve)
 
 
-def joining_children(at_80: float) -> Rate:
-    """The hazard that someone old and alone moves in with a child."""
-    curve = at_80 * np.exp(np.minimum(MID_AGES - 80, 10) / 15) * (MID_AGES > 50)
+def joining_kin(at_80: float) -> Rate:
+    """The hazard that someone alone moves in with kin."""
+    curve = at_80 * np.exp(np.clip(MID_AGES - 80, -30, 10) / 15) * (MID_AGES > ADULT_AGE)
     return Rate.by_age("hazard", female=curve, male=curve)
 
 

@@ -141,7 +141,7 @@ class Rates:
     sharing: Rate | None = None
     moving: Rate | None = None
     couples_leaving: Rate | None = None
-    joining_children: Rate | None = None
+    joining_kin: Rate | None = None
 
     def check_years(self, first: int, last: int) -> None:
         for rate in vars(self).values():

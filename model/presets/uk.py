@@ -9,7 +9,7 @@ from ...data.demography.rates import Rate, Rates
 from ...data.sources import uk
 from ..processes import Ageing, Birth, Death, LeavingHome, Moving, Partnering, Separation, Sharing
 from ..processes.couples_leaving import CouplesLeaving
-from ..processes.joining_children import JoiningChildren
+from ..processes.joining_kin import JoiningKin
 from ..settings import Settings
 from .base import Preset
 
@@ -17,7 +17,7 @@ from .base import Preset
 class UK(Preset):
     processes = (
         *(Ageing(), Birth(), Death(), Separation(), Partnering()),
-        *(LeavingHome(), CouplesLeaving(), JoiningChildren(), Sharing(), Moving()),
+        *(LeavingHome(), CouplesLeaving(), JoiningKin(), Sharing(), Moving()),
     )
 
     def rates(self, settings: Settings, since: int | None = None) -> Rates:
@@ -46,7 +46,7 @@ class UK(Preset):
             sharing=rules.sharing(settings.sharing_rate),
             moving=rules.moving(settings.moving_rate),
             couples_leaving=rules.couples_leaving(),
-            joining_children=rules.joining_children(settings.joining_children_rate),
+            joining_kin=rules.joining_kin(settings.joining_kin_rate),
         )
 
     def pyramid(self) -> Floats:
