@@ -16,6 +16,7 @@ from .sources import Sources
 
 # Measured, with room to spare: see docs/performance.md.
 _BYTES_PER_PERSON_EVER, _BYTES_PER_LIVING_PERSON = 150, 130
+_GONE_IN_A_CENTURY, _BYTES_PER_PERSON_GONE = 1.0, 45  # For each person at the start.
 _MOST_ROWS = 250_000_000  # Ids of people and of households are 32-bit.
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
@@ -26,6 +27,8 @@ def check_memory(sources: Sources, clock: Clock, size: int, date: int | None) ->
     years = range(date // YEAR if date else clock.start, clock.end)
     ever, peak = expected_growth(sources, years, size)
     each = ever * _BYTES_PER_PERSON_EVER + peak * _BYTES_PER_LIVING_PERSON
+    gone = _GONE_IN_A_CENTURY * (settings.history or 0) / 100
+    each, ever = each + gone * _BYTES_PER_PERSON_GONE, ever + gone
     limit = settings.memory_limit * 1e9 if settings.memory_limit else machine_memory()
     fitting = int(min(limit / each, _MOST_ROWS / ever))
     if size > fitting:

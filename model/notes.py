@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..data.demography.countries import FIRST_YEAR
 from .clock import Clock
 from .orders import Order
+from .preset_settings import BirthSettings
 from .setting_kinds import OWN_MAP
 from .settings import Settings
 from .sources import Sources
@@ -26,7 +28,26 @@ class Note(NamedTuple):
 
 def design_notes(sources: Sources, clock: Clock, order: Order) -> list[Note]:
     """Some designs are biased by nature, and stay as their papers have them."""
-    return [*_biases(sources, clock, order), *_of_the_data(sources), *_without_effect(sources)]
+    of_the_inputs = [*_of_the_data(sources), *_of_the_families(sources), *_without_effect(sources)]
+    return [*_biases(sources, clock, order), *of_the_inputs]
+
+
+def _of_the_families(sources: Sources) -> Iterator[Note]:
+    settings, own = sources.settings, sources.country_families
+    if own:
+        changed = [name for name, value in own.settings.items() if getattr(settings, name) != value]
+        if len(changed) < len(own.settings):
+            yield Note(
+                own.basis + (f" This run changes {', '.join(changed)}." if changed else ""),
+                "To fit your own figures, use kintown calibrate.",
+            )
+    reaches_back = settings.history and settings.start - settings.history < FIRST_YEAR
+    if reaches_back and sources.country and settings.history_rates == "historical":
+        yield Note(
+            f"The past before {FIRST_YEAR} keeps that year's mortality, with fertility inferred from "
+            "its pyramid, so the kin of those born by then are rough.",
+            "Tables of your own apply to the years of the past that they list.",
+        )
 
 
 def _of_the_data(sources: Sources) -> Iterator[Note]:
@@ -105,13 +126,16 @@ def _without_effect(sources: Sources) -> Iterator[Note]:
     if not settings.order.startswith("calendar"):
         needs["birthday_formula"] = "Set order=calendar."
     if sources.rates.fertility.meaning != "frequency":
-        needs["lone_mother_weight"] = "Only married women give birth under these rates."
+        needs |= dict.fromkeys(BirthSettings.model_fields, "Only married women give birth here.")
+    if not settings.history:
+        needs |= dict.fromkeys(["history_rates", "history_population"], "This run has no past.")
     if not sources.rates.migration:
         needs["migration_scale"] = "Give a table of migration."
     for table, names in _REPLACED_BY_A_TABLE.items():
         if getattr(settings, table) or (table == "mortality" and sources.country):
             replaced = [name for name in Settings.model_fields if name.startswith(names)]
             needs |= dict.fromkeys(replaced, f"Other rates replace it: use {table}_scale.")
+    usual = sources.country_families.settings if sources.country_families else {}
     for name, remedy in needs.items():
-        if getattr(settings, name) != Settings.model_fields[name].default:
+        if getattr(settings, name) not in (Settings.model_fields[name].default, usual.get(name)):
             yield Note(f"The setting {name} has no effect in this run.", remedy)

@@ -8,7 +8,10 @@ from typing import Any
 from ..base.documents import FORMAT, read_toml
 from ..base.errors import InputError
 from ..data.reader.source import split_options
+from .preset_settings import BirthSettings, UKSettings
 from .settings import Settings
+
+_OF_FAMILIES = {*BirthSettings.model_fields, *UKSettings.model_fields}
 
 
 def read_scenario(path: str | Path) -> dict[str, Any]:
@@ -45,6 +48,8 @@ def beside(path: Path, name: str, value: Any) -> Any:
 def scenario_text(settings: Settings) -> str:
     """A scenario file for the settings that differ from their defaults."""
     values = settings.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    if settings.country:  # A country has defaults of its own, which those that were set replace.
+        values |= settings.model_dump(include=settings.model_fields_set & _OF_FAMILIES)
     tables = [("", {"format": FORMAT, **values})]
     tables += [("[[changes]]\n", change) for change in tables[0][1].pop("changes", [])]
     # These values are written the same way in JSON and in TOML.

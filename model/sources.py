@@ -18,12 +18,14 @@ from ..data.demography.family_rules import FamilyRules, pastness
 from ..data.demography.rates import Rate, Rates
 from ..data.demography.seasons import Season
 from ..data.reader.source import Source, cautions_in
+from ..data.sources.country_families import CountryFamilies
 from ..data.sources.example_country import example_country
 from ..space.country_maps import country_map
 from ..space.towns import TownMap
 from ..synthesis.own_people import OwnPeople
 from .clock import Clock
 from .conditions import Conditions
+from .preset_settings import NO_TRENDS, TRENDS
 from .presets import PRESETS, Preset, preset_rates
 from .setting_kinds import OWN_MAP
 from .settings import Settings
@@ -47,6 +49,7 @@ class Sources(Conditions):
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
+        settings = _with_country_families(settings)
         own_people, inputs = None, {}
         town_map = _town_map(settings, inputs)
         if settings.people:
@@ -101,6 +104,10 @@ class Sources(Conditions):
     def preset(self) -> Preset:
         return PRESETS[self.settings.preset]
 
+    @property
+    def country_families(self) -> CountryFamilies | None:
+        return self.country and self.preset.for_country(self.country)
+
     def family_rules(self, year: int) -> FamilyRules:
         """The preset's, with the settings of the same names."""
         settings, rules = self.settings, self.preset.family_rules
@@ -147,6 +154,24 @@ def _town_map(settings: Settings, inputs: dict[str, dict[str, str]]) -> TownMap:
             "write ./country."
         )
     return country_map(find_country(settings.country, revision=settings.revision).code)
+
+
+def _with_country_families(settings: Settings) -> Settings:
+    """What the user has set wins, and holds in every year of the run unless its trend is set too."""
+    if settings.country is None:
+        return settings
+    preset, given = PRESETS[settings.preset], settings.model_fields_set
+    own = preset.for_country(find_country(settings.country, revision=settings.revision))
+    values = dict(own.settings) if own else {}
+    if settings.start < settings.present:
+        values |= {trend: NO_TRENDS[trend] for trend, name in TRENDS.items() if name in given}
+    return settings.model_copy(
+        update={
+            name: value
+            for name, value in values.items()
+            if name not in given and Settings.preset_of(name) in (None, settings.preset)
+        }
+    )
 
 
 def _years_of_history(settings: Settings) -> int:

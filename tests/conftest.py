@@ -24,6 +24,12 @@ if DATA:
     os.environ["KINTOWN_DATA"] = str(DATA)
 
 
+@pytest.fixture
+def short_past(monkeypatch):
+    """Ten years try the same code as a hundred. Tests of the past itself set `history`."""
+    monkeypatch.setattr("kintown.model.presets.Preset.years_of_history", 10)
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Finds a file of public data, or skips the test."""

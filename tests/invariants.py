@@ -37,7 +37,7 @@ def check_columns(model):
     assert np.array_equal(people.partner[partners], paired), "partners are mutual"
     assert np.array_equal(people.household[partners], people.household[paired]), "and together"
     assert (people.born[paired] <= population.today - 18 * YEAR).all(), "and adult"
-    assert (people.sex[paired] != people.sex[partners]).all()
+    assert population.has_same_sex_couples or (people.sex[paired] != people.sex[partners]).all()
 
     for parents, sex in ((people.mother, FEMALE), (people.father, MALE)):
         children = np.flatnonzero(parents != NONE)

@@ -8,10 +8,11 @@ import numpy as np
 from ...agents.residents import Residents
 from ...base.arrays import round_unbiased
 from ...base.units import YEAR, Floats
-from ...data.demography.countries import PERIOD
+from ...data.demography.countries import PERIOD, Country
 from ...data.demography.family_rules import FamilyRules
 from ...data.demography.history import History
 from ...data.demography.rates import Rates
+from ...data.sources.country_families import CountryFamilies
 from ...synthesis.quick.blocks import in_blocks
 from ...synthesis.quick.pyramid import people_in_groups
 from ..conditions import Conditions
@@ -32,6 +33,10 @@ class Preset(ABC):
 
     def history(self, start: int) -> History | None:
         """What is known of the years before the `pyramid`."""
+        return None
+
+    def for_country(self, country: Country) -> CountryFamilies | None:
+        """The country's own values of this preset's family settings, if it has any."""
         return None
 
     def pyramid(self) -> Floats | None:

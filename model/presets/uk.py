@@ -4,9 +4,11 @@ import numpy as np
 
 from ...base.units import Floats
 from ...data.demography import family_rules as rules
+from ...data.demography.countries import Country
 from ...data.demography.history import History
 from ...data.demography.rates import Rate, Rates
 from ...data.sources import uk
+from ...data.sources.country_families import CountryFamilies, country_families
 from ..processes import Ageing, Birth, Death, LeavingHome, Moving, Partnering, Separation, Sharing
 from ..processes.couples_leaving import CouplesLeaving
 from ..processes.joining_kin import JoiningKin
@@ -48,6 +50,9 @@ class UK(Preset):
             couples_leaving=rules.couples_leaving(),
             joining_kin=rules.joining_kin(settings.joining_kin_rate),
         )
+
+    def for_country(self, country: Country) -> CountryFamilies | None:
+        return country_families(country.code)
 
     def pyramid(self) -> Floats:
         return uk.pyramid()

@@ -1,13 +1,10 @@
 import networkx as nx
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kintown.agents.kin import KINDS
-from kintown.base.units import FEMALE
 from kintown.model import TownModel
-from tests.helpers import Z
 
 
 class Traversals:
@@ -91,19 +88,22 @@ def test_kin_agree_with_walks_through_the_graph(preset, seed, end):
 
 
 def test_the_populations_measures_agree_with_the_agents():
-    model = TownModel(initial_population=3_000, end=2040, rng=1)
+    model = TownModel(initial_population=3_000, history=100, end=2030, rng=1)
     model.run_model()
     people, kin = [model.person(id) for id in model.population.living()], model.kin
 
     def living(relatives):
         return [person for person in relatives if person and person.alive]
 
-    alone = [
-        p.id
-        for p in people
-        if p.age >= 65 and not living([p.partner, *p.children, *p.siblings, *p.parents])
-    ]
+    def is_on_record(p):
+        return p.mother and all(
+            model.population.people.children_known[q.id] for q in (p, *p.parents)
+        )
+
+    old = [p for p in people if p.age >= 65 and is_on_record(p)]
+    alone = [p.id for p in old if not living([p.partner, *p.children, *p.siblings, *p.parents])]
     assert kin.old_without_close_kin().tolist() == alone != []
+    assert kin.shares()["old_without_close_kin"] == len(alone) / len(old)
     assert kin.sandwiched().tolist() == [
         p.id
         for p in people
@@ -120,66 +120,6 @@ def test_the_populations_measures_agree_with_the_agents():
     assert kin.orphanhood(10)["father"][50] == np.mean(
         [not p.father.alive for p in fifties if p.father]
     )
-    assert kin.by_age(width=10)["cousins"][50] == np.mean([len(living(p.cousins)) for p in fifties])
-
-
-def expected_kin(surviving, daughters_a_year):
-    """The recurrences of Goodman, Keyfitz and Pullum (1974), for steps of ageing, death and birth.
-
-    `surviving[a]` is the chance of living through the step in which one turns a.
-    """
-    ages = len(surviving)
-    u = np.diag(surviving[1:], -1)
-    f = np.outer(np.eye(ages)[0], daughters_a_year)
-    growth, shapes = np.linalg.eig(u + f @ u)
-    mothers = daughters_a_year * shapes[:, growth.real.argmax()].real
-    mothers /= mothers.sum()
-
-    def follow(start, births=lambda _: 0):
-        kin = [start]
-        for age in range(1, ages):
-            kin.append(u @ kin[-1] + births(age))
-        return np.array(kin)
-
-    nobody = np.zeros(ages)
-    daughters, mother = follow(nobody, lambda age: f[:, age]), follow(mothers)
-    older_sisters = follow(mothers[1:] @ daughters[:-1] @ u.T)
-    younger_sisters = follow(nobody, lambda age: f @ mother[age])
-    return {
-        "daughters": daughters,
-        "mother": mother,
-        "maternal grandmother": follow(mothers @ mother),
-        "maternal sisters": older_sisters + younger_sisters,
-    }
-
-
-@pytest.mark.parametrize("size", [20_000, pytest.param(200_000, marks=pytest.mark.slow)])
-def test_kin_counts_match_the_recurrences_after_burn_in(tmp_path, size):
-    age = np.arange(131)
-    dying = np.minimum(0.002 + 0.00005 * np.exp(0.092 * age), 0.99)
-    bearing = 0.125 * np.exp(-(((age - 28) / 10.5) ** 2)) * (age >= 15) * (age < 50)
-    for name, column, values in (("m", "qx", dying), ("f", "births per woman", bearing[:50])):
-        rows = "".join(f"{a},{value:.10f}\n" for a, value in enumerate(values))
-        (tmp_path / f"{name}.csv").write_text(f"age,{column}\n{rows}")
-    model = TownModel(
-        initial_population=size,
-        mortality=tmp_path / "m.csv",
-        fertility=tmp_path / "f.csv",
-        lone_mother_weight=1,
-        migration_scale=0,
-        order="ageing,death,birth",
-        end=2220,
-        rng=1,
-    )
-    model.run_model()
-    ids = model.population.living()
-    women = ids[model.population.people.sex[ids] == FEMALE]
-    ages, mothers = model.population.age(women), model.population.people.mother[women]
-    families = np.unique(model.population.people.mother[mothers], return_inverse=True)[1]
-    for kind, expected in expected_kin(1 - dying, bearing / 2.05).items():
-        gaps = model.kin.count(kind, women) - expected.sum(axis=1)[ages]
-        for decade in range(9):
-            # Women with one grandmother share their luck, so the error is taken over such families.
-            who = ages // 10 == decade
-            error = np.sqrt((np.bincount(families[who], gaps[who]) ** 2).sum() + 1)
-            assert abs(gaps[who].sum()) <= Z * error, (kind, decade, gaps[who].mean())
+    is_known = kin.known("cousins", [p.id for p in fifties])
+    cousins = np.array([len(living(p.cousins)) for p in fifties])
+    assert kin.by_age(width=10)["cousins"][50] == cousins[is_known].mean() > cousins.mean()

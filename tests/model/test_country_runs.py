@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from kintown.base.units import FEMALE, NONE, YEAR
 from kintown.model import InputError, TownModel
 from kintown.model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
-from tests.helpers import NO_EVENTS, Z, village
+from tests.helpers import NO_EVENTS, Z, assert_count, village
 from tests.invariants import check_columns, check_no_child_alone, check_views
 
 
@@ -80,25 +80,22 @@ def test_on_a_presets_rates_the_designs_give_the_deaths_of_short_steps(order, cl
 @pytest.mark.parametrize("selection", ["quota", "chance"])
 def test_rates_fix_each_age_groups_births_and_partnered_women_are_preferred(selection):
     quiet = {**NO_EVENTS, "fertility_scale": 1, "migration_scale": 0, "initial_population": 100_000}
-    model = TownModel(country="example", start=1950, selection=selection, rng=1, **quiet)
+    even = dict.fromkeys(["second_birth_weight", "third_birth_weight", "later_birth_weight"], 1)
+    even |= {"birth_spacing": 0, "lone_mother_weight": 0.25, "history": 0}
+    model = TownModel(country="example", start=1950, selection=selection, rng=1, **quiet, **even)
     model.step()
-    people = model.persons().set_index("id")
-    mothers = model.events.query("event == 'birth'")["other"]
+    people, births = model.persons().set_index("id"), model.events.query("event == 'birth'")
+    groups = (births["date"] - births["other"].map(people["born"])) // 5
     women = people.query("sex == 'female' and 15 <= age < 50")
-    women = women.assign(births=women.index.isin(mothers))
     for group, members in women.groupby(women["age"] // 5):
         expected = len(members) * model.sources.country.fertility[0, group]
         allowed = 1 if selection == "quota" else Z * np.sqrt(expected)
-        assert abs(members["births"].sum() - expected) <= allowed
-    prime = women.query("25 <= age < 35")
+        assert abs((groups == group).sum() - expected) <= allowed
+    prime = women.assign(births=women.index.isin(births["other"])).query("26 <= age < 35")
     single, married = (
         prime.groupby(prime["partner"].notna())["births"].agg(["mean", "sum"]).to_numpy()
     )
-    # Each woman is drawn once at most, so the weights are a ratio of hazards.
-    ratio = np.log1p(-single[0]) / np.log1p(-married[0])
-    assert abs(np.log(ratio / model.settings.lone_mother_weight)) < Z * np.sqrt(
-        1 / single[1] + 1 / married[1]
-    )
+    assert abs(np.log(single[0] / married[0] / 0.25)) < Z * np.sqrt(1 / single[1] + 1 / married[1])
 
 
 def test_immigrants_are_immune_until_their_period_ends(public_data):
@@ -204,6 +201,11 @@ def test_five_year_steps_in_a_list_order_kill_by_survival_ratios():
     assert abs(listed.series()["deaths"][1] - split.series()["deaths"][1]) <= 1
 
 
-def test_no_woman_has_more_births_than_fit_in_five_years():
+def test_births_in_a_long_step_have_their_own_dates_nine_months_apart_or_more():
     model = run(order="split-fertility", clock="5-year", end=1955)
-    assert model.events.query("event == 'birth'")["other"].value_counts().max() == 4
+    births = model.events.query("event == 'birth'").sort_values("date")
+    gaps = births.groupby("other")["date"].diff().dropna()
+    assert gaps[gaps > 0].min() >= 0.75
+    assert_count((gaps == 0).sum(), [0.016 / 1.016] * len(births))  # Twins.
+    for year in range(1950, 1955):  # Births grow by 2% a year, which is within the margin.
+        assert_count((births["date"] // 1 == year).sum(), [0.2] * len(births))

@@ -7,6 +7,7 @@ import pytest
 from kintown.base.units import FEMALE, MALE, NONE, YEAR
 from kintown.data.demography.life_tables import LifeTable
 from kintown.data.sources import uk
+from kintown.experiments.validation import families
 from kintown.model import TownModel
 from kintown.model.measures.indicators import INDICATORS, Period
 from tests.helpers import NO_EVENTS, village
@@ -69,7 +70,7 @@ def test_family_life_goes_on_as_described(run):
     men, women = weddings["person"].to_numpy(), weddings["other"].to_numpy(int)
     assert 1 < np.median(people.born[women] - people.born[men]) / YEAR < 3  # The census has 2.
     births = events.query("event == 'birth'")["person"]
-    assert 0.1 < (people.father[births] == NONE).mean() < 0.2  # The ONS has 16%.
+    assert 0.04 < (people.father[births] == NONE).mean() < 0.07  # The ONS has 5.4%.
     shares = (
         np.bincount(model.households()["town"], minlength=96) / model.population.households.count
     )
@@ -92,7 +93,7 @@ def test_close_kin_never_pair_even_in_a_tiny_town():
 
 
 def test_the_first_people_have_kin_in_other_households():
-    model = TownModel(rng=1)
+    model = TownModel(history=0, rng=1)
     people = model.persons()
     assert model.kin.count("grandparents", people.query("age < 10")["id"]).mean() > 2
     for decade in range(30, 90, 10):
@@ -125,3 +126,19 @@ def test_the_collector_takes_the_indicators_once_a_year(size):
     last = model.series()[list(INDICATORS)].iloc[-1].to_dict()
     assert last == pytest.approx(model.indicators(years=1), nan_ok=True)
     assert np.isnan(last["life_expectancy_men"]) == (size == 0)
+
+
+def test_families_in_2020_are_like_the_published_ones():
+    model = TownModel(initial_population=200_000, history=100, rng=11)
+    made = families.measure(model)
+    for figure in families.FIGURES:
+        if figure.fitted and figure.name.startswith(("born", "young")):
+            allowed = 0.1 if "mean" in figure.name else 0.03 if "born" in figure.name else 0.04
+            assert made[figure.name] == pytest.approx(figure.published, abs=allowed), figure.name
+    assert 0.18 <= made["childless_men"] <= 0.26
+    assert 0.08 <= made["step_families"] <= 0.15
+    assert 0.013 <= made["share_three_generations"] <= 0.03
+    assert 30 <= made["birth_interval"] <= 40
+    births = model.past_events.query("event == 'birth'").sort_values("date")
+    gaps = births.groupby("other")["date"].diff()
+    assert gaps[gaps > 0].min() >= 0.75
