@@ -75,7 +75,10 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
             raise InputError(f"{path} has format {record['format']!r}. Upgrade Kintown to read it.")
         stages = [*record["earlier"], record]
         all_settings = [
-            {k: beside(v, Path(path).parent) for k, v in Settings.as_meant(stage["settings"]).items()}
+            {
+                k: beside(v, Path(path).parent)
+                for k, v in Settings.as_meant(stage["settings"]).items()
+            }
             for stage in stages
         ]
         own_processes = record["own_processes"]

@@ -44,8 +44,8 @@ def _of_the_families(sources: Sources) -> Iterator[Note]:
     reaches_back = settings.history and settings.start - settings.history < FIRST_YEAR
     if reaches_back and sources.country and settings.history_rates == "historical":
         yield Note(
-            f"The past before {FIRST_YEAR} keeps that year's mortality, with fertility inferred from "
-            "its pyramid, so the kin of those born by then are rough.",
+            f"The past before {FIRST_YEAR} keeps that year's mortality, with fertility inferred "
+            "from its pyramid, so the kin of those born by then are rough.",
             "Tables of your own apply to the years of the past that they list.",
         )
 

@@ -157,7 +157,7 @@ def _town_map(settings: Settings, inputs: dict[str, dict[str, str]]) -> TownMap:
 
 
 def _with_country_families(settings: Settings) -> Settings:
-    """What the user has set wins, and holds in every year of the run unless its trend is set too."""
+    """What the user has set wins, and holds throughout the run unless its trend is set too."""
     if settings.country is None:
         return settings
     preset, given = PRESETS[settings.preset], settings.model_fields_set
