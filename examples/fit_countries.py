@@ -7,7 +7,6 @@ says which other files FOLDER holds. With regions, it fits those and only prints
 """
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -133,4 +132,4 @@ if __name__ == "__main__":
         table = (
             table.drop(columns=["area", "revision"]).sort_values("code").astype({"year": "Int64"})
         )
-        table.to_csv(Path(str(FILE)), index=False, float_format="%.3g", lineterminator="\n")
+        table.to_csv(FILE, index=False, float_format="%.3g", lineterminator="\n")

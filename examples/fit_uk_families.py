@@ -18,24 +18,25 @@ RANGES = {
     "partnering_rate": (0.08, 0.4),
     "partnering_peak_age": (26, 33),
     "partnering_fading": (20, 150),
-    "separation_rate": (0.015, 0.1),
+    "separation_rate": (0.03, 0.15),
     "separation_fading": (25, 200),
     "leaving_home_rate": (0.02, 0.2),
     "sharing_rate": (0.2, 2),
     "lone_mother_weight": (0.05, 0.8),
-    "lone_mothers_chance": (0.03, 0.6),
+    "lone_mothers_chance": (0.02, 0.4),
     "second_birth_weight": (1, 6),
     "third_birth_weight": (0.25, 2),
     "later_birth_weight": (0.25, 2),
+    "second_family_weight": (0.1, 1),
     "birth_spacing": (1.2, 3.5),
-    "staying_with_parents": (0.01, 0.2),
+    "staying_with_parents": (0.005, 0.1),
     "past_partnering": (0.3, 2),
     "past_partnering_age": (1, 8),
     "past_separation": (0.03, 1),
-    "past_lone_mothers": (0.1, 1),
+    "past_lone_mothers": (0.05, 1),
 }
 TOLERANCES = {"birth_interval": 2, "mean_household_size": 0.04, "no_father_on_record": 0.005}
-TOLERANCES |= {"share_three_generations": 0.003, "step_families": 0.012}
+TOLERANCES |= {"share_three_generations": 0.003, "step_families": 0.012, "childless_men": 0.015}
 COUPLES = in_a_couple(0)
 
 

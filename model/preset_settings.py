@@ -32,6 +32,14 @@ class BirthSettings(BaseModel):
     second_birth_weight: float = _weight(_USUAL.second_birth_weight, "a mother of one", "of none")
     third_birth_weight: float = _weight(_USUAL.third_birth_weight, "a mother of two", "of none")
     later_birth_weight: float = _weight(_USUAL.later_birth_weight, "a mother of more", "of none")
+    second_family_weight: float = setting(
+        _USUAL.second_family_weight,
+        "Multiplies the chance of a birth where he has children by another woman, and divides it "
+        "where only she has any.",
+        "times",
+        ge=0.01,
+        le=100,
+    )
     birth_spacing: float = setting(
         _USUAL.birth_spacing,
         "The time since a birth at which the next is likeliest. 0 turns spacing and twins off.",

@@ -28,6 +28,7 @@ class FamilyRules(NamedTuple):
     second_birth_weight: float = 2.16
     third_birth_weight: float = 0.585
     later_birth_weight: float = 0.576
+    second_family_weight: float = 0.3
     birth_spacing: float = 2.24
     lone_mothers_chance: float = 0.05
     staying_with_parents: float = 0.022

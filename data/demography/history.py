@@ -75,14 +75,15 @@ class History:
         start = max(self.pyramids)
         projection = _Projection(self, range(start, start + 1), boys)
         people, growth = np.ones((2, AGES)), 1.0
-        for _ in range(500):
-            people = projection.step(start, people)
-            if (growth := people.sum()) < 0.95:
+        for step in range(500):
+            before, people = people.sum(), projection.step(start, people)
+            growth = people.sum() / before
+            if growth < (0.95 if step > AGES else 1e-9):
                 raise InputError(
                     "Under the first year's rates the population would soon die out, so they give "
                     "no stable past. Leave out history_rates."
                 )
-            people /= growth
+            people /= people.sum()
         people *= self.pyramids[start].sum()
         return Course(people / growth ** (start - first_year), self.fertility, {}, _grouped(people))
 

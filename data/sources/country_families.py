@@ -2,10 +2,10 @@
 
 import csv
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import NamedTuple
 
-FILE = files(__package__) / "country_families.csv"
+FILE = Path(__file__).with_suffix(".csv")
 _NOT_SETTINGS = ("code", "name", "region", "year", "size_error", "one_person_error", "union_error")
 
 

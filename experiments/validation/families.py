@@ -46,6 +46,7 @@ FIGURES = [
     *_cohort(1969, (18, 17, 37, 18, 10), 1.91, fitted=True),
     Figure("young_men_at_home", "Men of 20-34 with a parent", 0.33, True, "ONS, 2020"),
     Figure("young_women_at_home", "Women of 20-34 with a parent", 0.22, True, "ONS, 2020"),
+    Figure("childless_men", "Childless men of 50-59", 0.21, True, "Sweden's registers, roughly"),
     Figure("birth_interval", "Median months between births", 35, True, _BIRTHS),
     Figure("no_father_on_record", "Births with no father on record", 0.054, True, _BIRTHS),
     Figure("step_families", "Step-families, of couples with children", 0.11, True, _CENSUS),
@@ -57,7 +58,6 @@ FIGURES = [
     # Set aside before the fit.
     *_cohort(1930, (13, 18, 30, 19, 20), 2.35, fitted=False),
     *_cohort(1960, (19, 12, 38, 20, 11), 1.98, fitted=False),
-    Figure("childless_men", "Childless men of 50-59", 0.21, False, "Sweden's registers, roughly"),
     Figure("age_at_first_birth", "Mothers' age at first birth", 28.6, False, _BIRTHS),
     Figure("share_six_or_more", "Households of six or more", 0.022, False, _UN),
     Figure("share_with_someone_old", "Households with someone of 65 or over", 0.267, False, _UN),

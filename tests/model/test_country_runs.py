@@ -81,7 +81,12 @@ def test_on_a_presets_rates_the_designs_give_the_deaths_of_short_steps(order, cl
 def test_rates_fix_each_age_groups_births_and_partnered_women_are_preferred(selection):
     quiet = {**NO_EVENTS, "fertility_scale": 1, "migration_scale": 0, "initial_population": 100_000}
     even = dict.fromkeys(["second_birth_weight", "third_birth_weight", "later_birth_weight"], 1)
-    even |= {"birth_spacing": 0, "lone_mother_weight": 0.25, "history": 0}
+    even |= {
+        "birth_spacing": 0,
+        "second_family_weight": 1,
+        "lone_mother_weight": 0.25,
+        "history": 0,
+    }
     model = TownModel(country="example", start=1950, selection=selection, rng=1, **quiet, **even)
     model.step()
     people, births = model.persons().set_index("id"), model.events.query("event == 'birth'")

@@ -61,12 +61,16 @@ def choose_mothers(
 
 
 def readiness(model: World, women: Ints, dates: Ints) -> Floats:
-    """Each woman's weight for a birth on a date: by partner, earlier births and their spacing."""
+    """Each woman's weight for a birth on a date: by her partner and both their earlier children."""
     people, rules = model.population.people, model.family_rules
-    is_single, parity = partners_at_birth(model, women, dates) == NONE, people.parity[women]
+    partners, parity = partners_at_birth(model, women, dates), people.parity[women]
+    is_single, his_youngest = partners == NONE, people.youngest_child[partners]
     later = rules.second_birth_weight, rules.third_birth_weight, rules.later_birth_weight
     weights = np.array([1, *later]).take(parity, mode="clip") * (dates < people.gone[women])
     weights[is_single] *= rules.lone_mother_weight
+    has_none_with_her = ~is_single & (his_youngest != NONE) & (people.mother[his_youngest] != women)
+    weights[has_none_with_her] *= rules.second_family_weight
+    weights[~is_single & (his_youngest == NONE) & (parity > 0)] /= rules.second_family_weight
     if rules.birth_spacing:
         # A first birth is timed from the union's start, and the others from the birth before.
         peak, union = max(rules.birth_spacing, 1), people.status_since[women]

@@ -13,7 +13,12 @@ from tests.helpers import Z
 
 INDEPENDENT_BIRTHS = {
     **dict.fromkeys(["second_birth_weight", "third_birth_weight", "later_birth_weight"], 1),
-    **{"lone_mother_weight": 1, "past_lone_mothers": 1, "birth_spacing": 0},
+    **{
+        "lone_mother_weight": 1,
+        "past_lone_mothers": 1,
+        "second_family_weight": 1,
+        "birth_spacing": 0,
+    },
 }
 STEPS, AGES = 2, 111  # Half-years, so that the oracle has no yearly step's bias.
 
@@ -82,7 +87,7 @@ def test_kin_at_the_start_match_the_recurrences(public_data, monkeypatch, name, 
     line = people.mother[people.mother[women]]
     families = np.unique(np.where(line < 0, -women, line), return_inverse=True)[1]
     for kind, expected in oracle.items():
-        gaps = model.kin.count(kind, women) - expected[ages]
+        gaps = model.kin.count(kind, women) - expected.take(ages, mode="clip")
         for decade in range(7 if kind != "maternal sisters" else 5 * bool(settings)):
             who = ages // (10 * STEPS) == decade
             error = np.sqrt((np.bincount(families[who], gaps[who]) ** 2).sum() + 1)

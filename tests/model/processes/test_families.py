@@ -123,7 +123,8 @@ def test_a_father_must_be_a_man_who_was_old_enough():
     for father in (1, 2, 9):
         with pytest.raises(InputError):
             population.bear(0, FEMALE, fathers=father)
-    assert population.people.father[population.bear(0, MALE, fathers=3)].tolist() == [3]
+    child = population.bear(0, MALE, fathers=3)
+    assert population.people.father[child].tolist() == [3]
 
 
 @pytest.mark.parametrize("order", ["ageing-first", "calendar", "split-fertility"])
