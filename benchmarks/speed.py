@@ -1,6 +1,6 @@
 """Kintown beside its peers, and against itself, with every ratio measured in this one run.
 
-    python benchmarks/speed.py [peers] [clocks] [size] [duration] [start-up] [whole-uk]
+    python benchmarks/speed.py [peers] [clocks] [size] [past] [duration] [start-up] [whole-uk]
 
 With no names it runs all but whole-uk. The peers need Python 3.12 and `pip install ".[bench]"`.
 """
@@ -139,6 +139,26 @@ def size() -> None:
     target("Ten million's memory in GB", large.megabytes / 1000, 2.5)
 
 
+def past() -> None:
+    from kintown.model import TownModel
+
+    def seconds(work: Any, **settings: Any) -> tuple[float, Any]:
+        began = time.process_time()
+        result = work(**settings)
+        return time.process_time() - began, result
+
+    TownModel(rng=1).run_model()
+    for people in (200_000, MILLION):
+        rounds = []
+        for seed in range(3):
+            settings = {"initial_population": people, "start_seed": seed}
+            growing, model = seconds(TownModel, **settings)
+            rounds.append((growing, seconds(TownModel, **settings)[0], seconds(model.run_model)[0]))
+        growing, sharing, ten_steps = np.mean(rounds, axis=0)
+        print(f"{people:,} people: set-up {growing:.2f} s, or {sharing:.2f} s from a shared past")
+        target("Set-up with a past, in yearly steps", 10 * growing / ten_steps, 25)
+
+
 def duration() -> None:
     from kintown.model import TownModel
 
@@ -177,7 +197,8 @@ def whole_uk() -> None:
     measure(("One agent per person", Job(68 * MILLION, 10), *FULL_UK), repeats=1)
 
 
-PARTS = {"peers": peers, "clocks": clocks, "size": size, "duration": duration, "start-up": start_up}
+PARTS = {"peers": peers, "clocks": clocks, "size": size, "past": past, "duration": duration}
+PARTS["start-up"] = start_up
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

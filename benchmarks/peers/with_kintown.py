@@ -12,6 +12,7 @@ from .job import DEATH_RATES, Job, Run
 BIRTHS_AND_DEATHS_ONLY: dict[str, Any] = {
     **dict.fromkeys(["marriage_scale", "divorce_scale", "migration_scale"], 0),
     **dict.fromkeys(["leaving_home_rate", "sharing_rate", "moving_rate"], 0),
+    **dict.fromkeys(["history", "joining_kin_rate", "staying_with_parents"], 0),
     "lone_mother_weight": 1,
 }
 

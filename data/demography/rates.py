@@ -124,6 +124,9 @@ class Rate:
         return min(max(year - self.first_year, 0), len(self.values) - 1)
 
 
+NO_EVENTS = Rate.by_age("hazard")
+
+
 @dataclass(frozen=True, eq=False)
 class Rates:
     """The rates of one run."""
@@ -140,8 +143,8 @@ class Rates:
     leaving_home: Rate | None = None
     sharing: Rate | None = None
     moving: Rate | None = None
-    couples_leaving: Rate | None = None
-    joining_kin: Rate | None = None
+    couples_leaving: Rate = NO_EVENTS
+    joining_kin: Rate = NO_EVENTS
 
     def check_years(self, first: int, last: int) -> None:
         for rate in vars(self).values():

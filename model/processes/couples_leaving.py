@@ -22,7 +22,6 @@ class CouplesLeaving(Transition):
     name = "couples-leaving"
 
     def rate(self, model: World) -> Rate:
-        assert model.rates.couples_leaving
         return model.rates.couples_leaving
 
     def at_risk(self, model: World, ids: Ints) -> Floats:

@@ -17,7 +17,6 @@ class JoiningKin(Transition):
     name = "joining-kin"
 
     def rate(self, model: World) -> Rate:
-        assert model.rates.joining_kin
         return model.rates.joining_kin
 
     def at_risk(self, model: World, ids: Ints) -> Mask:

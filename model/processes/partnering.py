@@ -7,6 +7,7 @@ with a parent. A set share of the couples are two men or two women instead.
 
 import numpy as np
 
+from ...base.moved import keep_old_names
 from ...base.units import AGES, FEMALE, MALE, NONE, Floats, Ints
 from .marriage import Marriage
 from .searches.partners import find_mates
@@ -50,3 +51,6 @@ class Partnering(Marriage):
         ages = np.arange(AGES) + round(mode + he_older - she_older) * (sex == FEMALE)
         rates = self.rate(model).hazards(model.rate_year)[MALE]
         return np.maximum(rates.take(ages, mode="clip") / max(rates.max(), 1e-9), _LEAST_WILLING)
+
+
+keep_old_names(__name__)
