@@ -50,7 +50,7 @@ class BirthSettings(BaseModel):
 
 
 class UKSettings(BaseModel):
-    """The defaults are the UK's, mostly from examples/fit_uk_families.py. Countries have their own."""
+    """The defaults are the UK's, most from examples/fit_uk_families.py. Countries have others."""
 
     partnering_rate: float = _uk(0.219, "Single men's partnering, at its peak.", "a year", 0, 10)
     partnering_peak_age: float = _uk(

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
+from kintown.cli import app
 from kintown.experiments.runner import Runner
 from kintown.experiments.validation import MEASURES, Validation, validate
 from kintown.experiments.validation.report import write_validation
@@ -110,3 +112,14 @@ def test_the_2024_revision_holds_in_most_large_countries(public_data):
     assert (whole.loc[large].max(axis=1) < 1).mean() >= 0.85
     yearly = result.yearly_divergence().set_index("country").loc[large]
     assert (yearly[["births", "deaths"]].median() < 1.2).all()
+
+
+def test_the_families_are_listed_beside_their_sources(tmp_path):
+    options = ["--population", 3_000, "--replicates", 2, "--jobs", 1, "--out", tmp_path]
+    result = CliRunner().invoke(app, ["validate", "--families", *map(str, options)])
+    table = pd.read_csv(tmp_path / "families.csv").set_index("name")
+    assert table.loc["born_1969_with_2", ["published", "fitted"]].tolist() == [0.37, True]
+    assert not table.loc["born_1960_with_2", "fitted"]
+    assert table.loc["born_1969_mean", "kintown"] == pytest.approx(1.91, abs=0.25)
+    assert "Childless men of 50-59" in result.output
+    assert "set aside" in (tmp_path / "report.html").read_text("utf-8")
