@@ -64,12 +64,15 @@ def _new_couples(
             homes[couple] = hers
         for person in (men[couple], women[couple]):
             home = people.household[person]
-            member = np.intp(households.newest_member[home]) if home != homes[couple] else NONE
+            # Those who stay are listed too, so that a parent who marries cannot sweep them along.
+            is_listed = home != homes[couple] or stay[couple] > 0
+            member = np.intp(households.newest_member[home]) if is_listed else NONE
             while member != NONE:
                 is_minor = people.born[member] > adults_born_by
                 is_family = member == person or (is_minor and is_parent(people, person, member))
                 # A housemate who marries too goes with their own partner.
-                is_swept_along = he_heads and she_heads and member not in follows
+                is_swept_along = he_heads and she_heads and home != homes[couple]
+                is_swept_along = is_swept_along and member not in follows
                 if is_family or is_swept_along:
                     follows[member] = couple
                 member = people.next_housemate[member]

@@ -92,6 +92,15 @@ def test_a_new_couple_stays_with_his_parents_or_else_hers():
     assert population.people.household.tolist() == [0, 0, 0, 2, 2, 2]
 
 
+def test_a_couple_that_stays_is_not_split_by_a_parent_who_marries_at_once():
+    people = [("female", 55, 0), ("male", 25, 0, {"mother": 0}), ("female", 24, 1), ("male", 55, 2)]
+    people += [("male", 9, 2, {"father": 3}), ("male", 2, 0, {"father": 1})]
+    people += [("male", age, 2, {"father": 3}) for age in (5, 7)]
+    population = village(*people).population
+    population.marry([3, 1], [0, 2], stay_with_parents=[False, True])
+    assert population.people.household.tolist() == [2, 0, 0, 2, 2, 0, 2, 2]
+
+
 def test_couples_leave_a_parent_unless_the_parent_is_old_and_would_be_alone():
     people = []
     for home in range(2_000):
