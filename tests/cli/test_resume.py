@@ -11,6 +11,7 @@ from kintown.model import TownModel
 from tests.helpers import files_in, kintown
 
 RUN = ["run", "--population", "300", "--clock", "week", "--end", "2030", "--seed", "1"]
+RUN += ["--set", "history=5"]
 
 # The real command, killed without warning while it writes its third checkpoint.
 KILLED_WHILE_SAVING = """

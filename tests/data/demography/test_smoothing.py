@@ -23,7 +23,7 @@ def test_graduation_keeps_each_mean_and_holds_a_shock_in():
 
 def run(order="split-exposure", **settings):
     quiet = {"marriage_scale": 0, "divorce_scale": 0, "initial_population": 60_000, "rng": 1}
-    model = TownModel(country="example", start=2040, order=order, **quiet | settings)
+    model = TownModel(country="example", start=2040, history=0, order=order, **quiet | settings)
     model.run_model()
     return model
 

@@ -14,7 +14,12 @@ from kintown.model import InputError
 SWEEP = Sweep(
     replicates=2,
     samples=2,
-    settings={"initial_population": 30, "end": 2021, "changes": "2020:divorce_scale=2"},
+    settings={
+        "initial_population": 30,
+        "history": 0,
+        "end": 2021,
+        "changes": "2020:divorce_scale=2",
+    },
     ranges={"fertility_scale": (0, 2)},
 )
 ALONE = Runner(1)

@@ -27,6 +27,7 @@ seed = 5
 replicates = 6
 [settings]
 initial_population = 300
+history = 2
 end = 2024
 mortality = "q.csv"
 [grid]
@@ -262,7 +263,7 @@ def test_samples_cover_every_stratum(sampling):
 
 
 def test_a_sweep_branches_from_a_checkpoint(tmp_path):
-    model = TownModel(initial_population=300, end=2023, rng=9)
+    model = TownModel(initial_population=300, history=2, end=2023, rng=9)
     model.run_model()
     model.save(tmp_path / "burn-in.npz")
     sweep = Sweep(
@@ -281,9 +282,7 @@ def test_a_sweep_branches_from_a_checkpoint(tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_sensitivity_ranks_what_must_matter_first_and_what_cannot_at_zero(tmp_path, method):
     sweep = Sweep.read(ROOT / "examples/sensitivity.toml")
-    sweep = sweep.model_copy(
-        update={"samples": 8, "settings": {"initial_population": 2_000, "end": 2024}}
-    )
+    sweep = sweep.model_copy(update={"samples": 8, "settings": sweep.settings | {"end": 2024}})
     result = run_sensitivity(sweep, tmp_path, method, runner=ALONE)
     effects = pd.read_csv(tmp_path / "sensitivity.csv").set_index("setting")["effect"]
     assert effects.index[0] == "fertility_scale"
