@@ -17,6 +17,7 @@ from ..base.errors import InputError, unknown
 from ..base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
 from .population import Population
 from .state.people import DIVORCED, MARRIED, NEVER_MARRIED, WIDOWED, People
+from .values import labels_of
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,14 @@ class Moment:
         if name not in people.defaults:
             raise unknown("column", name, people.defaults)
         return people.previous(name) if self.previous else people[name]
+
+    def code(self, column: str, label: str) -> int:
+        labels = labels_of(self.population, column)
+        if labels is None:
+            raise InputError(f"The column {column} holds numbers, never {label!r}.")
+        if label not in labels:
+            raise unknown(f"label of {column}", label, labels)
+        return labels.index(label)
 
     def of_household(self, name: str, ids: Ints) -> Ints:
         households, homes = self.population.households, self.people("household")[ids]
@@ -55,6 +64,8 @@ class Feature:
 
     read: Callable[[Moment, Ints], NDArray[Any]]
     covers_the_dead: bool = False
+    column: str = ""
+    """Its name, if it is a column as it stands, which may then be compared with a label."""
 
     def select(self, population: Population) -> Ints:
         """The ids of those who have this feature (eq. 3)."""
@@ -111,7 +122,9 @@ class Feature:
 
     def _with(self, combine: Callable[[Any, Any], Any], other: object) -> "Feature":
         if isinstance(other, str):
-            raise InputError(f"Features are numbers, never {other!r}. Use one such as female.")
+            if not self.column or combine not in (operator.eq, operator.ne):
+                raise InputError(f"Features are numbers, never {other!r}. Use one such as female.")
+            return Feature(lambda m, ids: combine(self.read(m, ids), m.code(self.column, other)))
         if not isinstance(other, Feature):
             return Feature(lambda m, ids: combine(self.read(m, ids), other), self.covers_the_dead)
         return Feature(
@@ -145,7 +158,7 @@ def just(feature: Feature) -> Feature:
 
 def column(name: str) -> Feature:
     """Any column of the people, such as a user's own."""
-    return Feature(lambda moment, ids: moment.people(name)[ids])
+    return Feature(lambda moment, ids: moment.people(name)[ids], column=name)
 
 
 def _count(relatives: Callable[[People, Ints], tuple[Ints, Ints]], who: Feature | None) -> Feature:
@@ -194,7 +207,7 @@ married, never_married = column("status") == MARRIED, column("status") == NEVER_
 divorced, widowed = column("status") == DIVORCED, column("status") == WIDOWED
 single = ~married
 
-town = column("town")
+town = Feature(column("town").read)
 house = Feature(lambda moment, ids: moment.of_household("house", ids))
 household_size = Feature(lambda moment, ids: moment.of_household("size", ids))
 lives_alone = household_size == 1

@@ -15,6 +15,11 @@ from ..space.towns import COLUMNS, ROWS
 from .population import Population
 
 TownLike = Town | tuple[int, int] | int
+_HOW_PEOPLE_ENTER = (
+    "The model makes its people and households. Add some with model.add_people(count or table), "
+    "mother.give_birth(sex), model.population.bear or model.population.arrive, and get one with "
+    "model.person(id). A person_class's __init__ takes (model, id) and passes both on."
+)
 
 
 def town_number(town: TownLike) -> int:
@@ -30,7 +35,9 @@ class Handle(CellAgent):
 
     model: Any
 
-    def __init__(self, model: Any, id: int) -> None:
+    def __init__(self, model: Any, id: int | None = None, **attributes: Any) -> None:
+        if id is None or attributes:
+            raise InputError(_HOW_PEOPLE_ENTER)
         # Mesa's constructor would enrol the agent, even a dead one, and in Mesa 3.3 it would keep
         # the model alive for good. `Handles` does the enrolling.
         vars(self).update(model=model, id=id)
@@ -52,7 +59,7 @@ class Handle(CellAgent):
 
     @classmethod
     def create_agents(cls, model: Any, n: int, *args: Any, **kwargs: Any) -> NoReturn:
-        raise InputError("People enter through model.population.bear or model.population.arrive.")
+        raise InputError(_HOW_PEOPLE_ENTER)
 
     @property
     def town(self) -> int | None:

@@ -9,6 +9,7 @@ from ..base.units import FEMALE, NONE, SEXES, YEAR
 from .handles import Handle, TownLike, town_number
 from .kin import path, relatives
 from .state.people import STATUSES
+from .values import write
 
 if TYPE_CHECKING:
     from .household import Household
@@ -39,9 +40,7 @@ class Person(Handle):
         if name in self._population.own_columns:
             self._population.set_value(name, self.id, value)
         elif name in self._population.labels:
-            raise InputError(
-                f"The column {name} holds labels from a file, which cannot be changed."
-            )
+            write(self._population, name, self._ids, value)
         else:
             super().__setattr__(name, value)
 

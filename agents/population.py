@@ -108,7 +108,7 @@ class Population(State):
             require(people.sex[men] == MALE, men, "is a woman and cannot be a father")
             dated(self, men, born[fathers != NONE], YOUNGEST_PARENT)
         children = self._add(
-            people.household[mothers], born, {}, sex=sexes, mother=mothers, father=fathers
+            people.household[mothers], born, None, sex=sexes, mother=mothers, father=fathers
         )
         self._log("birth", children, born, mothers)
         self._changed()
@@ -218,20 +218,19 @@ class Population(State):
             if len(values) > len(residents.sex):
                 raise InputError(f"The column {name} has more values than there are people.")
 
-    def _add(self, homes: Ints, born: Ints, own: dict[str, Any], **columns: ArrayLike) -> Ints:
+    def _add(
+        self, homes: Ints, born: Ints, own: dict[str, Any] | None, **columns: ArrayLike
+    ) -> Ints:
+        """`own` has the values that they bring for users' columns, and is None for newborns."""
         people, alive = self.people, homes != NONE
         ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
         people.link_to_parents(ids[stable_order(born)])
-        for name, values in own.items():
-            if isinstance(values, pd.Categorical):
-                labels = self.labels[name]
-                labels += values.categories.difference(pd.Index(labels), sort=False).tolist()
-                values = values.set_categories(labels).codes
-            elif name in self.own_columns:
-                people.widen(name, np.asarray(values).dtype)
-            people[name][ids[: len(values)]] = values
+        for name, values in (own or {}).items():
+            self.store(name, ids[: len(values)], values, remember=False)
         self.roster.note_newcomers(born)
         self.size += self.households.admit(ids)
+        if self.endow:
+            self.endow(ids, own is None, own or ())
         people.announce(entered=ids[alive])
         return ids
 

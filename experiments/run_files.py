@@ -14,7 +14,9 @@ from ..base.folders import output_folder, write_csv
 from ..data.reader.frames import beside, copy_kept
 from ..model import Settings, TownModel
 from ..model.notes import Note
-from ..model.setting_kinds import Change
+from ..model.relative_risks import functions_in
+from ..model.setting_kinds import RISKS, Change, is_one_risk
+from .group_report import group_tables
 from .reports import report_may_fail
 from .run_report import write_run_report
 
@@ -41,6 +43,8 @@ def write_run(
         for name, table in (("persons", persons), ("departed", model.departed())):
             # Six places tell any two ticks apart.
             write_csv(table.round({"born": 6, "gone": 6}), draft / f"{name}.csv")
+        for name, table in group_tables(model).items():
+            write_csv(table, draft / f"{name}_by_group.csv")
         (draft / "run.json").write_text(json.dumps(_record(model), indent=2) + "\n", "utf-8")
         earlier = [file["path"] for stage in model.earlier for file in stage["inputs"].values()]
         copy_kept([*model.sources.files, *map(Path, earlier)], draft)
@@ -89,9 +93,22 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
             f"The run in {path} has processes of its own ({', '.join(own_processes)}). Repeat it "
             "in Python, with repeat_run(path, processes=[...])."
         )
+    if record.get("traits") and "processes" not in overrides:
+        raise InputError(
+            f"The run in {path} has columns that a script added ({', '.join(record['traits'])}). "
+            "Run that script again."
+        )
     code = {
-        name: overrides.pop(name) for name in list(overrides) if name not in Settings.model_fields
+        name: overrides.pop(name)
+        for name in list(overrides)
+        if name not in Settings.model_fields and not is_one_risk(name)
     }
+    functions = functions_in(overrides)
+    if functions and len(functions) == len(overrides[RISKS]):  # They go where the run had them.
+        for settings in all_settings:
+            risks = settings.setdefault(RISKS, {})
+            risks |= {k: f for k, f in functions.items() if isinstance(risks.get(k), str)}
+        overrides[RISKS] = all_settings[-1][RISKS] | functions
     all_settings[-1] |= overrides
 
     model, reseeded = None, False
@@ -142,6 +159,7 @@ def _record(model: TownModel) -> dict[str, Any]:
         "settings": model.settings.model_dump(mode="json"),
         "phases": [str(phase) for phase in model.order.phases],
         "own_processes": [process.name for process in model.own_processes],
+        **({"traits": list(model._traits.by_name)} if model._traits.by_name else {}),
         "inputs": model.sources.inputs,
         "earlier": model.earlier,
         "notes": [str(note) for note in model.notes],

@@ -11,6 +11,7 @@ from ..model import TownModel
 from ..model.measures import frames
 from ..model.measures.kin import OLD, YOUNG
 from ..model.measures.reporters import EVENT_COLUMNS
+from .group_report import group_sections
 from .reports import Section, write_report
 
 _YEARS_MEASURED = 10
@@ -55,6 +56,7 @@ def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> 
             _at_the_end(model, households),
             *([_towns(model)] if model.sources.town_map.names else []),
             _kin(model),
+            *group_sections(model),
             Section(
                 "Settings", tables=[pd.DataFrame(settings.items(), columns=["Setting", "Value"])]
             ),

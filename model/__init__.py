@@ -6,6 +6,7 @@ from .processes import EachPerson, Process, Transition
 from .scenarios import read_scenario
 from .settings import Settings
 from .town_model import TownModel
+from .traits import Trait
 
 __all__ = [
     "EachPerson",
@@ -14,6 +15,7 @@ __all__ = [
     "Rate",
     "Settings",
     "TownModel",
+    "Trait",
     "Transition",
     "read_scenario",
 ]

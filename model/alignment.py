@@ -7,14 +7,43 @@ import numpy as np
 from ..agents.population import Population
 from ..base.arrays import distinct, round_unbiased, stable_order
 from ..base.units import Floats, Ints, Mask
+from ..data.demography.rates import hazard_of
 from .selection import Risk
 
 _PANEL_FOR_AN_EVENT, _PANEL_FOR_AN_AGE = 12, 48
+_MOST_ROUNDS, _CLOSE_ENOUGH = 50, 1e-9
 
 
 def panel_size(events: Ints | int, ages: int = 1) -> Ints | int:
     """How many people to weigh: enough to stand for everyone, at a cost that follows the events."""
     return _PANEL_FOR_AN_EVENT * events + _PANEL_FOR_AN_AGE * ages
+
+
+def multiplied(chances: Floats, multiples: Floats, repeats: bool = False) -> Floats:
+    """The chances under these multiples of the hazard. Of an event that repeats, the numbers."""
+    return chances * multiples if repeats else -np.expm1(-hazard_of(chances) * multiples)
+
+
+def aligned(chances: Floats, multiples: Floats, groups: Ints, repeats: bool = False) -> Floats:
+    """The same, with one factor for each group that keeps the sum of its chances as it was.
+
+    The sum is concave in the factor, so Newton's method climbs to it from 0.
+    """
+    wanted = np.bincount(groups, chances)
+    if repeats:
+        expected = np.maximum(np.bincount(groups, chances * multiples), 1e-200)
+        return chances * multiples * (wanted / expected)[groups]
+    hazards, factors = hazard_of(chances) * multiples, np.zeros(len(wanted))
+    wanted, found = np.minimum(wanted, np.bincount(groups, hazards > 0)), np.zeros(len(chances))
+    for _ in range(_MOST_ROUNDS):
+        lacking = wanted - np.bincount(groups, found)
+        if not (is_short := lacking > _CLOSE_ENOUGH * wanted).any():
+            break
+        factors[is_short] += (
+            lacking[is_short] / np.bincount(groups, hazards * (1 - found))[is_short]
+        )
+        found = -np.expm1(-hazards * factors[groups])
+    return found
 
 
 def share_out(events: Ints, groups: Ints, weights: Floats, rng: np.random.Generator) -> Mask:
@@ -40,15 +69,20 @@ def passed_on(
     risk: Risk,
     weight: Callable[[Ints], Floats],
     rng: np.random.Generator,
+    among: Ints | None = None,
 ) -> Ints:
-    """As many people as were drawn, of the same sexes and ages, chosen by weight instead."""
+    """As many people as were drawn, of the same sexes and ages, chosen by weight instead.
+
+    They come from `among` these people, or else from a panel that stands for everyone.
+    """
     if not len(drawn):
         return drawn
     roster, people = population.roster, population.people
     events, edges = people.cells(drawn, risk.aged_to), roster.age_edges(risk.aged_to)
-    cells, counts = np.unique(events, return_counts=True)
-    others = roster.panel(edges[cells], edges[cells + 1], np.asarray(panel_size(counts)), rng)
-    ids = distinct(np.concatenate([drawn, others]))
+    if among is None:
+        cells, counts = np.unique(events, return_counts=True)
+        among = roster.panel(edges[cells], edges[cells + 1], np.asarray(panel_size(counts)), rng)
+    ids = distinct(np.concatenate([drawn, among]))
     shares = np.asarray(risk.share(ids))
     ids, shares = ids[shares > 0], shares[shares > 0]
     groups = people.cells(ids, risk.aged_to)

@@ -77,17 +77,22 @@ class ColumnModel(mesa.Model):
         """A subclass's own `step` is over too."""
 
     @contextmanager
+    def all_or_nothing(self, what: str) -> Iterator[None]:
+        """After an error in the block, the run refuses to go on."""
+        try:
+            yield
+        except BaseException as error:
+            self._failure = f"{what} stopped at {error!r}"
+            raise
+
+    @contextmanager
     def _whole_step(self) -> Iterator[None]:
         self._before_step()
         number = self.steps + 1
-        with interrupts_deferred():
-            try:
-                yield
-                if self.steps == number:
-                    self._after_step()
-            except BaseException as error:
-                self._failure = f"Step {number} stopped at {error!r}"
-                raise
+        with interrupts_deferred(), self.all_or_nothing(f"Step {number}"):
+            yield
+            if self.steps == number:
+                self._after_step()
 
     def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
         """Mesa calls this for `step`, around a subclass's own."""

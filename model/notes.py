@@ -98,9 +98,9 @@ def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:
             "end of the step. A fast-growing country can end a quarter above its projection.",
             "Use order=split-fertility, or a shorter clock.",
         )
-    if order.is_a_list and clock.years >= 1:
-        ageing, death, birth = map(phases.index, ("ageing", "death", "birth"))
-        if death < birth and (ageing < death or clock.years > 1):
+    if order.is_a_list and clock.years >= 1 and "death" in phases:
+        ageing, death = map(phases.index, ("ageing", "death"))
+        if "birth" in phases[death:] and (ageing < death or clock.years > 1):
             yield Note(
                 "In this order newborns are a step old before they first face death, so infant "
                 "mortality is skipped.",
@@ -129,6 +129,10 @@ def _without_effect(sources: Sources) -> Iterator[Note]:
         needs |= dict.fromkeys(BirthSettings.model_fields, "Only married women give birth here.")
     if not settings.history:
         needs |= dict.fromkeys(["history_rates", "history_population"], "This run has no past.")
+    if not settings.alike_in:
+        needs["alike_weight"] = "Set alike_in to a column."
+    if not settings.relative_risks.keys() & settings.aligned:
+        needs["aligned"] = "Give those events relative_risks."
     if not sources.rates.migration:
         needs["migration_scale"] = "Give a table of migration."
     for table, names in _REPLACED_BY_A_TABLE.items():

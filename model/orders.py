@@ -7,12 +7,13 @@ from itertools import permutations, takewhile
 
 from ..base.errors import InputError, unknown
 from .clock import steps_a_year
-from .processes import Ageing, Birth, Death, Process, Transition
+from .processes import Ageing, Birth, Process, Transition
 from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths, is_fatal
 from .processes.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath
 from .processes.exposure import ExposureDeath, MidpointBirth
 from .processes.fostering import Fostering
 from .processes.migration import IntuitiveMigration, Migration
+from .settings import Settings
 from .sources import Sources
 
 FIXED_ORDERS = tuple(
@@ -55,11 +56,13 @@ class Order:
 
     phases: tuple[Process, ...]
     selection: str = "chance"
+    is_a_design: bool = False
+    """Whether it is one of Bacon et al.'s, whose events stand for the whole step."""
 
     @property
     def is_a_list(self) -> bool:
         """Whether each event happens once a step, at its end, by the ages of that moment."""
-        return any(type(phase) is Death for phase in self.phases)
+        return not self.is_a_design and not self.is_dated
 
     @property
     def is_dated(self) -> bool:
@@ -70,11 +73,18 @@ class Order:
 
 
 def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = ()) -> Order:
-    """An order from its name or from a list. Processes that it leaves out run after it."""
+    """An order from its name or from a list. Processes that it leaves out run after it.
+
+    One of the user's that has the name of a built-in process takes its place.
+    """
     built_in = list(sources.preset.processes)
     if sources.rates.migration:
         built_in.append(Migration())
-    processes = _by_name([*built_in, *own_processes, *[Fostering()] * sources.fosters_children])
+    own, without = _by_name(own_processes), sources.settings.without
+    processes = _by_name(built_in) | own
+    if sources.fosters_children:
+        processes.setdefault(Fostering.name, Fostering())
+    _check_named(sources.settings, processes)
 
     if text == "split-exposure" and (
         not sources.country or sources.settings.fertility or sources.settings.migration
@@ -84,17 +94,22 @@ def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = 
             "Set country, with no fertility or migration table of your own, or use split-fertility."
         )
     if text in _DESIGNS:
-        phases = [phase for phase in _DESIGNS[text] if phase.name in processes]
+        phases = _design(text, processes, own, without)
     elif text.partition(":")[0].strip() == "calendar":
-        phases = _calendar(text.partition(":")[2], processes, sources)
+        phases = _calendar(text.partition(":")[2], processes, own, sources)
         for name in text.partition(":")[2].split(","):  # The fatal have no phase of their own.
             processes.pop(name.strip(), None)
     else:
         phases = [] if text == "ageing-first" else _listed(text, processes)
     placed = {phase.name for phase in phases}
     phases += [process for name, process in processes.items() if name not in placed]
+    phases = [
+        phase
+        for phase in phases
+        if phase.name not in without or isinstance(phase, DecideDeaths | CarryOutDeaths)
+    ]
     if text in _DESIGNS:
-        return Order(tuple(phases), "quota")
+        return Order(tuple(phases), "quota", is_a_design=True)
 
     before_ageing = [phase.name for phase in takewhile(lambda p: p.name != "ageing", phases)]
     for name in ("birth", "migration"):
@@ -106,7 +121,34 @@ def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = 
     return Order(tuple(phases))
 
 
-def _calendar(text: str, processes: dict[str, Process], sources: Sources) -> list[Process]:
+def _check_named(settings: Settings, processes: Mapping[str, Process]) -> None:
+    events = [name for name, each in processes.items() if isinstance(each, Transition | Migration)]
+    for setting, known in (("relative_risks", events), ("aligned", events), ("without", processes)):
+        for name in getattr(settings, setting):
+            if name not in known:
+                kind = "process" if setting == "without" else "event"
+                raise InputError(f"In {setting}: {unknown(kind, name, known)}")
+    if "ageing" in settings.without:
+        raise InputError("A run cannot do without ageing, which keeps its calendar. Leave it in.")
+
+
+def _design(
+    name: str, processes: Mapping[str, Process], own: Mapping[str, Process], without: Sequence[str]
+) -> list[Process]:
+    phases = [phase for phase in _DESIGNS[name] if phase.name in processes]
+    if replaced := [phase.name for phase in phases if phase.name in own]:
+        raise InputError(
+            f"The order {name} has its own form of {replaced[0]}, which yours cannot replace. Use "
+            "ageing-first, calendar or a list, or give it relative_risks."
+        )
+    if name == "split-exposure" and "migration" in without:
+        raise InputError("split-exposure allows for the migrants. For none, set migration_scale=0.")
+    return [each for each in phases if not (isinstance(each, InfantDeath) and "birth" in without)]
+
+
+def _calendar(
+    text: str, processes: dict[str, Process], own: Mapping[str, Process], sources: Sources
+) -> list[Process]:
     """Dumont et al. (2018): deaths are decided first and carried out last."""
     if steps_a_year(sources.settings.clock) != 1:
         raise InputError(
@@ -121,14 +163,18 @@ def _calendar(text: str, processes: dict[str, Process], sources: Sources) -> lis
     names = (
         [process.name for process in _listed(text, datable, is_whole_order=False)] if text else []
     )
-    names += [name for name in _DATED if name not in names]
-    deaths = DecideDeaths(tuple(datable[name] for name in names if is_fatal(datable[name])))
+    names += [name for name in _DATED if name not in names and name in datable]
+    names = [name for name in names if name not in sources.settings.without]
+    death = None if "death" in sources.settings.without else processes["death"]
+    if not isinstance(death, Transition | None):
+        raise InputError("Calendar mode dates each death, so your own death must be a Transition.")
+    deaths = DecideDeaths(tuple(datable[name] for name in names if is_fatal(datable[name])), death)
     dated = [
         DatedBirths(datable[name], deaths) if name == "birth" else Dated(datable[name])
         for name in names
         if not is_fatal(datable[name])
     ]
-    return [deaths, Ageing(on_birthdays=True), *dated, CarryOutDeaths()]
+    return [deaths, own.get("ageing", Ageing(on_birthdays=True)), *dated, CarryOutDeaths()]
 
 
 def _listed(

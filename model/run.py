@@ -11,10 +11,13 @@ from ..agents.features import Feature, Moment
 from ..agents.kinship import kinship_graph
 from ..agents.person import Person
 from ..agents.population import Population
+from ..agents.values import read, write
 from ..base.errors import InputError
-from ..base.units import YEAR, Ints
+from ..base.units import YEAR, Ints, Mask
+from .arrivals import add_people
 from .measures import frames
 from .measures.families import family_measures
+from .measures.groups import GroupLog, Groups
 from .measures.indicators import Spread, measure
 from .measures.kin import KinMeasures
 from .mesa_base import ColumnModel
@@ -23,6 +26,7 @@ from .orders import Order
 from .processes import Process
 from .processes.world import World
 from .sources import Sources
+from .traits import Source, Trait, Traits
 
 
 class Run(ColumnModel, World):
@@ -40,7 +44,8 @@ class Run(ColumnModel, World):
         self.latest_indicators: dict[str, float] = {}
         self.past_notes: list[Note] = []
         self._kinship: nx.MultiDiGraph | None = None
-        self._is_stepping = False
+        self._is_stepping = self._is_collecting = False
+        self._traits, self._group_log = Traits(self), GroupLog()
         population.watchers.append(self._forget_kinship)
 
     @property
@@ -89,6 +94,7 @@ class Run(ColumnModel, World):
 
     def series(self) -> pd.DataFrame:
         """The collector's rows by year, as in series.csv."""
+        self._collect_what_is_lacking()
         return frames.series(self.collector.get_model_vars_dataframe())
 
     def persons(self) -> pd.DataFrame:
@@ -96,8 +102,10 @@ class Run(ColumnModel, World):
         return frames.persons(self.population)
 
     def departed(self) -> pd.DataFrame:
-        """The dead and emigrants, as in departed.csv."""
-        return frames.departed(self.population)
+        """The dead and emigrants, as in departed.csv, with their traits and groups."""
+        own = [*self.population.own_columns, *self.population.labels]
+        shown = {*self._traits.by_name, *self.settings.group_by}
+        return frames.departed(self.population, [name for name in own if name in shown])
 
     def households(self) -> pd.DataFrame:
         """The present households, as in households.csv."""
@@ -109,19 +117,12 @@ class Run(ColumnModel, World):
 
     def indicators(self, years: float = 5) -> dict[str, float]:
         """Fertility and life expectancy over the latest `years`, and ages and households now."""
-        if not years >= 0:
-            raise InputError(f"Indicators are measured over 0 or more years, not {years!r}.")
-        step, today = round(self.clock.years * YEAR), self.population.today
-        span = min(round(years * YEAR), today - self.settings.start * YEAR)
-        start = max(today - span - -span % step, self.settings.start * YEAR)  # Whole steps.
-        spread = Spread(step, since=self.clock.start * YEAR)
-        is_design = not self.order.is_a_list and not self.order.is_dated
-        return measure(
-            self.population,
-            start,
-            births=spread if is_design else None,
-            deaths=spread if is_design or self.clock.years > 1 else None,
-        )
+        return self._indicators(years)
+
+    def by(self, column: str) -> Groups:
+        """Series, pyramids, indicators and kin for each value of a column."""
+        self._collect_what_is_lacking()
+        return Groups(self.population, column, self._group_log, self._indicators)
 
     def families(self) -> dict[str, float]:
         """Measures of families and households, of the kind that censuses and surveys give."""
@@ -140,24 +141,42 @@ class Run(ColumnModel, World):
         """A feature's value for these people, such as `previously(town)`."""
         return feature.read(Moment(self.population), np.atleast_1d(self.population.existing(ids)))
 
-    def add_column(self, name: str, default: bool | int | float) -> None:
-        """Give everyone, newcomers too, a value: `population.people[name]` or `person.name`.
+    def add_column(
+        self,
+        name: str,
+        default: Source,
+        at_birth: Source | None = None,
+        on_arrival: Source | None = None,
+    ) -> None:
+        """Give everyone, newcomers too, a number or a label: see `column`, or `person.name`.
 
+        Each source is a value, a distribution such as {"low": 0.3, "high": 0.7}, or a function
+        `f(model, ids)`. `at_birth` may be "mother" or "father". Both fall back on `default`.
         A column that came with the people or the checkpoint keeps its values.
         """
-        people = self.population.people
-        if np.ndim(default) or np.asarray(default).dtype.kind not in "biuf":
-            raise InputError(f"The column {name} needs a number, True or False as its first value.")
-        if name in self.population.own_columns:
-            people.widen(name, np.asarray(default).dtype)
-            people.defaults[name] = default
-        else:
+        if name not in self.population.own_columns and name not in self.population.labels:
             self._check_column_name(name)
-            people.add_column(name, np.asarray(default).dtype, default)
-            self.population.own_columns.append(name)
-            for id, attributes in self._persons.attributes.items():
-                if name in attributes:  # Set before there was a column, which it would hide.
-                    self.population.set_value(name, id, attributes.pop(name))
+        self._traits.add(name, Trait(default, at_birth, on_arrival))
+        for id, attributes in self._persons.attributes.items():
+            if name in attributes:  # Set before there was a column, which it would hide.
+                setattr(self._persons[id], name, attributes.pop(name))
+
+    def column(self, name: str, ids: ArrayLike | None = None) -> NDArray[Any]:
+        """The values, with labels as text, of the living or of anyone who has lived."""
+        return read(self.population, name, self._these_or_all(ids))
+
+    def set_column(self, name: str, values: Any, ids: ArrayLike | None = None) -> None:
+        """Give the living, or these people, one value for all or one each."""
+        write(self.population, name, self._these_or_all(ids), values)
+
+    def add_people(self, people: pd.DataFrame | int, /, **columns: Any) -> Ints:
+        """Immigrants arrive now: so many, or those in a table like persons.csv. Returns their ids.
+
+        Keywords give them all a `town`, or a value in one of your columns.
+        """
+        self.check_whole()
+        self._traits.check_functions()
+        return add_people(self, people, columns)
 
     def draws(self) -> dict[str, Any]:
         """Where every random generator stands."""
@@ -179,6 +198,29 @@ class Run(ColumnModel, World):
             self.restore_generators(draws)
             for name, stream in draws["streams"].items():
                 self.streams[name].bit_generator.state = stream
+
+    def _indicators(self, years: float, members: Mask | None = None) -> dict[str, float]:
+        if not years >= 0:
+            raise InputError(f"Indicators are measured over 0 or more years, not {years!r}.")
+        step, today = round(self.clock.years * YEAR), self.population.today
+        span = min(round(years * YEAR), today - self.settings.start * YEAR)
+        start = max(today - span - -span % step, self.settings.start * YEAR)  # Whole steps.
+        spread = Spread(step, since=self.clock.start * YEAR)
+        is_design = self.order.is_a_design
+        return measure(
+            self.population,
+            start,
+            births=spread if is_design else None,
+            deaths=spread if is_design or self.clock.years > 1 else None,
+            members=members,
+        )
+
+    def _collect_what_is_lacking(self) -> None:
+        """A row may wait for a subclass's constructor, or for a column to group by."""
+
+    def _these_or_all(self, ids: ArrayLike | None) -> Ints:
+        population = self.population
+        return population.living() if ids is None else np.atleast_1d(population.existing(ids))
 
     def _check_column_name(self, name: str) -> None:
         is_taken = hasattr(self.population.people, name) or hasattr(

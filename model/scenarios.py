@@ -52,8 +52,14 @@ def scenario_text(settings: Settings) -> str:
         values |= settings.model_dump(include=settings.model_fields_set & _OF_FAMILIES)
     tables = [("", {"format": FORMAT, **values})]
     tables += [("[[changes]]\n", change) for change in tables[0][1].pop("changes", [])]
-    # These values are written the same way in JSON and in TOML.
     return "\n".join(
-        heading + "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in table.items())
+        heading + "".join(f"{k} = {_as_toml(v)}\n" for k, v in table.items())
         for heading, table in tables
     )
+
+
+def _as_toml(value: Any) -> str:
+    """Only tables are written otherwise than in JSON."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_as_toml(k)} = {_as_toml(v)}" for k, v in value.items()) + "}"
+    return json.dumps(value, ensure_ascii=False)

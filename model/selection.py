@@ -26,6 +26,14 @@ class Risk(NamedTuple):
     ceiling: Floats
     aged_to: int
 
+    @staticmethod
+    def of_each(people: People, chances: Floats, ids: Ints, aged_to: int) -> "Risk":
+        """From `chances` by id, which are 0 but for these people."""
+        ceiling, cells, shares = np.zeros(2 * AGES), people.cells(ids, aged_to), chances.copy()
+        np.maximum.at(ceiling, cells, chances[ids])
+        shares[ids] /= np.maximum(ceiling[cells], 1e-300)
+        return Risk(shares.take, ceiling.reshape(2, AGES), aged_to)
+
     def chance(self, people: People, ids: Ints) -> Floats:
         return self.ceiling.take(people.cells(ids, self.aged_to)) * self.share(ids)
 

@@ -1,18 +1,27 @@
 """The kinds of setting, and how each is read from text."""
 
+import math
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from ..agents.values import label_for
+from ..base.errors import InputError
 from ..data.reader.source import Source, split_options, with_frames_kept
 
 FILE = "file"
 OWN_MAP = "country"
+RISKS = "relative_risks"
+_RISKS_LOOK_LIKE = (
+    "Give each event a function, or a table by column and label, such as "
+    '{"death": {"status": {"widowed": 1.5}}} or relative_risks.death.status.widowed=1.5.'
+)
 NUMBERS = r"[-+\d.,eE\s\[\]()]+"
 
 
@@ -95,6 +104,64 @@ def _as_changes(value: Any) -> Any:
     return [value] if isinstance(value, Mapping) else value
 
 
+def _as_names(value: Any) -> Any:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list | tuple | set):
+        return value
+    names = sorted(names, key=str) if isinstance(names, set) else names
+    return list(dict.fromkeys(filter(None, (str(name).strip() for name in names))))
+
+
+def name_of(function: Any) -> str:
+    return getattr(function, "__name__", type(function).__name__)
+
+
+def _as_risks(value: Any) -> Any:
+    """Settings are plain, so a function is kept as its name."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"The setting relative_risks cannot be {value!r}. {_RISKS_LOOK_LIKE}")
+    return {
+        event: name_of(risk) if callable(risk) else _as_table(f"{RISKS}.{event}", risk)
+        for event, risk in value.items()
+    }
+
+
+def _as_table(place: str, risk: Any) -> Any:
+    def multiple(place: str, given: Any) -> float:
+        with suppress(TypeError, ValueError):
+            if 0 <= float(given) < math.inf:
+                return float(given)
+        raise InputError(f"{place} cannot be {given!r}. Give a number, 0 or more.")
+
+    if isinstance(risk, str):
+        return risk
+    if not isinstance(risk, Mapping) or not all(hasattr(each, "items") for each in risk.values()):
+        raise InputError(f"{place} cannot be {risk!r}. {_RISKS_LOOK_LIKE}")
+    return {
+        column: {label_for(k): multiple(f"{place}.{column}.{k}", v) for k, v in table.items()}
+        for column, table in risk.items()
+    }
+
+
+def is_one_risk(name: str) -> bool:
+    """Such as relative_risks.death.status.widowed, which can be set or swept by itself."""
+    return name.startswith(f"{RISKS}.") and name.count(".") >= 3
+
+
+def with_risks_gathered(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """These settings, with each single risk put in its place in the table."""
+    singles = [name for name in values if is_one_risk(name)]
+    if not singles:
+        return values
+    risks = _as_risks(values.get(RISKS, {}))
+    for name in singles:
+        _, event, column, label = name.split(".", 3)
+        if isinstance(risks.setdefault(event, {}), str):
+            raise InputError(f"{name} is part of a table, but {event} has a function. Keep one.")
+        risks[event].setdefault(column, {})[label] = values[name]
+    return {name: value for name, value in values.items() if name not in singles} | {RISKS: risks}
+
+
 class Change(BaseModel):
     """New scales from `year` on. In the step that holds it, they count for their part."""
 
@@ -114,6 +181,8 @@ class Change(BaseModel):
 File = Annotated[str, BeforeValidator(_as_file), Field(min_length=1)]
 Density = Annotated[str, BeforeValidator(_as_density), Field(min_length=1)]
 Text = Annotated[str, BeforeValidator(_as_text)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
+Risks = Annotated[dict[str, str | dict[str, dict[str, float]]], BeforeValidator(_as_risks)]
 Revision = Annotated[Literal[2019, 2024], BeforeValidator(_as_year)]
 Weights = Annotated[tuple[float, ...] | str, BeforeValidator(_as_weights)]
 ByDecade = Annotated[

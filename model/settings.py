@@ -18,14 +18,18 @@ from .setting_kinds import (
     Changes,
     Density,
     File,
+    Names,
     Revision,
+    Risks,
     Stage,
     Text,
     Weights,
     dates,
+    is_one_risk,
     scale_factor,
     setting,
     table,
+    with_risks_gathered,
 )
 
 LARGEST_POPULATION = 100_000_000
@@ -129,6 +133,17 @@ class RunSettings(BaseModel):
     divorce_scale: float = scale_factor("the divorce rate")
     migration_scale: float = scale_factor("net migration")
     changes: Changes = setting((), "New scales from a year on, such as 2030:fertility_scale=0.8.")
+    relative_risks: Risks = setting(
+        {}, "Multiples of an event's hazard, such as relative_risks.death.status.widowed=1.5."
+    )
+    aligned: Names = setting(
+        (), "Events whose relative risks change who has them, and not how many by sex and age."
+    )
+    alike_in: Text | None = setting(None, "A column in which people prefer a partner like them.")
+    alike_weight: float = setting(
+        3.0, "How much likelier someone alike is to be chosen.", "times", ge=1, le=1000
+    )
+    without: Names = setting((), "Processes to leave out, such as divorce,moving.")
     memory_limit: float | None = setting(
         None,
         "A run that would need more is refused. By default, this machine's memory.",
@@ -139,6 +154,7 @@ class RunSettings(BaseModel):
     indicators: bool = setting(
         False, "Also collect fertility, life expectancy and other indicators, once a year."
     )
+    group_by: Names = setting((), "Columns by which results are given too, such as status,town.")
 
 
 class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
@@ -149,6 +165,7 @@ class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """Settings from users' values, with one clear error for the first that is wrong."""
+        values = with_risks_gathered(values)
         for name in values:
             if name not in cls.model_fields:
                 raise unknown("setting", name, cls.model_fields, "See docs/settings.md for all.")
@@ -156,6 +173,8 @@ class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
             return cls.model_validate(values)
         except ValidationError as errors:
             error = errors.errors()[0]
+            if isinstance(cause := error.get("ctx", {}).get("error"), InputError):
+                raise cause from None
             name = str(error["loc"][0])
             problem = error["msg"].replace("Input should", "it should")
             if name == "changes" and len(error["loc"]) == 3:
@@ -164,6 +183,12 @@ class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
                 f"The setting {name} cannot be {values[name]!r}: {problem}. "
                 f"{cls.model_fields[name].description}"
             ) from None
+
+    @classmethod
+    def plain(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Just these settings, checked, and as JSON would hold them."""
+        plain = cls.of(values).model_dump(mode="json", include=set(values))
+        return plain | {name: float(values[name]) for name in values if is_one_risk(name)}
 
     @staticmethod
     def as_meant(stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -188,7 +213,7 @@ class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
 
     @classmethod
     def stage(cls, name: str) -> Stage:
-        return _notes(name)["stage"]
+        return _notes(name.partition(".")[0])["stage"]
 
     @classmethod
     def names_file(cls, name: str, value: Any) -> bool:

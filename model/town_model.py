@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..agents.person import Person
 from ..agents.population import Population
+from ..agents.values import grouping
 from ..base.archives import is_plain
 from ..base.errors import InputError
 from ..base.units import NONE, YEAR
@@ -24,10 +25,13 @@ from .mesa_base import seed_from
 from .past import first_people
 from .plan import Plan
 from .processes import Process
+from .relative_risks import RelativeRisks, RiskFunction, functions_in
 from .run import Run
 from .selection import SELECTIONS
+from .setting_kinds import RISKS, is_one_risk
 from .settings import Settings
 from .streams import Streams
+from .traits import Trait
 
 _REPORTERS = ("model_reporters", "agent_reporters", "agenttype_reporters")
 
@@ -61,14 +65,16 @@ class TownModel(Run):
     ) -> None:
         of_a_subclass = set(vars(self))
         self._call: Call = vars(self).get("_call") or Call(
-            {"processes", "person_class", *_REPORTERS}
+            {"processes", "person_class", RISKS, *_REPORTERS}
         )
+        functions = functions_in(kwargs)
         scenario, kwargs = kwargs.pop("scenario", None), self._call.overrides(kwargs)
         given = Settings.of(kwargs)
         self.own_processes = _as_list(processes)
         saved = Checkpoint.read(checkpoint) if isinstance(checkpoint, str | Path) else checkpoint
         seed = seed_from(rng, given.seed, scenario, saved and saved.state["settings"]["seed"])
-        self._follow(Plan.of({**kwargs, "seed": seed}, saved, self.own_processes))
+        kwargs = saved.with_functions_back(kwargs) if saved else kwargs
+        self._follow(Plan.of({**kwargs, "seed": seed}, saved, self.own_processes), functions)
         self._reporters: dict[str, Any] = {
             "model_reporters": model_reporters or {},
             "agent_reporters": agent_reporters or {},
@@ -91,8 +97,6 @@ class TownModel(Run):
         else:
             saved.restore(self)
         self._prepare_processes()
-        if saved is None:
-            self._collect()
         if type(self) is TownModel:
             self._finish_construction()
 
@@ -112,7 +116,8 @@ class TownModel(Run):
         `person_class`, or an argument of a subclass, it is built anew from a checkpoint.
         """
         saved = Checkpoint.of(self)
-        if overrides.keys() - {*Settings.model_fields, *self._reporters, "rng", "processes"}:
+        copied = {*Settings.model_fields, *self._reporters, "rng", "processes"}
+        if any(name not in copied and not is_one_risk(name) for name in overrides):
             return self._rebuilt(saved, overrides)
         reporters = {k: overrides.pop(k) or {} for k in self._reporters if k in overrides}
         processes, rng = overrides.pop("processes", None), overrides.pop("rng", None)
@@ -123,7 +128,8 @@ class TownModel(Run):
         if processes is not None:
             twin.own_processes = _as_list(processes)
             twin.belongings.note_as_made(*(f"the process {p}" for p in twin.own_processes))
-        twin._follow(Plan.of({**overrides, "seed": seed}, saved, twin.own_processes))
+        plan = Plan.of({**overrides, "seed": seed}, saved, twin.own_processes)
+        twin._follow(plan, {**twin.relative_risks.functions, **functions_in(overrides)})
         if reporters or twin.settings.indicators != self.settings.indicators:
             twin._reporters, history = twin._reporters | reporters, twin.mesa_state()
             collector = make_collector(twin.settings.indicators, **twin._reporters)
@@ -164,22 +170,25 @@ class TownModel(Run):
         self._collect()
         self._is_stepping = False
 
-    def _follow(self, plan: Plan) -> None:
+    def _follow(self, plan: Plan, functions: Mapping[str, RiskFunction]) -> None:
         self.sources, self.clock, self.order = plan.sources, plan.clock, plan.order
-        self.earlier = plan.earlier
+        self.earlier, self.alike_in = plan.earlier, self.settings.alike_in
+        self.relative_risks = RelativeRisks.of(self.settings, functions)
         self.selection = SELECTIONS[self.settings.selection or self.order.selection]
 
     def _prepare_processes(self) -> None:
         households = self.population.households
-        if self.sources.fosters_children and households.unchecked is None:
+        if "fostering" in self.settings.without:
+            households.unchecked = None
+        elif self.sources.fosters_children and households.unchecked is None:
             households.unchecked = [households.current()]
         for process in self.own_processes:
-            for name, default in process.columns.items():
-                self.add_column(name, default)
+            for name, given in process.columns.items():
+                self.add_column(name, **vars(given if isinstance(given, Trait) else Trait(given)))
         self.running = self.steps < self.clock.steps
 
     def _finish_construction(self) -> None:
-        """Runs after a subclass's constructor, whose attributes a Person's may need."""
+        """Runs after a subclass's constructor, whose attributes a Person or a reporter may need."""
         (saved, sources, leave_behind), self._resumed = self._resumed or (None, None, False), None
         if saved and sources:
             self.sources = sources if self._call.repeats else self.sources
@@ -187,6 +196,8 @@ class TownModel(Run):
         if self._persons.has_constructor:
             with self._keeping_columns_and_draws() if saved else nullcontext():
                 self._enrol()
+        if saved is None and not self.steps:
+            self._collect()
         self.belongings.note_as_made()
         if saved and "belongings" in saved.state:
             self.belongings.restore(saved.state["belongings"], leave_behind)
@@ -195,7 +206,8 @@ class TownModel(Run):
     def _keeping_columns_and_draws(self) -> Iterator[None]:
         """A Person's `__init__` has had its effect on these already, in the saved run."""
         people = self.population.people
-        columns = {name: people[name].copy() for name in self.population.own_columns}
+        own = (*self.population.own_columns, *self.population.labels)
+        columns = {name: people[name].copy() for name in own}
         draws = self.draws()
         yield
         for name, values in columns.items():
@@ -204,6 +216,8 @@ class TownModel(Run):
 
     def _rebuilt(self, saved: Checkpoint, overrides: dict[str, Any]) -> Self:
         code = {"processes": self.own_processes, "person_class": self._persons.handle_class}
+        if self.relative_risks.functions:
+            code[RISKS] = self.relative_risks.functions
         # What the caller did not give, a subclass's constructor makes itself.
         code = {k: v for k, v in (code | self._reporters).items() if k in self._call.asked}
         code |= {k: v for k, v in self._call.arguments.items() if not is_plain(v)}
@@ -212,14 +226,21 @@ class TownModel(Run):
             for k, v in code.items()
             if k not in overrides
         }
+        saved = replace(saved, trait_functions=self._traits.functions())
         return type(self)(checkpoint=saved, **copies | overrides)
 
     def _before_step(self) -> None:
         super()._before_step()
         self.belongings.check_nothing_is_missing()
+        self._traits.check_functions()
+        for column in filter(None, (*self.settings.group_by, self.alike_in)):
+            grouping(self.population, column)  # Refuses what cannot be grouped.
+        self._collect_what_is_lacking()
         self._own_rows = _rows_of(self.datacollector)
         year = self.population.today // YEAR  # A user may step past the end.
         self.rates.check_years(year, year + max(round(self.clock.years), 1) - 1)
+        if self.relative_risks.by_event:
+            self.relative_risks.check(self)
 
     def _after_step(self) -> None:
         if self.population.events.totals != self.totals_at_last_row:
@@ -249,9 +270,25 @@ class TownModel(Run):
     def _collect(self) -> None:
         is_due = self.settings.indicators and self.population.today % YEAR == 0
         self.latest_indicators = self.indicators(max(self.clock.years, 1)) if is_due else {}
-        self.collector.collect(self)
+        self._is_collecting = True  # A reporter may itself ask for results.
+        try:
+            self.collector.collect(self)
+        finally:
+            self._is_collecting = False
+        if self.settings.group_by or self._group_log.by_column:
+            self._group_log.collect(self.population, self.settings.group_by, not self.steps)
         if self.steps >= self.clock.steps:
             self.running = False
+
+    def _collect_what_is_lacking(self) -> None:
+        columns = self.settings.group_by
+        # Until the first step, a script may still be filling the columns.
+        lacks_groups = columns and not (
+            self.steps and self._group_log.by_column.keys() >= {*columns}
+        )
+        is_busy = self._is_collecting or self.is_within_a_step
+        if (lacks_groups or not self.collector.model_vars["year"]) and not is_busy:
+            self._collect()
 
 
 def _rows_of(collector: Any) -> int:

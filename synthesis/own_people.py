@@ -18,8 +18,8 @@ from ..data.reader.record_list import MISSING
 from ..data.reader.source import Caution
 from ..space.towns import TownMap
 
-_KNOWN = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
-_KNOWN += ("children_known",)
+COLUMNS = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
+COLUMNS += ("children_known",)
 _NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
 _OLDEST = 150
 
@@ -84,7 +84,7 @@ class OwnPeople:
         for holds, cause in people.rules_of_kinship(today=0):
             rows.require(holds, cause)
         people.columns = {
-            name: _own_column(living, name) for name in living.names if name not in _KNOWN
+            name: _own_column(living, name) for name in living.names if name not in COLUMNS
         }
 
         order = rows.numbering()

@@ -1,10 +1,11 @@
 """Everything that a run remembers about its people, and simple questions to ask of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from copy import copy, deepcopy
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...base.errors import InputError
@@ -44,6 +45,8 @@ class State:
         """For a user's column of text: the labels that its numbers stand for."""
         self.watchers: list[Callable[[], None]] = []
         """Called after every operation."""
+        self.endow: Callable[[Ints, bool, Container[str]], None] | None = None
+        """Fills users' columns: told the newcomers, whether newborn, and which they brought."""
         self.newborns: Ints = np.empty(0, np.intp)
         """Those born in the latest round of births."""
         self.unfound_emigrants = 0
@@ -104,6 +107,18 @@ class State:
         if values.dtype.kind != "f" and (value % 1 or (values.dtype == bool and value // 2)):
             self.people.widen(column, np.asarray(value).dtype)
         self.people[column][id] = value
+
+    def store(self, column: str, ids: Ints, values: Any, remember: bool = True) -> None:
+        """Put an array or a Categorical in a column, which learns new labels or widens."""
+        if isinstance(values, pd.Categorical):
+            labels = self.labels[column]
+            labels += values.categories.difference(pd.Index(labels), sort=False).tolist()
+            values = values.set_categories(labels).codes
+        elif column in self.own_columns:
+            self.people.widen(column, np.asarray(values).dtype)
+        if remember:
+            self.people.remember(column, ids)
+        self.people[column][ids] = values
 
     def begin_step(self, end: int) -> None:
         self.previous_date, self.today = self.today, end

@@ -126,7 +126,7 @@ def _search_and_check(calibration: Calibration, scales: Scales, guess: Floats, r
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:
     """With whole paths, which a cluster's workers and a later command can follow."""
-    return Settings.of(settings).model_dump(mode="json", include=set(settings))
+    return Settings.plain(settings)
 
 
 def _fingerprint(measure: Measure) -> str:

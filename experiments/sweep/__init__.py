@@ -16,6 +16,7 @@ from ...model import Settings, TownModel
 from ...model.checkpoints import Checkpoint
 from ...model.measures.reporters import EVENT_COLUMNS
 from ...model.plan import Plan
+from ...model.relative_risks import RelativeRisks
 from ..runner import Failure, Runner
 from .spec import Sweep
 from .store import Store, open_store
@@ -136,7 +137,8 @@ def _check(
         has_saved_inputs = saved and plan.sources.inputs == saved.state["sources"]["inputs"]
         if not has_saved_inputs or any(Settings.stage(name) == "rates" for name in given):
             files.update(plan.sources.files)
-        checked.append(start | Settings.of(given).model_dump(mode="json", include=set(given)))
+        RelativeRisks.of(plan.sources.settings, {})  # Workers are given no functions.
+        checked.append(start | Settings.plain(given))
     return checked, sorted(files)
 
 
@@ -152,7 +154,20 @@ def _run(task: dict[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
         for name, each in columns.items()
     }
     kept = {name: [each[n] for n in steps] for name, each in columns.items()}
+    for name, value in _by_group(model, first).items():  # Only the last row has them.
+        outcomes[name], kept[name] = value, [None] * (len(steps) - 1) + [value]
     return outcomes, {"Step": steps} | kept
+
+
+def _by_group(model: TownModel, first_step: int) -> dict[str, int]:
+    """Such as deaths[status=widowed]: each group's events in all, and its size at the end."""
+    outcomes, began = {}, model.collector.model_vars["year"][first_step - 1]
+    for column in model.settings.group_by:
+        for label, rows in model.by(column).series().groupby("group", sort=False):
+            totals = rows.loc[rows["year"] > began, list(EVENT_COLUMNS)].sum()
+            for name, value in [("population", rows["population"].iloc[-1]), *totals.items()]:
+                outcomes[f"{name}[{column}={label}]"] = int(value)
+    return outcomes
 
 
 def _write_results(

@@ -11,6 +11,7 @@ from ...base.errors import InputError, unknown
 from ...data.reader.source import with_frames_kept
 from ...model import Settings
 from ...model.scenarios import beside
+from ...model.setting_kinds import RISKS, is_one_risk
 
 MOST_RUNS = 200_000
 
@@ -29,6 +30,20 @@ class Study(BaseModel):
     @classmethod
     def _with_frames_as_files(cls, given: dict[str, Any]) -> dict[str, Any]:
         return {name: with_frames_kept(value) for name, value in given.items()}
+
+    @field_validator("grid", "ranges", "guess", mode="before", check_fields=False)
+    @classmethod
+    def _with_risks_one_by_one(cls, given: Any) -> Any:
+        """TOML reads relative_risks.death.status.widowed = [1, 2] as tables within tables."""
+        if not isinstance(given, dict):
+            return given
+        flat = {}
+        for name, value in given.items():
+            if str(name).startswith(RISKS) and isinstance(value, dict):
+                flat |= cls._with_risks_one_by_one({f"{name}.{k}": v for k, v in value.items()})
+            else:
+                flat[name] = value
+        return flat
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
@@ -60,7 +75,7 @@ class Study(BaseModel):
         for name in names:
             if name in ("seed", "rng"):
                 raise InputError(f"A {study} sets the seeds. Put seed and replicates at its top.")
-            if name not in Settings.model_fields:
+            if name not in Settings.model_fields and not is_one_risk(name):
                 raise unknown(
                     "setting", name, Settings.model_fields, "See docs/settings.md for all."
                 )
@@ -76,5 +91,5 @@ class Study(BaseModel):
 
 def takes(name: str, kind: type) -> bool:
     """Whether a setting is of this type."""
-    annotation = Settings.model_fields[name].annotation
+    annotation = float if is_one_risk(name) else Settings.model_fields[name].annotation
     return kind in (annotation, *get_args(annotation))

@@ -1,8 +1,8 @@
 """A whole run as plain values and arrays, from which it can go on or branch."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
@@ -19,11 +19,13 @@ from ...data.demography.rates import Rate, Rates
 from ...data.demography.seasons import Season
 from ...space.towns import TownMap
 from ..clock import Clock
+from ..measures.groups import GroupLog
 from ..memory import machine_memory
 from ..notes import Note
 from ..processes import Process
+from ..relative_risks import functions_in
 from ..run import Run
-from ..setting_kinds import Change, Stage
+from ..setting_kinds import RISKS, Change, Stage
 from ..settings import Settings
 from ..sources import Sources
 
@@ -40,6 +42,8 @@ class Checkpoint:
     """It holds the rates as well as the people, so it needs none of the run's input files."""
 
     state: dict[str, Any]
+    trait_functions: Mapping[tuple[str, str], Any] = field(default_factory=dict)
+    """A file has only their names."""
 
     @classmethod
     def of(cls, model: Run) -> Self:
@@ -48,6 +52,7 @@ class Checkpoint:
         if model.is_within_a_step:
             raise InputError("A step is under way. Save or branch once it has ended.")
         sources = {name: _plain(getattr(model.sources, name)) for name in Sources.STORED}
+        optional = {"traits": model._traits.state(), "groups": model._group_log.by_column}
         return cls(
             {
                 "format": FORMAT,
@@ -66,6 +71,7 @@ class Checkpoint:
                 "belongings": model.belongings.state(),
                 "notes": [list(note) for note in model.past_notes],
             }
+            | {name: part for name, part in optional.items() if part}
         )
 
     @classmethod
@@ -132,6 +138,13 @@ class Checkpoint:
             earlier.append({**stage, "steps": steps})
         return sources, clock, earlier
 
+    def with_functions_back(self, overrides: dict[str, Any]) -> dict[str, Any]:
+        """Relative risks that only hand back functions leave the saved run's others in place."""
+        functions = functions_in(overrides)
+        if not functions or len(functions) < len(overrides[RISKS]):
+            return overrides
+        return overrides | {RISKS: self.state["settings"].get(RISKS, {}) | functions}
+
     def notes(self) -> list[Note]:
         notes = [Note(*note) for note in self.state.get("notes", [])]
         if (earlier := self.state["version"]) != version("kintown"):
@@ -163,6 +176,8 @@ class Checkpoint:
             is_known = on_record < columns["born"] + CHILDLESS_UNTIL * YEAR
             model.population.people.children_known[:] = is_known
         model.population.unfound_emigrants = state["unfound_emigrants"]
+        model._traits.restore(state.get("traits", {}), self.trait_functions)
+        model._group_log = GroupLog(state.get("groups"))
         model.totals_at_last_row = dict(state["totals_at_last_row"])
         model.restore_mesa(state["mesa"], same_seed=False)
         self.restore_draws(model)

@@ -47,6 +47,7 @@ def _functions_of(model: Any) -> list[FunctionType]:
     collectors = (model.collector, model.datacollector)
     actions = dict(enumerate(action for _, action in model.scheduled()))
     holders = [vars(model), *map(vars, model.own_processes), actions]
+    holders += [model.relative_risks.functions, model._traits.functions()]
     holders += [each for c in collectors for each in (c.model_reporters, c.agent_reporters)]
     return [each for held in holders for each in held.values() if isinstance(each, FunctionType)]
 

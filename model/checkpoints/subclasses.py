@@ -68,6 +68,6 @@ def undo_constructor(model: Any, saved: Checkpoint, call: Call) -> None:
             "second time. Make it skip that when it is given a checkpoint."
         )
     if call.repeats:
-        for name in then["own_columns"]:
+        for name in (*then["own_columns"], *then["labels"]):
             population.people[name][:] = then["people"]["columns"][name]
         saved.restore_draws(model)

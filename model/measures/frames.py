@@ -10,7 +10,7 @@ from ...agents.population import Population
 from ...agents.state.events import nullable
 from ...agents.state.households import TYPES
 from ...agents.state.people import STATUSES
-from ...base.units import SEXES, YEAR, Ints
+from ...base.units import SEXES, YEAR, Ints, Mask
 
 EVENT_COLUMNS = {
     "births": "birth",
@@ -46,13 +46,12 @@ def persons(population: Population) -> pd.DataFrame:
             "status": _labels(people.status[ids], STATUSES),
             "born": people.born[ids] / YEAR,
             "children_known": people.children_known[ids],
-            **{name: people[name][ids] for name in population.own_columns},
-            **{name: _labels(people[name][ids], text) for name, text in population.labels.items()},
+            **_own(population, [*population.own_columns, *population.labels], ids),
         }
     )
 
 
-def departed(population: Population) -> pd.DataFrame:
+def departed(population: Population, own_columns: Sequence[str] = ()) -> pd.DataFrame:
     people, ids = population.people, np.flatnonzero(~population.people.alive)
     return pd.DataFrame(
         {
@@ -64,6 +63,7 @@ def departed(population: Population) -> pd.DataFrame:
             "mother": nullable(people.mother[ids]),
             "father": nullable(people.father[ids]),
             "children_known": people.children_known[ids],
+            **_own(population, own_columns, ids),
         }
     )
 
@@ -84,9 +84,10 @@ def households(population: Population) -> pd.DataFrame:
     )
 
 
-def pyramid(population: Population) -> Ints:
-    """The living by sex and by PYRAMID_GROUPS."""
+def pyramid(population: Population, members: Mask | None = None) -> Ints:
+    """The living, or a group's living `members`, by sex and by PYRAMID_GROUPS."""
     ids, groups = population.roster.living(), len(PYRAMID_GROUPS)
+    ids = ids if members is None else ids[members[ids]]
     cells = population.people.sex[ids] * groups + (population.age(ids) // 5).clip(0, groups - 1)
     return np.bincount(cells, minlength=2 * groups).reshape(2, groups)
 
@@ -95,6 +96,14 @@ def town_populations(population: Population) -> Ints:
     """The living in each cell of the grid, by row and column."""
     table, density = population.households, population.town_map.density
     return np.bincount(table.town, table.size, density.size).astype(int).reshape(density.shape)
+
+
+def _own(population: Population, names: Sequence[str], ids: Ints) -> dict[str, Any]:
+    people, labels = population.people, population.labels
+    return {
+        name: _labels(people[name][ids], labels[name]) if name in labels else people[name][ids]
+        for name in names
+    }
 
 
 def _labels(codes: Ints, labels: Sequence[str]) -> "pd.Categorical[Any]":

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...agents.population import Population
 from ...agents.state.households import TYPES
-from ...base.units import AGES, FEMALE, MALE, YEAR, Floats, Ints
+from ...base.arrays import distinct
+from ...base.units import AGES, FEMALE, MALE, YEAR, Floats, Ints, Mask
 from ...data.demography.life_tables import LifeTable
 
 INDICATORS = (
@@ -46,8 +47,17 @@ class Period:
     deaths: Ints
 
     @classmethod
-    def of(cls, population: Population, start: int, end: int, spread: Spread | None = None) -> Self:
+    def of(
+        cls,
+        population: Population,
+        start: int,
+        end: int,
+        spread: Spread | None = None,
+        members: Mask | None = None,
+    ) -> Self:
+        """Of everyone, or of a group's `members`."""
         people, events = population.people, population.events
+        members = np.ones(people.rows, bool) if members is None else members
         born, gone = people.born, people.gone
         if spread:
             everyone, has_died = np.arange(people.rows), ~people.alive & ~people.emigrated
@@ -55,7 +65,7 @@ class Period:
             gone = np.where(has_died, np.maximum(spread.of(gone, everyone, 3**0.5), born), gone)
         came = np.maximum(np.maximum(born, people.arrived), start)
         went = np.minimum(gone, end)
-        ids = np.flatnonzero(came < went)
+        ids = np.flatnonzero((came < went) & members)
 
         def cells(who: Ints, dates: Ints) -> Ints:
             return ((dates - born[who]) // YEAR).clip(0, AGES - 1) + people.sex[who] * np.int32(
@@ -77,6 +87,7 @@ class Period:
             return rows[(events.date[rows] > start) & (events.date[rows] <= end)]
 
         births, dead = rows_of("birth"), events.person[rows_of("death")]
+        births, dead = births[members[events.other[births]]], dead[members[dead]]
         return cls(
             years_lived_by(went) - years_lived_by(came),
             counted(cells(events.other[births], born[events.person[births]]))[FEMALE],
@@ -104,16 +115,27 @@ class Period:
 
 
 def measure(
-    population: Population, start: int, births: Spread | None = None, deaths: Spread | None = None
+    population: Population,
+    start: int,
+    births: Spread | None = None,
+    deaths: Spread | None = None,
+    members: Mask | None = None,
 ) -> dict[str, float]:
-    """The INDICATORS: rates since the date `start`, and the population as it is now."""
+    """The INDICATORS: rates since the date `start`, and the population as it is now.
+
+    With `members` they are of one group, and of the households in which it has anyone.
+    """
     periods = {
-        each: Period.of(population, start, population.today, each) for each in {births, deaths}
+        each: Period.of(population, start, population.today, each, members)
+        for each in {births, deaths}
     }
     fertility, period = periods[births].fertility(), periods[deaths]
-    ages, households = population.age(population.roster.living()), population.households
+    ids, households = population.roster.living(), population.households
+    ids = ids if members is None else ids[members[ids]]
+    homes = households.current() if members is None else distinct(population.people.household[ids])
+    ages = population.age(ids)
     workers = ((ages >= 15) & (ages < 65)).sum()
-    types = np.bincount(households.types(households.current()), minlength=len(TYPES))
+    types = np.bincount(households.types(homes), minlength=len(TYPES))
     with np.errstate(divide="ignore", invalid="ignore"):
         values = [
             fertility.sum(),
@@ -121,7 +143,7 @@ def measure(
             period.life_expectancy(FEMALE),
             period.life_expectancy(MALE),
             (len(ages) - workers) / workers if workers else np.nan,
-            population.size / types.sum(),
+            households.size[homes].sum() / types.sum(),
             *types / types.sum(),
         ]
     return dict(zip(INDICATORS, map(float, values), strict=True))

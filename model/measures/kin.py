@@ -23,8 +23,9 @@ class KinMeasures:
     living kin.
     """
 
-    def __init__(self, population: Population) -> None:
-        self._population, self._people = population, population.people
+    def __init__(self, population: Population, members: Mask | None = None) -> None:
+        """Of everyone, or of a group's `members`."""
+        self._population, self._people, self._members = population, population.people, members
 
     def count(self, kind: str, ids: Ints, min_age: int = 0, max_age: int = 999) -> Ints:
         """How many living kin of a kind, and of these ages, each has on record. See `known`."""
@@ -62,13 +63,13 @@ class KinMeasures:
         self, kinds: Sequence[str] = USUAL_KINDS, width: int = 5, ids: Ints | None = None
     ) -> pd.DataFrame:
         """The mean number of living kin of each kind, by age group, of everyone or of `ids`."""
-        ids = self._population.living() if ids is None else self._population.existing(ids)
+        ids = self._living() if ids is None else self._population.existing(ids)
         counts = {k: np.where(self.known(k, ids), self.count(k, ids), np.nan) for k in kinds}
         return self._means(counts, ids, width)
 
     def known_ancestors(self, width: int = 5) -> pd.DataFrame:
         """The share of their parents and grandparents, living or dead, that the run knows of."""
-        ids, shares = self._population.living(), {}
+        ids, shares = self._living(), {}
         for kind, most in (("parents", 2), ("grandparents", 4)):
             shares[kind] = (
                 np.bincount(relatives(self._people, ids, kind)[1], minlength=len(ids)) / most
@@ -81,7 +82,7 @@ class KinMeasures:
 
     def distance_to_nearest_adult_child(self) -> "pd.Series[float]":
         """In grid cells, by id, for everyone who has a living adult child. 0 is the same town."""
-        population, ids = self._population, self._population.living()
+        population, ids = self._population, self._living()
         children, of = self._people.children(ids)
         grown = self._people.alive[children] & population.is_adult(children)
         parents = ids[of[grown]]
@@ -92,13 +93,13 @@ class KinMeasures:
 
     def sandwiched(self) -> Ints:
         """The ids of those with both a child under 16 and a parent of 65 or over."""
-        ids = self._population.living()
+        ids = self._living()
         ids = ids[self.count("children", ids, max_age=YOUNG - 1) > 0]
         return ids[self.count("parents", ids, min_age=OLD) > 0]
 
     def orphanhood(self, width: int = 5) -> pd.DataFrame:
         """By age: the share whose mother, father or both have died, of those whose are known."""
-        people, ids = self._people, self._population.living()
+        people, ids = self._people, self._living()
 
         def has_died(parents: Ints) -> np.ndarray:
             died: Mask = ~people.alive[parents] & ~people.emigrated[parents]
@@ -111,8 +112,12 @@ class KinMeasures:
 
     def aged(self, youngest: int) -> Ints:
         """The ids of those of this age or over."""
-        ids = self._population.living()
+        ids = self._living()
         return ids[self._population.age(ids) >= youngest]
+
+    def _living(self) -> Ints:
+        ids = self._population.living()
+        return ids if self._members is None else np.intersect1d(ids, np.flatnonzero(self._members))
 
     def _with_known(self, kinds: Sequence[str], ids: Ints) -> Ints:
         for kind in kinds:

@@ -33,6 +33,7 @@ _COLUMNS = (
 _OF_THE_RUN_ALONE = {
     *("seed", "end", "clock", "order", "selection", "changes", "memory_limit", "indicators"),
     *("birthday_formula", "migration", *Change.model_fields),
+    *("relative_risks", "aligned", "alike_in", "alike_weight", "without", "group_by"),
 }
 _KEPT = 3
 

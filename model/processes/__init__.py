@@ -4,11 +4,15 @@ from ...base.moved import keep_old_names
 from .ageing import Ageing
 from .base import Process, Transition
 from .birth import Birth
+from .couples_leaving import CouplesLeaving
 from .death import Death
 from .divorce import Divorce
 from .each_person import EachPerson
+from .fostering import Fostering
+from .joining_kin import JoiningKin
 from .leaving_home import LeavingHome
 from .marriage import Marriage
+from .migration import Migration
 from .moving import Moving
 from .partnering import Partnering
 from .separation import Separation
@@ -17,5 +21,6 @@ from .world import World
 
 __all__ = ["Ageing", "Birth", "Death", "Divorce", "LeavingHome", "Marriage", "Moving", "Partnering"]
 __all__ += ["EachPerson", "Process", "Separation", "Sharing", "Transition", "World"]
+__all__ += ["CouplesLeaving", "Fostering", "JoiningKin", "Migration"]
 
 keep_old_names(__name__)

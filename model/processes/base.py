@@ -8,18 +8,23 @@ from types import MappingProxyType
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...base.units import Floats, Ints, Mask
 from ...data.demography.rates import Rate
+from ..alignment import aligned, multiplied, passed_on
 from ..selection import Risk
+from ..traits import Source, Trait
 from .world import World
+
+_MOST_EVENTS_EACH = 1000
 
 
 class Process(ABC):
     """One phase of a step. It draws from `model.streams[self.name]`."""
 
     name: str
-    columns: Mapping[str, bool | int | float] = MappingProxyType({})
-    """Columns of the people that this process adds, each with everyone's first value."""
+    columns: Mapping[str, Source | Trait] = MappingProxyType({})
+    """Columns of the people that this process adds, each with its first value, or a Trait."""
 
     @abstractmethod
     def run(self, model: World) -> None: ...
@@ -73,6 +78,38 @@ class Transition(Process):
             self.happen(model, ids, model.population.dates_of(ids))
 
     def select(self, model: World, risk: Risk) -> Ints:
+        """Who has the event. Relative risks change how many do or, if aligned, only who."""
+        if self.name not in model.relative_risks:
+            return self._draw(model, risk)
+        people, everyone = model.population.people, model.population.living()
+        cells = people.cells(everyone, risk.aged_to)
+        chances = np.zeros(people.rows)
+        ids, cells = (each[risk.ceiling.take(cells) > 0] for each in (everyone, cells))
+        chances[ids] = self.with_relative_risks(model, ids, risk.chance(people, ids), cells)
+        own = Risk.of_each(people, chances, ids, risk.aged_to)
+        if self.name in model.settings.aligned and not self._repeats(model):
+            drawn, rng = self._draw(model, risk), model.streams[self.name]
+            return passed_on(model.population, drawn, own, np.ones_like, rng, among=ids)
+        if own.ceiling.max() > _MOST_EVENTS_EACH:
+            raise InputError(
+                f"The relative risk of {self.name} gives someone over {_MOST_EVENTS_EACH:,} events "
+                "in one step. Lower it."
+            )
+        return self._draw(model, own)
+
+    def with_relative_risks(self, model: World, ids: Ints, chances: Floats, cells: Ints) -> Floats:
+        """These people's chances, given their usual ones and their `cells` of sex and age."""
+        if self.name not in model.relative_risks:
+            return chances
+        multiples = model.relative_risks.multiples(model, self.name)[ids]
+        if self.name in model.settings.aligned:
+            return aligned(chances, multiples, cells, self._repeats(model))
+        return multiplied(chances, multiples, self._repeats(model))
+
+    def _repeats(self, model: World) -> bool:
+        return self.rate(model).meaning == "frequency"
+
+    def _draw(self, model: World, risk: Risk) -> Ints:
         """A frequency may expect more than one event of a person, which takes several draws."""
         highest = risk.ceiling.item(risk.ceiling.argmax())  # Quicker than `max` for a small table.
         draws, rng = math.ceil(highest), model.streams[self.name]

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.units import MALE, NONE, YEAR, Floats, Ints, Mask
+from ...base.units import AGES, MALE, NONE, YEAR, Floats, Ints, Mask
 from ...data.demography.rates import Rate
+from ..alignment import aligned
 from ..selection import Risk
 from .base import Transition
-from .searches.mothers import choose_mothers, partners_at_birth
+from .searches.mothers import choose_mothers, partners_at_birth, readiness
 from .searches.partners import find_mates
 from .world import World
 
@@ -59,6 +60,19 @@ class Birth(Transition):
     def select(self, model: World, risk: Risk) -> Ints:
         model.population.newborns = model.population.newborns[:0]
         return super().select(model, risk)
+
+    def with_relative_risks(self, model: World, ids: Ints, chances: Floats, cells: Ints) -> Floats:
+        """Under a frequency they only fix the number here: `choose_mothers` weighs them again."""
+        if _is_for_all_women(model):
+            if self.name in model.settings.aligned:
+                return chances
+            # A woman's risk adds to the number only as far as she would have been chosen.
+            rate, population = self.rate(model), model.population
+            if rate.parity_shares is not None:
+                cells = cells + rate.parity(population.people.parity[ids]) * np.int32(2 * AGES)
+            weights = readiness(model, ids, np.full(len(ids), population.today - 1))
+            chances = aligned(chances, weights + 1e-9, cells, repeats=True)
+        return super().with_relative_risks(model, ids, chances, cells)
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         population, rng = model.population, model.streams[self.name]

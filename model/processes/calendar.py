@@ -50,6 +50,7 @@ class DecideDeaths(Process):
     name = "death"
     other_causes: tuple[Transition, ...] = ()
     """A user's fatal transitions."""
+    death: Transition | None = field(default_factory=Death)
 
     def __str__(self) -> str:
         return " and ".join(["date deaths", *(cause.name for cause in self.other_causes)])
@@ -62,12 +63,14 @@ class DecideDeaths(Process):
         drawn = []
         for year in self._years(model):
             rng = model.streams[year.process.name]
-            infants = newborns[model.selection.among(np.minimum(year.chance(newborns), 1), rng)]
+            usual, sexes = year.chance(newborns), model.population.people.sex[newborns]
+            chances = year.process.with_relative_risks(model, newborns, usual, sexes)
+            infants = newborns[model.selection.among(np.minimum(chances, 1), rng)]
             drawn.append((year.process, infants, year.dates(infants)))
         _compete(model, drawn)
 
     def _years(self, model: World) -> list["_Year"]:
-        return [_Year(model, cause) for cause in (Death(), *self.other_causes)]
+        return [_Year(model, cause) for cause in (self.death, *self.other_causes) if cause]
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,9 @@ class DatedBirths(Dated):
     deaths: DecideDeaths = field(default_factory=DecideDeaths)
 
     def run(self, model: World) -> None:
+        people, first = model.population.people, model.population.people.rows
         super().run(model)
-        self.deaths.of_newborns(model, model.population.newborns)
+        self.deaths.of_newborns(model, np.arange(first, people.rows))
 
 
 class CarryOutDeaths(Process):
@@ -107,6 +111,8 @@ def _happen(model: World, process: Transition, ids: Ints, dates: Ints) -> None:
 
 def _compete(model: World, drawn: list[tuple[Transition, Ints, Ints]]) -> None:
     """Each person meets their events in order of date, so only the first cause ends a life."""
+    if not drawn:
+        return
     causes, ids, dates = zip(*drawn, strict=True)
     cause = np.arange(len(drawn)).repeat([len(each) for each in ids])
     ids, dates = np.concatenate(ids), np.concatenate(dates)

@@ -76,5 +76,7 @@ class InfantDeath(Death):
         newborns = model.population.newborns[
             np.argsort(model.population.people.sex[model.population.newborns], stable=True)
         ]
-        chances = risk.chance(model.population.people, newborns)
+        people = model.population.people
+        usual = risk.chance(people, newborns)
+        chances = self.with_relative_risks(model, newborns, usual, people.sex[newborns])
         return newborns[model.selection.among(chances, model.streams[self.name])]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..traits import Source, Trait
 from .base import Process
 
 
@@ -16,7 +17,7 @@ class EachPerson(Process):
         self,
         action: Callable[[Any], object],
         name: str | None = None,
-        columns: Mapping[str, bool | int | float] | None = None,
+        columns: Mapping[str, Source | Trait] | None = None,
     ) -> None:
         self.action = action
         self.name = name or getattr(action, "__name__", "")

@@ -49,13 +49,18 @@ class Marriage(Transition):
         his_birth, her_birth = people.born[ids], people.born[women]
         is_free_from, is_free_until = free_from(people, women), people.gone[women]
 
+        kinds, unlike = model.likeness()
+
         def kind_weight(his: Ints, hers: Ints) -> Floats:
             distance = DISTANCE[his % CELLS, hers % CELLS] / model.settings.marriage_distance_scale
             return geo_factor(distance) * children_factor(his // CELLS, hers // CELLS)
 
         def fit(him: Ints, her: Ints) -> Floats:
             is_free = (is_free_from[her] <= dates[him]) & (dates[him] < is_free_until[her])
-            return age_factor((her_birth[her] - his_birth[him]) / YEAR) * is_free
+            weights = age_factor((her_birth[her] - his_birth[him]) / YEAR) * is_free
+            if unlike < 1:
+                weights *= np.where(kinds[ids[him]] == kinds[women[her]], 1, unlike)
+            return weights
 
         rng = model.streams[self.name]
         market = Market(_kinds(population, ids), _kinds(population, women), kind_weight, fit, rng)

@@ -53,7 +53,9 @@ def migrate(
     population, rng, by = model.population, model.streams[Migration.name], by or aged_to
     leaving = round_unbiased(np.maximum(-net, 0.0), rng)
     if leaving.any():
-        found = _emigrate(population, leaving, width, aged_to, rng)
+        risks = model.relative_risks
+        multiples = risks.multiples(model, Migration.name) if Migration.name in risks else None
+        found = _emigrate(population, leaving, width, aged_to, rng, multiples)
         population.unfound_emigrants += int(leaving.sum()) - found
     arriving = round_unbiased(np.maximum(net, 0.0), rng)
     if arriving.any():
@@ -63,9 +65,17 @@ def migrate(
 
 
 def _emigrate(
-    population: Population, counts: Ints, width: int, aged_to: int, rng: np.random.Generator
+    population: Population,
+    counts: Ints,
+    width: int,
+    aged_to: int,
+    rng: np.random.Generator,
+    multiples: Floats | None = None,
 ) -> int:
-    """Whole households as far as the counts allow, then individuals. Returns how many left."""
+    """Whole households as far as the counts allow, then individuals. Returns how many left.
+
+    With relative risks, people are looked at in proportion to them, and those with 0 stay.
+    """
     people, households, groups = population.people, population.households, counts.shape[1]
     sex, age = np.divmod(np.arange(2 * AGES), AGES)
     group_of_cell: Ints = sex * groups + np.minimum(age // width, groups - 1)
@@ -77,7 +87,13 @@ def _emigrate(
     for _ in range(_ROUNDS_OF_HOUSEHOLDS):
         # Look at the homes of a few more people than are wanted, homes with children first.
         group = np.arange(len(wanted)).repeat(4 * np.minimum(wanted, present))
-        seen = rng.permutation(everyone[first[group] + rng.integers(present[group])])
+        if multiples is None:
+            places = first[group] + rng.integers(present[group])
+        else:
+            running = np.append(0, multiples[everyone].cumsum())
+            points = rng.uniform(running[first[group]], running[(first + present)[group]])
+            places = running.searchsorted(points, "right").clip(max=len(everyone)) - 1
+        seen = rng.permutation(everyone[places])
         seen = seen[people.alive[seen]]
         seen_homes = people.household[seen[np.argsort(population.is_adult(seen), stable=True)]]
         homes = seen_homes[np.sort(first_of_each(seen_homes))]
@@ -87,6 +103,8 @@ def _emigrate(
         for must_queue in (False, True):  # Rule out the hopeless before they take others' places.
             group = group_of_cell[people.cells(members, aged_to)]
             misfits = (rank_within(group) if must_queue else 0) >= wanted[group]
+            if multiples is not None:
+                misfits |= multiples[members] == 0
             fits = np.bincount(home[misfits], minlength=len(homes))[home] == 0
             members, home = members[fits], home[fits]
         wanted -= np.bincount(group_of_cell[people.cells(members, aged_to)], minlength=len(wanted))
@@ -98,6 +116,9 @@ def _emigrate(
         ids = ids[people.alive[ids]]
         has_child = people.last_birth(ids) > aged_to - ADULT_AGE * YEAR
         ties = rng.random(len(ids)) + has_child + (people.partner[ids] != NONE)
+        if multiples is not None:
+            ids, ties = ids[multiples[ids] > 0], ties[multiples[ids] > 0]
+            ties /= multiples[ids]
         individuals.append(ids[np.argsort(ties)[: wanted[group]]])  # The least tied go first.
     population.leave(np.concatenate(individuals))
     return size_before - population.size

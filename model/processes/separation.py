@@ -12,7 +12,7 @@ import numpy as np
 from ...agents.dependants import own_children
 from ...agents.state.people import is_parent
 from ...base.units import NONE, YEAR, Floats, Ints
-from ..alignment import passed_on
+from ..alignment import aligned, passed_on
 from ..selection import Risk
 from .divorce import Divorce
 from .searches.homes import mothers_homes
@@ -22,7 +22,13 @@ from .world import World
 class Separation(Divorce):
     def select(self, model: World, risk: Risk) -> Ints:
         drawn, rng = super().select(model, risk), model.streams[self.name]
+        if self.name in model.relative_risks:  # Fragility has been weighed with them.
+            return drawn
         return passed_on(model.population, drawn, risk, partial(fragility, model), rng)
+
+    def with_relative_risks(self, model: World, ids: Ints, chances: Floats, cells: Ints) -> Floats:
+        usual = aligned(chances, fragility(model, ids), cells)
+        return super().with_relative_risks(model, ids, usual, cells)
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         population, people, rules = model.population, model.population.people, model.family_rules

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...agents.population import Population
-from ...base.units import YEAR, Floats
+from ...agents.values import grouping
+from ...base.units import YEAR, Floats, Ints
 from ...data.demography.countries import PERIOD
 from ...data.demography.family_rules import FamilyRules
 from ...data.demography.rates import Rates
 from ..clock import Clock
 from ..conditions import Conditions
+from ..relative_risks import RelativeRisks
 from ..selection import Selection
 from ..settings import Settings
 from ..streams import Streams
@@ -22,6 +26,9 @@ class World:
     streams: Streams
     selection: Selection
     sources: Conditions
+    relative_risks = RelativeRisks()
+    alike_in: str | None = None
+    """Like the risks, it begins with the run: the past has neither."""
 
     @property
     def rates(self) -> Rates:
@@ -64,6 +71,12 @@ class World:
     def agents_per_migrant(self) -> float:
         """Turns a count of real migrants into agents."""
         return self.scale_of("migration") / self.sources.scale
+
+    def likeness(self) -> tuple[Ints, float]:
+        """Everyone's kind by id, and the weight of a partner of another kind. 1 ignores kinds."""
+        if self.alike_in is None:
+            return np.empty(0, np.intp), 1.0
+        return grouping(self.population, self.alike_in).codes, 1 / self.settings.alike_weight
 
     def town_shares(self) -> Floats:
         """Where migrants and movers head: by the map, or to where a user's own people live."""

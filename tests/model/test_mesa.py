@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from kintown.agents import Household, Person
-from kintown.model import TownModel
+from kintown.model import InputError, TownModel
 from tests.invariants import check_views
 
 
@@ -92,3 +92,21 @@ def test_other_mesa_agents_can_share_the_grid():
 def test_the_grid_has_its_agents_when_it_is_asked_first():
     model = TownModel(initial_population=50, rng=1)
     assert len(model.grid.agents) == 50 + model.population.households.count
+
+
+def test_a_subclass_sets_its_attributes_before_the_first_row():
+    class Taxed(TownModel):
+        def __init__(self, tax=0.2, **settings):
+            reporters = {"tax": "tax", "rich": lambda model: model.column("rich").sum()}
+            super().__init__(model_reporters=reporters, **settings)
+            self.tax = tax
+            self.add_column("rich", True)
+
+    model = Taxed(initial_population=20, history=0, rng=1)
+    rows = model.datacollector.get_model_vars_dataframe()
+    assert rows[["tax", "rich"]].to_numpy().tolist() == [[0.2, 20]]
+
+
+def test_making_a_person_says_how_people_enter():
+    with pytest.raises(InputError, match="add_people"):
+        Person(TownModel(initial_population=0, history=0))

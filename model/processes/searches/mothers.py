@@ -39,6 +39,13 @@ def choose_mothers(
         FEMALE, [until - span - too_old * YEAR], [until - youngest * YEAR]
     )
     size = panel_size(len(drawn), int(too_old - youngest) * parities)
+    multiples = None
+    if "birth" in model.relative_risks:  # A few may have most of the risk, so all are weighed.
+        size, multiples = people.rows, model.relative_risks.multiples(model, "birth")
+
+    def weights(women: Ints, dates: Ints) -> Floats:
+        return readiness(model, women, dates) * (1 if multiples is None else multiples[women])
+
     women = population.roster.panel(*band, np.array([size]), rng)
     born = _dates(model, until, span, len(women))
     # Parity changes fast with age, so there a birth stays in the cohort for which it was drawn.
@@ -48,14 +55,14 @@ def choose_mothers(
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     women, born, groups = women[line], born[line], groups[line]
-    chosen = share_out(births, groups, readiness(model, women, born), rng)
+    chosen = share_out(births, groups, weights(women, born), rng)
     mothers, born = women[chosen], born[chosen]
 
     if len(mothers) < len(drawn):  # A birth that finds nobody stays with the woman drawn.
         found = np.bincount(groups[chosen], minlength=births.max() + 1)
         rest = np.setdiff1d(drawn[rank_within(births) >= found[births]], mothers)
         last = np.full(len(rest), until - population.postpones_departures)
-        able = (readiness(model, rest, last) > 0) & (people.born[rest] <= last - _YOUNGEST * YEAR)
+        able = (weights(rest, last) > 0) & (people.born[rest] <= last - _YOUNGEST * YEAR)
         mothers, born = np.append(mothers, rest[able]), np.append(born, last[able])
     return mothers, born
 

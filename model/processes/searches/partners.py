@@ -21,13 +21,16 @@ class _Sought(NamedTuple):
     sex: int
     willing: Floats
     """By age: the chance that one who is asked agrees."""
+    kinds: Ints
+    unlike: float
+    """The chance that a seeker takes someone of another kind."""
 
 
 def find_mates(
     model: World, seekers: Ints, dates: Ints, sex: int, rng: Generator, willing: Floats = _ANY_AGE
 ) -> Ints:
     """A single adult of this sex for each seeker, or NONE. They look in turn."""
-    people, sought = model.population.people, _Sought(sex, willing)
+    people, sought = model.population.people, _Sought(sex, willing, *model.likeness())
     return _search(people, seekers, dates, sought, crowd_of(model), model.family_rules, rng)
 
 
@@ -63,6 +66,11 @@ def _search(
                     and (
                         not _is_lone_mother(people, other, date)
                         or rng.random() < rules.lone_mothers_chance
+                    )
+                    and (
+                        sought.unlike == 1
+                        or sought.kinds[seeker] == sought.kinds[other]
+                        or rng.random() < sought.unlike
                     )
                     and not are_close_kin(people.mother, people.father, seeker, other)
                 ):

@@ -1,0 +1,113 @@
+"""People's columns as their users see them: numbers, labels, and groups of equal value."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..base.errors import InputError, unknown
+from ..base.units import NONE, SEXES, Ints
+from .state import State
+from .state.people import STATUSES
+
+_BUILT_IN_LABELS = {"sex": SEXES, "status": STATUSES}
+_BUILT_IN = (*_BUILT_IN_LABELS, "town", "parity")
+_MOST_GROUPS = 200
+NO_VALUE = "(none)"
+
+
+class Grouping(NamedTuple):
+    codes: Ints
+    """For everyone who has lived: a position in `labels`."""
+    labels: list[str]
+
+
+def labels_of(state: State, name: str) -> list[str] | None:
+    """What a column's codes stand for, or None if it holds numbers."""
+    return list(_BUILT_IN_LABELS[name]) if name in _BUILT_IN_LABELS else state.labels.get(name)
+
+
+def has_column(state: State, name: str) -> bool:
+    return name in _BUILT_IN or name in state.own_columns or name in state.labels
+
+
+def check_column(state: State, name: str) -> None:
+    if not has_column(state, name):
+        known = [*_BUILT_IN, *state.own_columns, *state.labels]
+        hint = f"Choose from {', '.join(known)}, or call add_column first."
+        raise unknown("column", name, known, hint)
+
+
+def read(state: State, name: str, ids: Ints) -> NDArray[Any]:
+    """Labels come as text, with None where there is none."""
+    check_column(state, name)
+    values, labels = state.people[name][ids], labels_of(state, name)
+    return values if labels is None else np.array([*labels, None], object)[values]
+
+
+def write(state: State, name: str, ids: Ints, values: Any) -> None:
+    """One value for all, or one each. A column takes new labels, and widens to hold fractions."""
+    state.store(name, ids, fitting(state, name, values, len(ids)))
+
+
+def fitting(state: State, name: str, values: Any, count: int) -> Any:
+    """Values that one of a user's columns can take, as an array or a Categorical."""
+    check_column(state, name)
+    if name in _BUILT_IN:
+        raise InputError(f"The column {name} changes only through model.population's operations.")
+    values = typed(values, count, f"The column {name}", name in state.labels)
+    if name not in state.labels and isinstance(values, pd.Categorical):
+        raise InputError(f"The column {name} holds numbers, and cannot take text.")
+    return values
+
+
+def typed(values: Any, count: int, whose: str, is_text: bool = False) -> Any:
+    """So many numbers or truth values as an array, or so many labels as a Categorical."""
+    given = np.asarray(values, None if hasattr(values, "dtype") else object)
+    if given.shape not in ((), (count,)):
+        raise InputError(
+            f"{whose} needs one value for all, or one for each of {count:,} people, not an array "
+            f"of shape {given.shape}."
+        )
+    each = pd.Series(np.atleast_1d(given))
+    kind = pd.api.types.infer_dtype(each)
+    if kind == "string" or (is_text and each.isna().all()):
+        labels = pd.Categorical(each, pd.Index(each.dropna().unique(), dtype=object))
+        return labels if given.ndim else labels.repeat(count)
+    numbers = each.infer_objects().to_numpy()
+    if is_text or (len(numbers) and numbers.dtype.kind not in "biuf"):
+        wanted = "labels, as text" if is_text else "numbers, True or False, or else only text"
+        odd = next((v for v in each.tolist() if v is None), each.tolist()[0])
+        raise InputError(f"{whose} takes {wanted}, and cannot take values such as {odd!r}.")
+    return np.broadcast_to(numbers if len(numbers) else np.empty(0, bool), count)
+
+
+def grouping(state: State, name: str) -> Grouping:
+    """Everyone by their value in a column. The departed keep the value with which they went."""
+    check_column(state, name)
+    values, labels = state.people[name], labels_of(state, name)
+    if name == "town":
+        values, ends = values.copy(), state.events.of_kind("death", "emigration")
+        values[state.events.person[ends]] = state.events.town[ends]
+        towns = state.town_map.towns
+        values = np.where(values == NONE, NONE, towns.searchsorted(values))
+        labels = [str(town) for town in towns]
+    if labels is None:
+        values, found = pd.factorize(values, sort=True)
+        if len(found) > _MOST_GROUPS:
+            raise InputError(
+                f"The column {name} has {len(found):,} different numbers, which is too many for "
+                "groups. Add a column that puts them in bands."
+            )
+        labels = [label_for(each) for each in found.tolist()]
+    if (values == NONE).any():
+        return Grouping(np.where(values == NONE, len(labels), values), [*labels, NO_VALUE])
+    return Grouping(values.astype(np.intp), list(labels))
+
+
+def label_for(value: Any) -> str:
+    """As a scenario file would have it: true, 2 and 2.5."""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

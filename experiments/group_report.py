@@ -1,0 +1,61 @@
+"""A run's results for each column in `group_by`: its tables, and their part of the report."""
+
+import pandas as pd
+
+from ..model import TownModel
+from .reports import COLOURS, Section
+
+_YEARS_MEASURED = 10
+_SHOWN = ["total_fertility", "life_expectancy_women", "life_expectancy_men", "mean_household_size"]
+_SHOWN += ["old_without_children", "old_without_close_kin", "old_unknown"]
+
+
+def group_tables(model: TownModel) -> dict[str, pd.DataFrame]:
+    """Each begins with `column` and `group`, so that no name of a user's becomes a file's."""
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for column in model.settings.group_by:
+        groups = model.by(column)
+        tables = {
+            "series": groups.series(),
+            "pyramids": groups.pyramids(),
+            "indicators": groups.indicators(_YEARS_MEASURED)
+            .join(groups.kin_shares())
+            .reset_index(),
+            "kin": groups.kin_by_age(),
+        }
+        for name, table in tables.items():
+            table.insert(0, "column", column)
+            parts.setdefault(name, []).append(table)
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def group_sections(model: TownModel) -> list[Section]:
+    return [_section(model, column) for column in model.settings.group_by]
+
+
+def _section(model: TownModel, column: str) -> Section:
+    groups, section = model.by(column), Section(f"By {column}")
+    series, pyramids = groups.series(), groups.pyramids()
+    sizes = pyramids.groupby("group", sort=False)["people"].sum()
+    drawn = [label for label in sizes.index if label in sizes.nlargest(len(COLOURS))]
+    section.paragraphs.append(
+        f"Fertility and life expectancy are from up to {_YEARS_MEASURED} years' events. They count "
+        "people in the group that they were in last, so they mislead where people change groups."
+    )
+    if len(drawn) < len(sizes):
+        section.paragraphs.append(f"The charts show the {len(drawn)} largest groups.")
+    with section.chart(f"Population by {column}", "Year", "People") as axes:
+        for label in drawn:
+            rows = series[series["group"] == label]
+            axes.plot(rows["year"], rows["population"], label=f" {label}")  # "_x" would be hidden.
+        axes.set_ylim(bottom=0)
+        axes.locator_params("x", integer=True, nbins=6)
+    with section.chart(f"Ages by {column}", "Age (years)", "People in five years of age") as axes:
+        for label in drawn:
+            by_age = pyramids[pyramids["group"] == label].groupby("age", sort=False)["people"].sum()
+            axes.plot([5 * n + 2.5 for n in range(len(by_age))], by_age, label=f" {label}")
+        axes.set_ylim(bottom=0)
+    table = groups.indicators(_YEARS_MEASURED).join(groups.kin_shares()).filter(_SHOWN).round(3)
+    table = table.astype(object).where(table.notna(), "").assign(people=sizes).reset_index()
+    section.tables.append(table.rename(columns=lambda name: name.replace("_", " ").capitalize()))
+    return section

@@ -1,0 +1,127 @@
+"""Results for each value of a column."""
+
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...agents.population import Population
+from ...agents.values import grouping, has_column
+from ...base.errors import InputError
+from ...base.units import SEXES, YEAR, Mask
+from .frames import EVENT_COLUMNS, PYRAMID_GROUPS, pyramid
+from .kin import KinMeasures
+
+_COUNTS = ["population", *EVENT_COLUMNS]
+
+
+class GroupLog:
+    """Each group's size and events by year. People change groups, so it is kept as the run goes."""
+
+    def __init__(self, state: dict[str, Any] | None = None) -> None:
+        self.by_column: dict[str, Any] = deepcopy(state or {})
+        """How many events it has seen, and for each year its date and each label's _COUNTS."""
+
+    def collect(self, population: Population, columns: tuple[str, ...], is_first: bool) -> None:
+        """Taking a row again adds only what is new. A column still to be added is passed over."""
+        events, today = population.events, population.today
+        self.by_column = {name: log for name, log in self.by_column.items() if name in columns}
+        for column in (name for name in columns if has_column(population, name)):
+            codes, labels = grouping(population, column)
+            log = self.by_column.setdefault(
+                column, {"seen": 0 if is_first else events.rows, "years": []}
+            )
+            new, log["seen"] = np.arange(log["seen"], events.rows), events.rows
+            counted = [population.living()]
+            for kind in EVENT_COLUMNS.values():
+                rows = new[events.kind[new] == list(events.totals).index(kind)]
+                counted.append((events.other if kind == "birth" else events.person)[rows])
+            counts = np.transpose([np.bincount(codes[ids], None, len(labels)) for ids in counted])
+
+            years, so_far = log["years"], {}
+            if years and -years[-1][0] // YEAR == -today // YEAR:
+                so_far = {label: [0, *row[1:]] for label, row in years.pop()[1].items()}
+            for label, row in zip(labels, counts, strict=True):
+                so_far[label] = (row + so_far.get(label, 0)).tolist()
+            years.append([today, so_far])
+
+    def series(self, column: str) -> pd.DataFrame:
+        if column not in self.by_column:
+            raise InputError(
+                f"A series by {column} is recorded as the run goes. Set group_by={column!r}."
+            )
+        years = self.by_column[column]["years"]
+        labels = dict.fromkeys(k for _, rows in years for k, row in rows.items() if any(row))
+        table = pd.DataFrame(
+            [
+                [label, date / YEAR, *rows.get(label, [0] * len(_COUNTS))]
+                for label in labels
+                for date, rows in years
+            ],
+            columns=["group", "year", *_COUNTS],
+        )
+        return table.astype({"year": int}) if (table["year"] % 1 == 0).all() else table
+
+
+class Groups:
+    """`model.by(column)`. People count in the group that they are in now, or were in last."""
+
+    def __init__(
+        self,
+        population: Population,
+        column: str,
+        log: GroupLog,
+        measure: Callable[[float, Mask], dict[str, float]],
+    ) -> None:
+        self._population, self._column, self._log, self._measure = population, column, log, measure
+        grouping(population, column)  # Refuses what cannot be grouped.
+
+    def series(self) -> pd.DataFrame:
+        """By group and year, for a column in `group_by`. A birth counts in its mother's group."""
+        return self._log.series(self._column)
+
+    def pyramids(self) -> pd.DataFrame:
+        """The living by group, sex and five-year age group."""
+        rows = [
+            (label, sex, age, people)
+            for label, members in self._members()
+            for sex, counts in zip(SEXES, pyramid(self._population, members), strict=True)
+            for age, people in zip(PYRAMID_GROUPS, counts, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["group", "sex", "age", "people"])
+
+    def indicators(self, years: float = 5) -> pd.DataFrame:
+        """A row for each group. Its households are those in which it has a member."""
+        return _by_group({label: self._measure(years, each) for label, each in self._members()})
+
+    def kin(self) -> dict[str, KinMeasures]:
+        """Each group's `model.kin`. Their kin count whatever group those are in."""
+        return {label: KinMeasures(self._population, each) for label, each in self._members()}
+
+    def kin_shares(self) -> pd.DataFrame:
+        """A row of `kin.shares()` for each group."""
+        return _by_group({label: kin.shares() for label, kin in self.kin().items()})
+
+    def kin_by_age(self) -> pd.DataFrame:
+        """By group and age: `kin.by_age()`, and the shares who have lost parents."""
+        tables = {
+            label: kin.by_age().join(kin.orphanhood().add_prefix("lost_"))
+            for label, kin in self.kin().items()
+        }
+        return pd.concat(tables or {"": pd.DataFrame()}, names=["group", "age"]).reset_index()
+
+    def _members(self) -> Iterator[tuple[str, Mask]]:
+        """The groups that have had anyone since the start."""
+        people = self._population.people
+        codes, labels = grouping(self._population, self._column)
+        departed = self._population.events.of_kind("death", "emigration")
+        for code in np.union1d(
+            codes[people.alive], codes[self._population.events.person[departed]]
+        ):
+            yield labels[code], codes == code
+
+
+def _by_group(rows: dict[str, dict[str, float]]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="group"))

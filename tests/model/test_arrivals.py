@@ -1,0 +1,90 @@
+import pandas as pd
+import pytest
+
+from kintown.model import InputError, Process, TownModel
+from tests.helpers import assert_same_run
+from tests.invariants import check_columns
+
+FAMILY = pd.DataFrame(
+    {
+        "id": [2, 0, 1],
+        "sex": ["female", "male", "female"],
+        "age": [30, 32, 4],
+        "household": "a",
+        "partner": [0, 2, None],
+        "mother": [None, None, 2],
+        "father": [None, None, 0],
+        "origin": ["north", "south", "north"],
+    }
+)
+
+
+def town(**settings):
+    model = TownModel(initial_population=100, history=0, end=2023, rng=1, **settings)
+    model.add_column("origin", "here", at_birth="mother", on_arrival="abroad")
+    model.add_column("savings", 10, on_arrival=0)
+    return model
+
+
+def test_a_table_arrives_row_by_row_with_its_links():
+    model = town(migration_scale=0)
+    model.step()
+    mother, father, child = map(model.person, model.add_people(FAMILY, town=77))
+    assert (mother.partner, child.mother, child.father) == (father, mother, father)
+    assert [(p.age, p.origin, p.savings) for p in (father, child)] == [
+        (32, "south", 0),
+        (4, "north", 0),
+    ]
+    assert (child.household.size, child.town) == (3, 77)
+    assert not model.kin.known("siblings", [mother.id]).any()
+    model.run_model()
+    check_columns(model)
+    assert model.series()["immigrants"].tolist() == [0, 0, 3, 0]
+
+
+def test_sex_and_age_are_enough():
+    model = town()
+    ids = model.add_people(FAMILY[["sex", "age"]][:2])
+    assert [model.person(id).household.size for id in ids] == [1, 1]
+    assert set(model.column("origin", ids)) == {"abroad"}
+
+
+@pytest.mark.parametrize("order", ["ageing-first", "calendar", "refuge,ageing", "split-fertility"])
+def test_a_count_arrives_within_a_step(order):
+    class Refuge(Process):
+        name = "refuge"
+
+        def run(self, model):
+            ids = model.add_people(40, origin="refuge", town=77)
+            assert set(model.column("town", ids)) == {77}
+            assert set(model.column("origin", ids)) == {"refuge"}
+
+    model = town(processes=Refuge(), order=order, migration_scale=0)
+    model.run_model()
+    check_columns(model)
+    assert model.series()["immigrants"].tolist() == [0, 40, 40, 40]
+
+
+@pytest.mark.parametrize(
+    ("people", "message"),
+    [
+        (FAMILY.assign(mother=[None, None, 0]), "row .*mother is of the other sex"),
+        (FAMILY.assign(mother=[None, None, 9]), "row .*mother is nobody's id"),
+        (FAMILY.assign(partner=[0, None, None]), "row .*does not name them back"),
+        (FAMILY.assign(age=[30, -1, 4]), "row .*age must be"),
+        (FAMILY.assign(town=[77, 77, 76]), "another town"),
+        (FAMILY.assign(town=0), "not a town"),
+        (FAMILY.assign(savings="many"), "savings holds numbers"),
+        (FAMILY.assign(orign="x"), "Did you mean 'origin'"),
+        (FAMILY.drop(columns="sex"), "sex"),
+        (-1, "whole number"),
+        (2.5, "whole number"),
+    ],
+)
+def test_impossible_people_leave_the_run_as_it_was(people, message):
+    model, untouched = town(), town()
+    with pytest.raises(InputError, match=f"add_people: .*{message}"):
+        model.add_people(people)
+    for each in (model, untouched):
+        each.add_people(5)
+    assert_same_run(model, untouched)
