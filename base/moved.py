@@ -27,6 +27,10 @@ _MOVES = [
     ("data.sources.uk.", "data.demography.family_rules.", "separation leaving_home moving"),
     ("model.processes.moving.", "model.processes.", "LeavingHome Sharing"),
     ("model.processes.partnering.", "model.processes.", "Separation"),
+    ("server.session.", "server.choices.", "MOST_PEOPLE MOST_YEARS MOST_STEPS"),
+    ("server.session.", "server.room.", "MEMORY_GB"),
+    ("server.stories.", "server.tree.", "family_tree"),
+    ("server.stories.", "server.names.", "first_name name"),
 ]
 MOVED = {
     f"kintown.{old}{name.partition('>')[0]}": f"kintown.{new}{name.rpartition('>')[2]}"

@@ -1,14 +1,20 @@
 """Who will have family in old age: a fall in fertility takes decades to reach the old."""
 
 from kintown.experiments.lessons import OLD_AGE
+from kintown.experiments.lessons.compare import FAMILY_REPORTERS, compare
 from kintown.model import TownModel
-from kintown.model.measures.reporters import old_without_children, old_without_close_kin
 
-reporters = {"no_child": old_without_children, "no_close_kin": old_without_close_kin}
-model = TownModel(**OLD_AGE.settings, model_reporters=reporters)
-model.run_model()
-shares = model.series().set_index("year")[list(reporters)]
+kin = {}
+
+
+def count_kin(variant: str, model: TownModel) -> None:
+    kin[variant] = model.kin.by_age(["siblings", "cousins"], width=200).iloc[0]
+
+
+settings = OLD_AGE.settings | {"model_reporters": FAMILY_REPORTERS}
+runs = compare(settings, OLD_AGE.variants, OLD_AGE.seeds, on_finished=count_kin)
+shares, births = (runs.pivot_table(name, "year", "variant") for name in ("no_child", "births"))
 
 print(OLD_AGE.question)
-print(shares[::20].round(2))
+print(shares[::10].round(2))
 print(OLD_AGE.explanation)

@@ -1,5 +1,6 @@
 """ECharts options from plain numbers."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ INK = "#1c2733"
 _BLUES = ["#e3eef8", "#6baed6", "#08306b"]
 _DASHES = ("solid", "solid", "dashed", "dashed", "dotted", "dotted")
 """Colour is never the only cue."""
+_SIDES = (("men", MALE, -1), ("women", FEMALE, 1))
+_UNSIGNED = "{unsigned}"  # chart.vue makes this a formatter that drops the sign.
 
 
 def chart(**options: Any) -> Option:
@@ -22,25 +25,38 @@ def chart(**options: Any) -> Option:
     return base | {"textStyle": {"color": INK, "fontSize": 14}} | options
 
 
-def _axis(name: str, gap: int = 28, **options: Any) -> Option:
-    labels = {"fontSize": 13, "color": INK, "hideOverlap": True, "margin": 10}
-    labels |= options.pop("axisLabel", {})
+def _axis(name: str, gap: int = 26, **options: Any) -> Option:
+    labels = {"fontSize": 13, "color": INK, "hideOverlap": True} | options.pop("axisLabel", {})
     return {"name": name, "nameLocation": "middle", "nameGap": gap, "axisLabel": labels, **options}
 
 
+def _upright(name: str, **options: Any) -> Option:
+    """Its name stands above it, where it takes none of a narrow chart's width."""
+    style = {"align": "left", "fontSize": 13, "padding": [0, 0, 0, -24]}
+    return _axis(name, 12, nameLocation="end", nameTextStyle=style, **options)
+
+
+def _grid(bottom: int = 22) -> Option:
+    return {"left": 10, "right": 18, "top": 30, "bottom": bottom, "containLabel": True}
+
+
 def _legend(names: Iterable[str]) -> Option:
-    """Couples' events would crowd the births and deaths, so they wait for a click."""
-    layout = {"top": 0, "itemGap": 10, "itemWidth": 20, "textStyle": {"fontSize": 13}}
-    return {"data": list(names), "selected": {"marriages": False, "divorces": False}, **layout}
+    """The page draws it, as buttons. Couples' events would crowd the rest, so they start hidden."""
+    names, hidden = list(names), {"marriages": False, "divorces": False}
+    return {"show": False, "data": names if len(names) > 1 else [], "selected": hidden}
 
 
 def _numbers(values: Iterable[float]) -> list[float | None]:
-    return [None if np.isnan(value) else round(float(value), 3) for value in values]
+    return [round(float(value), 3) if math.isfinite(value) else None for value in values]
+
+
+def _by_year(points: Iterable[tuple[float, float]]) -> list[list[Any]]:
+    return [[f"{x:g}", round(float(y), 3) if math.isfinite(y) else None] for x, y in points]
 
 
 def _short(value: float) -> str:
-    if value > 9999:
-        return f"{value / 1000:.0f}k"
+    if value > 999:
+        return f"{value / 1000:.0f}k" if value > 9949 else f"{value / 1000:.1f}k"
     return f"{value:.3g}" if value < 100 else f"{value:.0f}"
 
 
@@ -69,7 +85,7 @@ def town_map(
     cells = [cell(town) for town in sorted(towns.tolist(), key=lambda town: town == chosen)]
     small = {"fontSize": 13, "fontWeight": "normal"}
     return chart(
-        grid={"left": 2, "right": 2, "top": 22, "bottom": 48},
+        grid={"left": 2, "right": 2, "top": 22, "bottom": 34},
         title={"text": "↑ North", "textStyle": small, "right": 0},
         xAxis={"type": "category", "data": list(range(COLUMNS)), "show": False},
         yAxis={"type": "category", "data": list(range(ROWS)), "show": False, "inverse": True},
@@ -79,41 +95,51 @@ def town_map(
             "text": [f"more {unit}", "less"],
             "orient": "horizontal",
             "left": "center",
-            "itemHeight": 70,
+            "itemHeight": 50,
             "hoverLink": False,
             "inRange": {"color": _BLUES},
         },
-        series={"type": "heatmap", "label": {"show": True, "fontSize": 12}, "data": cells},
+        series={"type": "heatmap", "label": {"show": True, "fontSize": 11}, "data": cells},
         tooltip={"confine": True},
     )
 
 
-def pyramid(counts: Ints, first: Ints, first_year: int) -> Option:
-    """Two plots back to back, so that neither axis shows negative people."""
-    widest, series = max(int(counts.max()), int(first.max()), 1), []
-    for side, (name, sex) in enumerate([("men", MALE), ("women", FEMALE)]):
-        on_side = {"xAxisIndex": side, "yAxisIndex": side}
-        bars = {"type": "bar", "name": name, "barCategoryGap": "12%", "color": COLOURS[side]}
-        outline = {"type": "line", "name": str(first_year), "symbol": "none", "color": INK}
-        series += [bars | on_side | {"data": counts[sex].tolist()}]
-        series += [outline | on_side | {"data": first[sex].tolist(), "lineStyle": {"width": 1.5}}]
-    ages = {"type": "category", "data": PYRAMID_GROUPS, "axisTick": {"show": False}}
-    people = {"max": widest, "splitNumber": 2, "minInterval": 1}
-    labels = {"showMaxLabel": False}
+def pyramid(
+    counts: Ints | Floats, first: Ints | Floats, first_year: int, unit: str = "People"
+) -> Option:
+    """With the outline of the `first`."""
+    series = []
+    for side, (name, sex, sign) in enumerate(_SIDES):
+        bars = {"type": "bar", "stack": "ages", "barCategoryGap": "12%", "color": COLOURS[side]}
+        series.append(bars | {"name": name, "data": _numbers(sign * counts[sex])})
+    series += _outline(str(first_year), first, INK, "solid")
+    return _back_to_back(series, unit)
+
+
+def outlines(pyramids: Mapping[str, Floats], unit: str) -> Option:
+    styled = zip(pyramids.items(), COLOURS, _DASHES, strict=False)
+    return _back_to_back([s for each, *style in styled for s in _outline(*each, *style)], unit)
+
+
+def _outline(name: str, counts: Any, colour: str, dash: str) -> list[Option]:
+    style = {"symbol": "none", "color": colour, "lineStyle": {"width": 2, "type": dash}}
+    line = {"type": "line", "name": name, **style}
+    return [line | {"data": _numbers(sign * counts[sex])} for _, sex, sign in _SIDES]
+
+
+def _back_to_back(series: list[Option], unit: str) -> Option:
+    """Men are negative on one axis, so both sexes have one scale at any width."""
+    widest = max(abs(value or 0) for each in series for value in each["data"]) or 1
+    power = 10 ** math.floor(math.log10(widest / 2))
+    half = round(math.ceil(widest / 2 / power) * power, 6)
+    scale = {"min": -2 * half, "max": 2 * half, "interval": half}
+    ages = {"axisTick": {"show": False}, "axisLine": {"show": False, "onZero": False}}
     return chart(
-        legend=_legend(["men", "women", str(first_year)]),
-        grid=[
-            {"left": 72, "right": "40%", "top": 32, "bottom": 46},
-            {"left": "60%", "right": 6, "top": 32, "bottom": 46},
-        ],
-        xAxis=[
-            _axis("Men", inverse=True, axisLabel=labels, **people),
-            _axis("Women", gridIndex=1, axisLabel=labels, **people),
-        ],
-        yAxis=[
-            _axis("Age (years)", 56, axisLine={"show": False, "onZero": False}, **ages),
-            ages | {"gridIndex": 1, "show": False},
-        ],
+        legend=_legend(dict.fromkeys(each["name"] for each in series)),
+        grid=_grid(),
+        tooltip={"trigger": "axis", "confine": True, "valueFormatter": _UNSIGNED},
+        xAxis=_axis(f"← men   {unit}   women →", axisLabel={"formatter": _UNSIGNED}, **scale),
+        yAxis=_upright("Age (years)", type="category", data=PYRAMID_GROUPS, **ages),
         series=series,
     )
 
@@ -130,17 +156,18 @@ def over_time(
     """Lines by year. `marks` are labelled moments, and `bands` give each line's low and high."""
     series: list[Option] = []
     for number, (name, points) in enumerate(lines.items()):
-        data = [[f"{year:g}", *_numbers([value])] for year, value in points]
+        data = _by_year(points)
         colour, dash = (INK, "dotted") if name in dotted else (COLOURS[number], _DASHES[number])
         style = {"lineStyle": {"type": dash, "width": 2.5}, "color": colour}
         symbols = {"symbol": "circle", "showSymbol": len(data) < 2}
         series.append({"type": "line", "name": name, "data": data, **symbols, **style})
     for number, (name, rows) in enumerate((bands or {}).items()):
         rows, colour = list(rows), COLOURS[number]
-        hidden = {"type": "line", "stack": name, "stackStrategy": "all", "symbol": "none"}
+        hidden = {"type": "line", "name": name, "stack": name, "stackStrategy": "all"}
+        hidden |= {"symbol": "none", "silent": True}
         hidden |= {"lineStyle": {"opacity": 0}, "tooltip": {"show": False}, "color": colour}
-        series.append(hidden | {"data": [[f"{year:g}", low] for year, low, _ in rows]})
-        widths = [[f"{year:g}", high - low] for year, low, high in rows]
+        series.append(hidden | {"data": _by_year((year, low) for year, low, _ in rows)})
+        widths = _by_year((year, high - low) for year, low, high in rows)
         series.append(hidden | {"data": widths, "areaStyle": {"opacity": 0.2}})
     if marks:
         halo = {"textBorderColor": "white", "textBorderWidth": 3}
@@ -153,14 +180,14 @@ def over_time(
             "data": moments,
         }
     span = years[1] - years[0]
-    every = next(step for step in (1, 2, 5, 10, 20, 50, 100) if span <= 6 * step)
+    every = next(step for step in (1, 2, 5, 10, 20, 50, 100) if span <= 5 * step)
     all_years = [str(year) for year in range(years[0], years[1] + 1)]
     labels = {"interval": every - 1}
     return chart(
         legend=_legend(lines),
-        grid={"left": 76, "right": 20, "top": 34 if len(lines) < 4 else 50, "bottom": 44},
-        xAxis=_axis("Year", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
-        yAxis=_axis(unit, 60, scale=not from_zero, splitNumber=4),
+        grid=_grid(bottom=2),
+        xAxis=_axis("", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
+        yAxis=_upright(unit, scale=not from_zero, splitNumber=3),
         series=series,
     )
 
@@ -169,16 +196,17 @@ def by_category(
     labels: Sequence[str], values: Mapping[str, Iterable[float]], x: str, y: str, kind: str = "bar"
 ) -> Option:
     series = []
-    for (name, each), dash in zip(values.items(), _DASHES, strict=False):
+    for (name, each), colour, dash in zip(values.items(), COLOURS, _DASHES, strict=False):
         style = {"type": kind, "symbol": "none", "lineStyle": {"type": dash, "width": 2.5}}
-        series.append({"name": name, "data": _numbers(each), **style})
-    wrapped = {"interval": 0, "width": 80, "overflow": "break", "lineHeight": 15}
-    text, gap, bottom = (wrapped, 42, 58) if len(labels) < 9 else ({}, 28, 44)
+        series.append({"name": name, "data": _numbers(each), "color": colour, **style})
+    # Words are too wide to stand side by side on a phone, so their bars lie down.
+    are_words = max(map(len, labels), default=0) > 5
+    categories = {"type": "category", "data": list(labels)}
     return chart(
-        legend=_legend(values) | {"show": len(values) > 1},
-        grid={"left": 64, "right": 12, "top": 50 if len(values) > 3 else 30, "bottom": bottom},
-        xAxis=_axis(x, gap, type="category", data=list(labels), axisLabel=text),
-        yAxis=_axis(y, 48, splitNumber=4),
+        legend=_legend(values),
+        grid=_grid() | ({"top": 4} if are_words else {}),
+        xAxis=_axis(y, splitNumber=3) if are_words else _axis(x, **categories),
+        yAxis=_axis("", inverse=True, **categories) if are_words else _upright(y, splitNumber=4),
         series=series,
     )
 
@@ -186,9 +214,9 @@ def by_category(
 def against_diagonal(points: Floats, x: str, y: str) -> Option:
     most = float(points.max(initial=1))
     return chart(
-        grid={"left": 76, "right": 24, "top": 12, "bottom": 44},
+        grid=_grid(),
         xAxis=_axis(x, splitNumber=4),
-        yAxis=_axis(y, 60, splitNumber=4),
+        yAxis=_upright(y, splitNumber=4),
         series=[
             {"type": "line", "data": [[0, 0], [most, most]], "color": "#9aa6b2", "symbol": "none"},
             {"type": "scatter", "data": points.tolist(), "color": COLOURS[0], "symbolSize": 7},

@@ -1,16 +1,30 @@
 """A finished comparison, ready to draw."""
 
+import json
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
-from ..experiments.lessons.compare import compare
+from ..base.errors import InputError
+from ..base.units import Floats
+from ..experiments.lessons.compare import FAMILY_REPORTERS, compare
 from ..model import TownModel
+from ..model.measures.kin import USUAL_KINDS
+from .choices import MOST_STEPS, SCALES, check
+from .room import ROOM, Report
 
 NO_THIRD = "(none)"
+BASELINE: dict[str, dict[str, Any]] = {
+    "baseline": {**dict.fromkeys(SCALES, 1), "changes": ()},
+    "my run": {},
+}
+_MOST_STEPS_IN_ALL = 6 * MOST_STEPS
+_KIN_SAMPLE = 5_000  # Enough for a smooth chart, and quick at any size.
 
 
 def form_for(orders: Sequence[str]) -> dict[str, Any]:
@@ -19,11 +33,21 @@ def form_for(orders: Sequence[str]) -> dict[str, Any]:
     return form | {f"{letter} rates": "as set" for letter in "ABC"} | {"Seeds": 3}
 
 
+def kin_by_age(model: TownModel, width: int = 5) -> pd.DataFrame:
+    people = model.population.living()
+    return model.kin.by_age(USUAL_KINDS, width, people[:: 1 + len(people) // _KIN_SAMPLE])
+
+
 @dataclass(frozen=True)
 class Comparison:
     runs: pd.DataFrame
     phases: dict[str, list[str]]
     projection: tuple[str, list[tuple[int, float]]] | None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Those that the variants share."""
+    pyramids: dict[str, Floats] = field(default_factory=dict)
+    """This and `kin` are at the end, as means over the seeds."""
+    kin: dict[str, "pd.Series[float]"] = field(default_factory=dict)
 
     @property
     def common_end(self) -> list[str]:
@@ -39,14 +63,45 @@ class Comparison:
         seeds: int,
         on_progress: Callable[[float], None],
     ) -> Self:
-        """Every variant is checked before the first is run."""
-        phases, sources = {}, None
-        for name, variant in variants.items():
-            model = TownModel(**{**shared, **variant})
-            phases[name], sources = [str(phase) for phase in model.order.phases], model.sources
-        runs = compare(shared, variants, seeds, on_progress)
-        years = sorted(set(runs["year"]))
-        if sources is None or not sources.country:
-            return cls(runs, phases, None)
-        line = list(zip(years, sources.projected(years), strict=True))
-        return cls(runs, phases, (sources.country.projector, line))
+        """Every variant is checked before the first is run. Identical requests share a result."""
+        asked = [sorted(shared.items()), list(variants.items()), seeds]
+        key = json.dumps(asked, default=str)
+        return ROOM.once(key, lambda report: cls._run(shared, variants, seeds, report), on_progress)
+
+    @classmethod
+    def _run(
+        cls,
+        shared: Mapping[str, Any],
+        variants: Mapping[str, Mapping[str, Any]],
+        seeds: int,
+        report: Report,
+    ) -> Self:
+        plans = {name: check({**shared, **variant}) for name, variant in variants.items()}
+        if seeds * sum(plan.clock.steps for plan in plans.values()) > _MOST_STEPS_IN_ALL:
+            raise InputError(
+                f"A comparison takes up to {_MOST_STEPS_IN_ALL:,} steps in all. Choose fewer "
+                "Seeds, an earlier To year or a longer Step."
+            )
+        pyramids, kin = defaultdict(list), defaultdict(list)
+
+        def keep(name: str, model: TownModel) -> None:
+            pyramids[name].append(model.pyramid())
+            kin[name].append(kin_by_age(model, width=200).reindex([0]).iloc[0])
+
+        runs = compare(
+            {**shared, "model_reporters": FAMILY_REPORTERS}, variants, seeds, report, keep
+        )
+        runs = runs[runs["year"] % 1 == 0]
+        sources, projection = next(iter(plans.values())).sources, None
+        if sources.country:
+            years = sorted(set(map(int, runs["year"])))
+            line = list(zip(years, sources.projected(years), strict=True))
+            projection = (sources.country.projector, line)
+        return cls(
+            runs,
+            {name: list(map(str, plan.order.phases)) for name, plan in plans.items()},
+            projection,
+            dict(shared),
+            {name: np.mean(each, axis=0) for name, each in pyramids.items()},
+            {name: pd.DataFrame(each).mean() for name, each in kin.items()},
+        )

@@ -2,103 +2,92 @@
 
 import io
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any, get_args
 
 import solara
 
-from ..base.errors import InputError
 from ..base.folders import write_csv
+from ..data.sources import wpp, wpp_files
 from ..model import Settings
 from ..model.clock import STEPS_A_YEAR
 from ..model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
 from ..model.scenarios import scenario_text
+from .choices import LABELS, SCALES, newest_revision
+from .room import Report
 from .session import Session
-from .widgets import FIELD_STYLE, box
+from .timeline import figure
+from .widgets import Field, box, button
 
 ORDERS = [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS]
-_LABELS = {
-    "preset": "Preset",
-    "country": "Country",
-    "initial_population": "People",
-    "seed": "Seed",
-    "start": "From year",
-    "end": "To year",
-    "order": "Order of events",
-    "clock": "Step",
-    "fertility_scale": "Fertility",
-    "mortality_scale": "Mortality",
-    "marriage_scale": "Partnership",
-    "divorce_scale": "Separation",
-    "migration_scale": "Migration",
-}
-_NO_COUNTRY = "(the preset's)"
-_FIELDS = ("country", "preset", "clock", "order", "initial_population", "seed", "start", "end")
+_NO_COUNTRY, _CENSUS = "(the preset's)", "(your census)"
 _DOWNLOADS = {"Series": "series.csv", "People": "persons.csv", "Scenario": "scenario.toml"}
 
 
-@cache
-def _countries() -> list[str]:
-    from ..data.sources.wpp import country_names
-
-    with suppress(InputError):
-        return [_NO_COUNTRY, "example", *sorted(country_names().values())]
-    return [_NO_COUNTRY, "example"]
-
-
-def dropdown(label: str, items: list[Any], value: Any, on_value: Callable[[Any], None]) -> None:
+def dropdown(
+    label: str, items: list[Any], value: Any, on_value: Callable[[Any], None], **options: Any
+) -> None:
     def choose(chosen: Any) -> None:
         if chosen in items and chosen != value:
             on_value(chosen)
 
-    widget = solara.v.Autocomplete if len(items) > 20 else solara.v.Select
-    widget(label=label, items=items, v_model=value, on_v_model=choose, **FIELD_STYLE)
+    Field(label, value, choose, items=items if value in items else [value, *items], **options)
+
+
+def _help(name: str) -> str:
+    return Settings.model_fields[name].description or ""
 
 
 @solara.component
-def _Number(label: str, value: int, on_value: Callable[[Any], None]) -> None:
-    """Sent on Enter or on leaving the field, so that half-typed numbers start no run."""
-    text, set_text = solara.use_state(str(value))
-    solara.use_effect(lambda: set_text(str(value)), [value])
-    field = solara.v.TextField(label=label, v_model=text, on_v_model=set_text, **FIELD_STYLE)
+def _Scale(session: Session, name: str, percent: int, note: str) -> None:
+    def choose(chosen: int) -> None:
+        session.set(name, chosen / 100)
 
-    def send(_: Any, __: Any, typed: Any) -> None:
-        on_value(str(typed).replace(",", "").strip())
-
-    solara.v.use_event(field, "change", send)
-
-
-@solara.component
-def _Scale(session: Session, name: str, value: float) -> None:
-    percent, set_percent = solara.use_state(round(100 * value))
-    solara.use_effect(lambda: set_percent(round(100 * value)), [value])
-    with box("scale", name, title=Settings.model_fields[name].description or ""):
-        box(text=_LABELS[name])
-        slider = solara.v.Slider(
-            v_model=percent, on_v_model=set_percent, max=200, step=10, dense=True, hide_details=True
-        )
-        box(text=f"{percent}%")
-    solara.v.use_event(slider, "change", lambda _, __, chosen: session.set(name, chosen / 100))
+    slider = {"range": (0, max(percent, 200), 10), "unit": "%", "note": note, "help": _help(name)}
+    Field(LABELS[name], percent, choose, **slider)
 
 
 @solara.component
 def Scales(session: Session) -> None:
     session.version.get()
-    model = session.model
-    for name in _LABELS:
-        if name.endswith("_scale"):
-            value = model.settings.scale(name.removesuffix("_scale"), model.population.today)
-            _Scale(session, name, value)
+    model, now = session.model, session.now
+    notes = {
+        "fertility_scale": f"{figure(now.fertility, 2)} children per woman",
+        "mortality_scale": f"{figure(now.life_expectancy.mean())} years of life",
+    }
+    for name in SCALES:
+        scale = model.settings.scale(name.removesuffix("_scale"), model.population.today)
+        _Scale(session, name, round(100 * scale), notes.get(name, ""))
+
+
+@solara.component
+def _Fetch(session: Session, fetched: solara.Reactive[Any]) -> None:
+    newest = max(wpp_files.REVISIONS)
+
+    def fetch(report: Report) -> int:
+        wpp_files.fetch(revision=newest)
+        report(0.8)
+        return len(wpp.country_names(newest))  # This converts the tables.
+
+    box("quiet", tag="p", text=f"The UN's countries of {newest} are not on this computer.")
+    if session.may_fetch:
+        title = "Fetching the UN's data"
+        button("Fetch them", partial(session.in_background, title, fetch, fetched), small=True)
 
 
 @solara.component
 def Controls(session: Session) -> None:
-    session.settings.get()
-    settings = session.model.settings
+    fetched = solara.use_reactive(0)
+    chosen, revision = session.settings.value, solara.use_memo(newest_revision, [fetched.value])
+    sources = session.model.sources
+    values = dict(sources.settings)
+    if sources.country and sources.country.code:
+        values["country"] = sources.country.name
+    values["country"] = values["country"] or (_CENSUS if values["people"] else _NO_COUNTRY)
+    countries = sorted(wpp.country_names(revision).values()) if revision else []
     choices = {
         "preset": list(get_args(Settings.model_fields["preset"].annotation)),
-        "country": _countries(),
+        "country": [_NO_COUNTRY, "example", *countries],
         "order": ORDERS,
         "clock": [clock for clock in STEPS_A_YEAR if clock != "hour"],
     }
@@ -106,17 +95,18 @@ def Controls(session: Session) -> None:
     def choose(name: str, value: Any) -> None:
         session.set(name, None if value == _NO_COUNTRY else value)
 
-    with box("side"):
+    with box("side", tag="aside"):
         box(tag="h2", text="The run")
         with box("fields"):
-            for name in _FIELDS:
-                label, value = _LABELS[name], getattr(settings, name)
-                width = "wide" if name in ("country", "order") else ""
-                with box(width, title=Settings.model_fields[name].description or ""):
-                    if name in choices:
-                        dropdown(label, choices[name], value or _NO_COUNTRY, partial(choose, name))
-                    else:
-                        _Number(label, value, partial(session.set, name))
+            for name in (name for name in LABELS if name not in SCALES):
+                options = {"help": _help(name), "wide": name in ("country", "order")}
+                label, value, on_value = LABELS[name], values[name], partial(choose, name)
+                if name in choices:
+                    dropdown(label, choices[name], value, on_value, **options)
+                else:
+                    Field(label, str(value), on_value, keys="numeric", **options)
+        if revision != max(wpp_files.REVISIONS):
+            _Fetch(session, fetched)
         box(tag="h2", text="Rates: change them as it runs")
         with box():
             Scales(session)
@@ -125,9 +115,14 @@ def Controls(session: Session) -> None:
             for name, file in _DOWNLOADS.items():
                 with solara.FileDownload(partial(_download, session, name), file):
                     solara.Button(name, small=True, depressed=True)
-        if settings.country and not session.model.sources.town_map.names:
-            note = "The towns are not this country's."
-            box("quiet", tag="p", text=note, style="margin-top: 0.8em")
+        if sources.country and not sources.town_map.names:
+            box("quiet", tag="p", text="The towns are not this country's.")
+        lesson = session.lesson.value
+        known = {*LABELS, "people", "changes", *(lesson.settings if lesson else ())}
+        for name in (name for name in chosen if name not in known):
+            box("quiet", tag="p", text=f"The link also sets {name} to {chosen[name]}.")
+            named = {"aria-label": f"Remove {name}"}
+            button("Remove", partial(session.set, name, None), small=True, attributes=named)
 
 
 def _download(session: Session, what: str) -> str:
@@ -136,6 +131,8 @@ def _download(session: Session, what: str) -> str:
         if what == "Scenario":
             # The census tab's people are the folder that `kintown synth --out people` writes.
             portable = {"memory_limit": None, "people": model.settings.people and "people"}
+            if model.settings.start_seed == model.settings.seed:
+                portable["start_seed"] = None
             return scenario_text(model.settings.model_copy(update=portable))
         write_csv(model.series() if what == "Series" else model.persons(), text)
     return text.getvalue()

@@ -1,6 +1,7 @@
 """One visitor's run, and everything that they can do to it."""
 
 import gc
+import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,14 +13,23 @@ from typing import Any
 from solara import Reactive
 
 from ..base.errors import InputError
-from ..experiments.lessons import OLD_AGE, Lesson
-from ..model import Settings, TownModel
-from ..model.measures.reporters import old_without_children, old_without_close_kin
-from .comparison import Comparison, form_for
+from ..base.moved import keep_old_names
+from ..experiments.lessons import Lesson
+from .choices import FIRST_SETTINGS, LABELS, SCALES, build, changes_text, check, in_full, typed
+from .comparison import BASELINE, Comparison, form_for
+from .room import PeopleFolder, Report
+from .timeline import Snapshot
 
-MOST_PEOPLE, MOST_YEARS, MOST_STEPS, MEMORY_GB = 200_000, 300, 20_000, 1.0
-FIRST_SETTINGS: dict[str, Any] = {"start": 2020, "end": 2100, "seed": 1}
-_REPORTERS = {"no child": old_without_children, "no close kin": old_without_close_kin}
+keep_old_names(__name__)
+
+_WITHIN_A_LESSON = ("seed", "initial_population", "end", *SCALES)
+_REPLACES = {
+    "country": ("people", "order", "revision", "variant", "density"),
+    "preset": ("people",),
+    "initial_population": ("people",),
+}
+"""A new choice of one of these ends the settings that belonged to the last."""
+_SECONDS_TO_RELOAD = 120
 
 
 class Cancelled(Exception):
@@ -27,65 +37,82 @@ class Cancelled(Exception):
 
 
 class Session:
-    """Views read the model while holding `lock`, and redraw when `version` changes."""
+    """Views read the model while holding `lock`, and redraw when `version` changes.
 
-    def __init__(self) -> None:
+    `settings` are only those that the visitor chose, with their changes along the way.
+    """
+
+    def __init__(self, settings: Mapping[str, Any] = FIRST_SETTINGS) -> None:
         self.lock = threading.RLock()
-        self.settings = Reactive(dict(FIRST_SETTINGS))
-        self.model = self._build(FIRST_SETTINGS)
-        self.first_pyramid = self.model.pyramid()
+        self._begin(settings)
+        self.settings = Reactive(dict(settings))
         self.version, self.playing, self.steps_a_second = Reactive(0), Reactive(False), Reactive(5)
         self.tab, self.error = Reactive("Population"), Reactive("")
         self.lesson: Reactive[Lesson | None] = Reactive(None)
+        self.earlier_year: Reactive[int | None] = Reactive(None)
+        """The position in `years` to which the visitor has gone back."""
         self.town: Reactive[int | None] = Reactive(None)
         self.household: Reactive[int | None] = Reactive(None)
         self.person: Reactive[int | None] = Reactive(None)
         self.comparison: Reactive[Comparison | None] = Reactive(None, equals=lambda a, b: a is b)
+        self.compared: tuple[Mapping[str, Mapping[str, Any]], int] = ({}, 0)
+        """The variants and the number of seeds that were last asked for."""
         self.compare_form = Reactive(form_for(["ageing-first", "calendar"]))
         self.census: Reactive[Any] = Reactive(None, equals=lambda a, b: a is b)
         self.uploads: Reactive[dict[str, tuple[str, Path]]] = Reactive({})
         self.work: Reactive[tuple[str, int] | None] = Reactive(None)
         """What long work is under way, and how many percent of it is done."""
+        self.may_fetch = True
+        self._before_lesson: tuple[Mapping[str, Any], object] = (FIRST_SETTINGS, None)
         self._cancel, self._folder = threading.Event(), TemporaryDirectory(prefix="kintown-")
         self.folder = Path(self._folder.name)
 
     def close(self) -> None:
         self._cancel.set()
         self._folder.cleanup()
+        if self.people_folder:  # The tab may only be reloading.
+            keeper = threading.Timer(_SECONDS_TO_RELOAD, id, [self.people_folder])
+            keeper.daemon = True
+            keeper.start()
 
     @contextmanager
     def showing_errors(self) -> Iterator[None]:
-        """Bad input becomes a message in the page, and the run stays as it was."""
+        """An error becomes a message in the page, and the run stays as it was."""
+        self.error.set("")
         try:
             yield
-            self.error.set("")
+        except Cancelled:
+            pass
         except InputError as error:
             message = str(error)
             for name, path in self.uploads.peek().values():
                 message = message.replace(str(path), name)
             self.error.set(message.replace(f"{self.folder}/", ""))
+        except Exception:
+            logging.getLogger("kintown").exception("An action in the dashboard failed.")
+            self.error.set("That did not work, through a fault of Kintown's.")
 
     def set(self, name: str, value: Any) -> None:
         """A scale changes the run as it goes. Any other setting starts a new run."""
         with self.showing_errors():
-            if Settings.names_file(name, str(value)):
-                raise InputError("Files cannot be named here. Upload them under Census.")
-            settings = {**self.settings.peek(), name: value}
-            if name.endswith("_scale") and self.model.steps:
-                with self.lock:
-                    self.model.change(**{name: value})
-                self.redraw()
-            else:
-                self.start(settings)
+            value = None if value is None else typed(name, value)
+            if name in SCALES and self.model.steps:
+                return self._change(name, value)
+            lesson, settings = self.lesson.peek(), self._at_the_start()
+            if lesson and name not in _WITHIN_A_LESSON:
+                lesson, settings = None, {k: v for k, v in settings.items() if k in LABELS}
+            self.start(settings | dict.fromkeys(_REPLACES.get(name, ())) | {name: value})
+            self.lesson.set(lesson)
 
     def start(self, settings: Mapping[str, Any]) -> None:
         settings = {name: value for name, value in settings.items() if value is not None}
-        model = self._build(settings)
-        for choice in (self.person, self.household):
-            choice.set(None)
+        towns = self.model.population.town_map.towns.tolist()
+        self._begin(settings)
         self.playing.set(False)
-        with self.lock:
-            self.model, self.first_pyramid = model, model.pyramid()
+        for choice in (self.person, self.household, self.earlier_year):
+            choice.set(None)
+        if towns != self.model.population.town_map.towns.tolist():
+            self.town.set(None)
         self.settings.set(settings)
         self.redraw()
         gc.collect()  # A Mesa model refers to itself, and its arrays are large.
@@ -93,19 +120,25 @@ class Session:
     def reset(self) -> None:
         """Back to the start, without the changes made along the way."""
         with self.showing_errors():
-            self.start(self.settings.peek())
+            self.start(self._at_the_start())
 
     def step(self) -> None:
-        with self.lock:
-            if not self.stopped_because():
-                try:
-                    self.model.step()
-                except InputError as error:
-                    self.error.set(f"{error} Press Reset to start again.")
-                    self.playing.set(False)
+        try:
+            self.advance()
+        except InputError as error:
+            self.error.set(f"{error} Press Reset to start again.")
+            self.playing.set(False)
         if self.stopped_because():
             self.playing.set(False)
+        self.earlier_year.set(None)
         self.redraw()
+
+    def advance(self) -> None:
+        """A step that is not drawn."""
+        with self.lock:
+            if not self.stopped_because():
+                self.model.step()
+                self._look()
 
     def stopped_because(self) -> str:
         if not self.model.population.size:
@@ -115,27 +148,56 @@ class Session:
     def redraw(self) -> None:
         self.version.set(self.version.peek() + 1)
 
+    def show_person(self, id: int) -> None:
+        """Walking to a relative brings their household and town along."""
+        with self.lock:
+            if not isinstance(id, int) or not 0 <= id < self.model.population.people.rows:
+                return
+            home = self.model.person(id).household
+            place = (home.id, home.town) if home else None
+        self.person.set(id)
+        if place:
+            self.household.set(place[0])
+            self.town.set(place[1])
+
     def open(self, lesson: Lesson) -> None:
-        self.cancel()
-        self.start(lesson.settings)
-        self.lesson.set(lesson)
-        self.error.set("")
-        if lesson.variants:
-            self.tab.set("Compare")
-            self.compare_form.set(form_for([each["order"] for each in lesson.variants.values()]))
-            self.compare(lesson.variants, seeds=3)
-        else:
-            self.tab.set("Kin" if lesson is OLD_AGE else "Population")
-            self.playing.set(True)
+        with self.showing_errors():
+            before = self._at_the_start(), self.people_folder
+            self.cancel()
+            self.start(lesson.settings)
+            if not self.lesson.peek():
+                self._before_lesson = before
+            self.lesson.set(lesson)
+            self.tab.set("Compare" if lesson.variants else "Population")
+            if lesson.variants:
+                self.compare(lesson.variants, lesson.seeds)
+            else:
+                self.playing.set(True)
+
+    def close_lesson(self) -> None:
+        """Back to the settings from before it, so that none of its own stay behind."""
+        with self.showing_errors():
+            self.cancel()
+            self.start(self._before_lesson[0])
+            self.comparison.set(None)
+            self.lesson.set(None)
 
     def compare(self, variants: Mapping[str, Mapping[str, Any]], seeds: int) -> None:
-        shared = {**self.settings.peek(), "memory_limit": MEMORY_GB}
+        work = partial(Comparison.of, in_full(self.settings.peek()), variants, seeds)
+        self.compared = (variants, seeds)
+        self.cancel()
         self.comparison.set(None)
-        work = partial(Comparison.of, shared, variants, seeds)
         self.in_background("Comparing", work, self.comparison)
 
+    def compare_with_baseline(self) -> None:
+        chosen = self.settings.peek()
+        if chosen.get("changes") or any(float(chosen.get(name, 1)) != 1 for name in SCALES):
+            self.compare(BASELINE, seeds=3)
+        else:
+            self.error.set("Your run is its own baseline so far. Move one of the rates first.")
+
     def in_background(
-        self, title: str, work: Callable[[Callable[[float], None]], Any], result: Reactive[Any]
+        self, title: str, work: Callable[[Report], Any], result: Reactive[Any]
     ) -> None:
         """`work` gets a function to report its share done, which raises once it is cancelled."""
         self.cancel()
@@ -144,19 +206,16 @@ class Session:
         def report(share: float) -> None:
             if cancel.is_set():
                 raise Cancelled
-            self.work.set((title, int(100 * share)))
+            # In coarse steps: Solara gives up on a page that another thread keeps changing.
+            self.work.set((title, int(20 * share) * 5))
 
         def run() -> None:
-            try:
-                with self.showing_errors():
-                    value = work(report)
-                    report(1)
-                    result.set(value)
-            except Cancelled:
-                pass
-            finally:
-                if self._cancel is cancel:
-                    self.work.set(None)
+            with self.showing_errors():
+                value = work(report)
+                report(1)
+                result.set(value)
+            if self._cancel is cancel:
+                self.work.set(None)
 
         report(0)
         threading.Thread(target=run, daemon=True).start()
@@ -165,15 +224,30 @@ class Session:
         self._cancel.set()
         self.work.set(None)
 
-    @staticmethod
-    def _build(settings: Mapping[str, Any]) -> TownModel:
-        checked = Settings.of(settings)
-        clock = checked.make_clock()
-        if checked.initial_population > MOST_PEOPLE:
-            raise InputError(f"The dashboard takes up to {MOST_PEOPLE:,} people. Choose fewer.")
-        if clock.end - clock.start > MOST_YEARS or clock.steps > MOST_STEPS:
-            raise InputError(
-                f"The dashboard runs for up to {MOST_YEARS} years and {MOST_STEPS:,} steps. Choose "
-                "an earlier end or a longer step."
-            )
-        return TownModel(**settings, memory_limit=MEMORY_GB, model_reporters=_REPORTERS)
+    def _at_the_start(self) -> dict[str, Any]:
+        """The settings without changes along the way, other than an open lesson's own."""
+        lesson = self.lesson.peek()
+        return self.settings.peek() | {"changes": lesson and lesson.settings.get("changes")}
+
+    def _begin(self, settings: Mapping[str, Any]) -> None:
+        model = build(settings)
+        with self.lock:
+            self.model, self.first_pyramid = model, model.pyramid()
+            self.people_folder = PeopleFolder.find(path=settings.get("people"))
+            self.years: list[Snapshot] = []
+            self._look()
+
+    def _look(self) -> None:
+        self.now = now = Snapshot.of(self.model)
+        if now.year % 1 == 0:
+            self.years = [each for each in self.years if each.year < now.year] + [now]
+
+    def _change(self, name: str, value: Any) -> None:
+        with self.lock:
+            changes = self.model.settings.with_change(self.model.year, {name: value}).changes
+            settings = self.settings.peek() | {"changes": changes_text(changes)}
+            check(in_full(settings))  # More births need more memory.
+            self.model.change(**{name: value})
+            self._look()
+        self.settings.set(settings)
+        self.redraw()

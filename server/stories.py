@@ -1,110 +1,158 @@
-"""One person's life story and family tree."""
+"""A person's life and a household, in words."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..agents import Person
-from ..base.units import FEMALE, NONE, SEXES, YEAR
-from ..experiments.reports import COLOURS
+from ..agents import Household, Person
+from ..base.moved import keep_old_names
+from ..base.units import ADULT_AGE, NEVER, NONE, YEAR
 from ..model import TownModel
-from .charts import INK, chart
-from .widgets import Option
+from .names import names_among
 
-_NAMES = {
-    "female": "Ada Bea Cara Dina Eve Fay Gita Hana Iris Joy Kim Lena Mia Nia Opal Pia Rose Tess",
-    "male": "Abe Ben Carl Dev Eli Finn Gus Hugo Ian Joe Kit Leo Max Ned Omar Paul Raj Sam Tom Vik",
+keep_old_names(__name__)
+
+_WORDS = {
+    "grandparents": ("grandmother", "grandfather"),
+    "parents": ("mother", "father"),
+    "full siblings": ("sister", "brother"),
+    "half siblings": ("half-sister", "half-brother"),
+    "children": ("daughter", "son"),
+    "grandchildren": ("granddaughter", "grandson"),
+    "aunts and uncles": ("aunt", "uncle"),
+    "cousins": ("cousin", "cousin"),
+    "nieces and nephews": ("niece", "nephew"),
 }
-_MOST_IN_A_ROW = 12
-_GENERATIONS = ("Grandparents", "Parents", "Own generation", "Children", "Grandchildren")
+_MOURNED = ("parents", "full siblings", "half siblings", "children")
 
 
-def first_name(person: Person) -> str:
-    """Made up from the id, to make people easier to follow."""
-    names = _NAMES[person.sex].split()
-    return names[person.id % len(names)]
+class Family:
+    """Everyone around one person, each once, with what they are to that person and a name."""
 
+    def __init__(self, person: Person) -> None:
+        self.person, self.model = person, person.model
+        self.events = list(_events_of(person))
+        partners = [other for kind, _, _, other, _ in self.events if other and kind != "birth"]
+        partners += [parent for child in person.children for parent in child.parents]
+        self.kinds, self.words = {person: "self"}, {person: ""}
+        for each in filter(None, [person.partner, *partners]):
+            self._add(each, "partners", "partner" if each is person.partner else "past partner")
+        for kind, words in _WORDS.items():
+            for each in person.kin(kind):
+                self._add(each, kind, words[each.sex == "male"])
+        # A missing father would make half-siblings of a mother's children, who may be full ones.
+        for each in self.of("half siblings"):
+            if min(len(each.parents), len(person.parents)) < 2:
+                self.words[each] = self.words[each].removeprefix("half-")
+        housemates = home.members if (home := person.household) and home.size <= 50 else []
+        self.names = names_among([*self.kinds, *housemates])
 
-def name(person: Person) -> str:
-    return f"{first_name(person)} (no. {person.id})"
+    def of(self, *kinds: str) -> list[Person]:
+        return [each for each, kind in self.kinds.items() if kind in kinds]
+
+    def unknown(self) -> list[str]:
+        """The kinds of kin of whom there may be more than the run knows."""
+        kinds = [kind.replace("full ", "") for kind in _WORDS if kind != "half siblings"]
+        return [kind for kind in kinds if not self.model.kin.known(kind, [self.person.id])[0]]
+
+    def story(self) -> list[str]:
+        person, people = self.person, self.model.population.people
+        born, gone = people.born[person.id], people.gone[person.id]
+        parents = " and ".join(self.names[each] for each in person.parents)
+        twins = [each for each in person.siblings if people.born[each.id] == born]
+        twin = "".join(f", a twin of {self.names[e]}" for e in twins if e.mother is person.mother)
+        story = [(born, f"Born{f' to {parents}' if parents else ''}{twin}.")]
+        for child in person.children:
+            story.append((people.born[child.id], f"{self._called(child)} was born."))
+        for each in self.of(*_MOURNED):
+            if (date := date_gone(each)) is not None and born <= date <= gone:
+                how = "emigrated" if people.emigrated[each.id] else f"died, aged {each.age}"
+                story.append((date, f"{self._called(each)} {how}."))
+        story += self._of_the_events()
+        story.sort(key=lambda entry: entry[0])
+        lines = [f"{date // YEAR}, age {(date - born) // YEAR}: {text}" for date, text in story]
+        wed = [other for kind, _, _, other, _ in self.events if kind == "marriage"]
+        if person.partner and person.partner not in wed:
+            lines.append(f"With {self.names[person.partner]} since before the records begin.")
+        if not person.alive and date_gone(person) is None:
+            lines.append(f"Gone before the run began in {self.model.settings.start}.")
+        return lines
+
+    def _of_the_events(self) -> Iterator[tuple[int, str]]:
+        for kind, date, is_own, other, town in self.events:
+            who = self.names.get(other, "") if other else ""
+            town = self.model.population.town_map.name(town)
+            telling = {
+                "marriage": f"Became the partner of {who}.",
+                "divorce": f"Parted from {who}.",
+                "death": "Died." if is_own else f"Widowed: {who} died.",
+                "emigration": "Emigrated." if is_own else f"Partner {who} emigrated.",
+                "immigration": f"Arrived from abroad in {town}.",
+                "move": f"Moved to a home in {town}.",
+            }
+            if kind in telling:
+                yield date, telling[kind]
+
+    def _add(self, person: Person, kind: str, word: str) -> None:
+        self.kinds.setdefault(person, kind)
+        self.words.setdefault(person, word)
+
+    def _called(self, person: Person) -> str:
+        return f"{self.words[person].capitalize()} {self.names[person]}"
 
 
 def life_story(model: TownModel, person: Person) -> list[str]:
-    people, events = model.population.people, model.population.events
-    parents = " and ".join(map(name, person.parents))
-    story = [(people.born[person.id], f"Born to {parents}." if parents else "Born.")]
-    story += [(people.born[child.id], f"{name(child)} was born.") for child in person.children]
-    kinds = list(events.totals)
-    for row in np.flatnonzero((events.person == person.id) | (events.other == person.id)):
-        is_own = events.person[row] == person.id
-        other_id = events.other[row] if is_own else events.person[row]
-        other = "" if other_id == NONE else name(model.person(int(other_id)))
-        town = model.population.town_map.name(events.town[row])
-        telling = {
-            "marriage": f"Became the partner of {other}.",
-            "divorce": f"Parted from {other}.",
-            "death": "Died." if is_own else f"Partner {other} died.",
-            "emigration": "Emigrated." if is_own else f"Partner {other} emigrated.",
-            "immigration": f"Arrived from abroad in {town}.",
-            "move": f"Moved to a home in {town}.",
-        }
-        if kinds[events.kind[row]] in telling:
-            story.append((events.date[row], telling[kinds[events.kind[row]]]))
-    born, start = people.born[person.id], model.settings.start
-    story.sort(key=lambda entry: entry[0])
-    lines = [f"{date // YEAR}, age {(date - born) // YEAR}: {text}" for date, text in story]
-    if people.gone[person.id] <= start * YEAR:
-        lines.append(f"Gone before the run began in {start}.")
-    return lines
+    return Family(model.person(person.id)).story()
 
 
-def family_tree(person: Person) -> Option:
-    """Five generations in rows. Circles are women and squares men; the gone are grey."""
-    mates = [parent for child in person.children for parent in child.parents]
-    rows = [
-        [grandparent for parent in person.parents for grandparent in parent.parents],
-        person.parents,
-        [*person.siblings[: _MOST_IN_A_ROW - 4], person, *filter(None, [person.partner]), *mates],
-        person.children,
-        [grandchild for child in person.children for grandchild in child.children],
-    ]
-    places: dict[Person, tuple[float, int]] = {}
-    for level, row in enumerate(rows):
-        row = [each for each in dict.fromkeys(row) if each not in places][:_MOST_IN_A_ROW]
-        places |= {each: ((n + 1) / (len(row) + 1), level) for n, each in enumerate(row)}
-
-    index, links = {each: n for n, each in enumerate(places)}, []
-    for each in places:
-        links += [{"source": index[p], "target": index[each]} for p in each.parents if p in index]
-        if each.partner in index and each.sex == SEXES[FEMALE]:
-            style = {"color": COLOURS[2], "width": 4}
-            links.append({"source": index[each], "target": index[each.partner], "lineStyle": style})
-    text = {"color": INK, "fontSize": 13}
-    only_text = {"axisLabel": text, "axisLine": {"show": False}, "axisTick": {"show": False}}
-    below = {"show": True, "position": "bottom", "distance": 6, "backgroundColor": "white"}
-    return chart(
-        tooltip={"show": False},
-        grid={"left": 104, "right": 0, "top": 0, "bottom": 12},
-        xAxis={"min": 0, "max": 1, "show": False},
-        yAxis={"type": "category", "data": _GENERATIONS, "inverse": True, **only_text},
-        series={
-            "type": "graph",
-            "coordinateSystem": "cartesian2d",
-            "lineStyle": {"color": "#9aa6b2", "width": 1.5},
-            "label": below | text,
-            "data": [_node(each, place, each is person) for each, place in places.items()],
-            "links": links,
-        },
-    )
+def date_gone(person: Person) -> int | None:
+    """None for the living, and for those whom a start without a past gave no date."""
+    settings, gone = person.model.settings, int(person.model.population.people.gone[person.id])
+    is_dated = gone != NEVER and (settings.history or gone > settings.start * YEAR)
+    return gone if is_dated and not person.alive else None
 
 
-def _node(person: Person, place: tuple[float, int], is_centre: bool) -> Option:
-    is_woman = person.sex == SEXES[FEMALE]
-    colour = COLOURS[is_woman] if person.alive else "#b5bec7"
-    return {
-        "name": str(person.id),
-        "value": place,
-        "pick": person.id,
-        "symbol": "circle" if is_woman else "roundRect",
-        "symbolSize": 30 if is_centre else 22,
-        "label": {"formatter": first_name(person) + (f" {person.age}" if person.alive else "")},
-        "itemStyle": {"color": colour, "borderColor": INK, "borderWidth": 3 * is_centre},
-    }
+def _events_of(person: Person) -> Iterator[tuple[str, int, bool, Person | None, int]]:
+    """The kind, the date, whether it was their own, the other person and the town."""
+    population = person.model.population
+    for log in (population.past_events.in_full(), population.events):
+        kinds = list(log.totals)
+        for row in np.flatnonzero((log.person == person.id) | (log.other == person.id)):
+            is_own = bool(log.person[row] == person.id)
+            id = int(log.other[row] if is_own else log.person[row])
+            other = None if id == NONE else person.model.person(id)
+            yield kinds[log.kind[row]], int(log.date[row]), is_own, other, int(log.town[row])
+
+
+def described(household: Household) -> str:
+    """Such as "A mother of 34 with 2 children"."""
+    if household.size > 30:
+        return f"{household.size:,} people in a communal home"
+    members = sorted(household.members, key=lambda person: -person.exact_age)
+    eldest, size, kind = members[0], len(members), household.type
+    is_man = eldest.sex == "male"
+    if kind == "one person":
+        words = ("woman", "man") if eldest.age >= ADULT_AGE else ("girl", "boy")
+        return f"A {words[is_man]} of {eldest.age}, alone"
+    if kind == "lone parent":
+        return f"A {('mother', 'father')[is_man]} of {eldest.age} with {_children(members[1:])}"
+    if kind != "other":
+        couple = [each for each in members if each.partner]
+        children = [each for each in members if not each.partner]
+        ages = f"A couple of {couple[0].age} and {couple[1].age}"
+        return f"{ages} with {_children(children)}" if children else ages
+    if any(elder in members for each in members for elder in each.grandparents):
+        has_middle = any(
+            parent in members and any(elder in members for elder in parent.parents)
+            for each in members
+            for parent in each.parents
+        )
+        return f"{'Three generations' if has_middle else 'With grandchildren'}: {size} people"
+    if any(kin in members for e in members for kin in (e.partner, *e.parents, *e.siblings)):
+        return f"Kin living together: {size} people"
+    return f"{size} people sharing a home"
+
+
+def _children(children: list[Person]) -> str:
+    grown = "grown " if all(child.age >= ADULT_AGE for child in children) else ""
+    return f"a {grown}child" if len(children) == 1 else f"{len(children)} {grown}children"

@@ -2,8 +2,6 @@
 
 import base64
 import binascii
-import shutil
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +10,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..experiments.census import Census
 from ..synthesis import iterative, rules
+from .room import MEMORY_GB, ROOM, PeopleFolder
 from .session import Session
 
 LARGEST_UPLOAD, MOST_SYNTHESISED = 5 * 2**20, 700_000
@@ -57,13 +56,27 @@ def receive(session: Session, table: str, upload: dict[str, Any]) -> None:
         if content is None or len(content) > LARGEST_UPLOAD:
             megabytes = LARGEST_UPLOAD >> 20
             raise InputError(f"{name} is over the limit of {megabytes} MB, or unreadable.")
+        remove(session, table)
         path = session.folder / f"{table}{suffix}"
         path.write_bytes(content)
         session.uploads.set({**session.uploads.peek(), table: (name, path)})
 
 
+def remove(session: Session, table: str) -> None:
+    """The fit on show goes too, since it was of other tables."""
+    uploads = dict(session.uploads.peek())
+    if table in uploads:
+        uploads.pop(table)[1].unlink(missing_ok=True)
+    session.uploads.set(uploads)
+    session.census.set(None)
+
+
+def most_synthesised() -> int:
+    return round(MOST_SYNTHESISED * min(ROOM.memory_gb / MEMORY_GB, 1))
+
+
 def synthesise(session: Session, method: Method, area: str, use_example: bool) -> None:
-    def work(report: Callable[[float], None]) -> tuple[Census, Path]:
+    def work(report: Callable[[float], None]) -> tuple[Census, PeopleFolder]:
         uploads, files = session.uploads.peek(), dict(method.module.EXAMPLE)
         if not use_example:
             for table, label in method.tables.items():
@@ -71,9 +84,9 @@ def synthesise(session: Session, method: Method, area: str, use_example: bool) -
                     raise InputError(f"Upload '{label}' first, or try the invented example.")
             files = method.fixed | {t: uploads[t][1] for t in method.tables if t in uploads}
         tasks = method.module.plan_areas(**files, areas=[area.strip()] if area.strip() else [])
-        if sum(task.people for task in tasks) > MOST_SYNTHESISED:
+        if sum(task.people for task in tasks) > most_synthesised():
             raise InputError(
-                f"The dashboard makes up to {MOST_SYNTHESISED:,} people. Name one area, or use "
+                f"The dashboard makes up to {most_synthesised():,} people. Name one area, or use "
                 "`kintown synth`."
             )
         areas = []
@@ -81,12 +94,8 @@ def synthesise(session: Session, method: Method, area: str, use_example: bool) -
             areas.append(method.module.build_area(task))
             report(len(areas) / (len(tasks) + 1))
         # A folder of its own, since the present run may have started from an earlier one.
-        census, folder = Census(areas), session.folder / f"people-{uuid.uuid4().hex[:8]}"
-        in_use = session.settings.peek().get("people")
-        for old in session.folder.glob("people-*"):
-            if str(old) != in_use:
-                shutil.rmtree(old)
-        census.write(folder)
+        census, folder = Census(areas), PeopleFolder()
+        census.write(str(folder))
         return census, folder
 
     session.census.set(None)

@@ -1,5 +1,7 @@
 """The page's small building blocks."""
 
+import json
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,17 +9,74 @@ from typing import Any
 import solara
 
 Option = dict[str, Any]
-FIELD_STYLE: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
+Handler = Callable[[Any], None]
+# As text, a chart is one value to Solara, which would otherwise walk through all its numbers.
+_AS_TEXT: Any = {"option": lambda option, widget: json.dumps(option, separators=(",", ":"))}
 
 
-@solara.component_vue("assets/chart.vue", vuetify=False)
-def Chart(option: Option, event_pick: Callable[[Any], None] | None = None) -> None:
+@solara.component_vue("assets/chart.vue", vuetify=False, to_json=_AS_TEXT)
+def Chart(option: Option, event_pick: Handler | None = None) -> None:
     """An ECharts drawing that fills its box. `event_pick` gets the `pick` of what was clicked."""
 
 
+@solara.component_vue("assets/tree.vue", vuetify=False)
+def Tree(graph: Option, groups: dict[str, list[Option]], event_pick: Handler) -> None:
+    """A family as buttons: those in the `graph` joined by lines, and the `groups` below."""
+
+
 @solara.component_vue("assets/upload.vue", vuetify=False)
-def Upload(label: str, chosen: str, limit: int, event_upload: Callable[[Any], None]) -> None:
+def Upload(label: str, chosen: str, limit: int, event_upload: Handler) -> None:
     """A file chooser. A file over `limit` bytes is reported with no data."""
+
+
+@solara.component_vue("assets/ticker.vue", vuetify=False)
+def Ticker(version: int, pause: float | None, event_tick: Handler) -> None:
+    """Unless `pause` is None, it answers each `version`, at least so many seconds apart."""
+
+
+@solara.component_vue("assets/address.vue", vuetify=False)
+def Address(query: str | None, changes_often: bool) -> None:
+    """Keeps the query in the browser's address bar."""
+
+
+@solara.component_vue("assets/field.vue", vuetify=False)
+def _Field(label: str, value: Any, options: Option, answers: int, event_choose: Handler) -> None:
+    """The browser's own controls, which suit phones, keyboards and screen readers."""
+
+
+@solara.component
+def Field(label: str, value: Any, on_value: Handler, **options: Any) -> None:
+    """A list of `items`, a slider over a `range` of (least, most, step), or else a text box.
+
+    After each choice it shows `value` again, so a choice that was refused does not stay.
+    """
+    answers, set_answers = solara.use_state(0)
+
+    def choose(chosen: Any) -> None:
+        try:
+            on_value(chosen)
+        finally:
+            set_answers(lambda count: count + 1)
+
+    _Field(label=label, value=value, options=options, answers=answers, event_choose=choose)
+
+
+@solara.component
+def Guarded(part: Callable[[Any], Any], session: Any) -> None:
+    """An error in drawing costs only that part of the page, until it is drawn again."""
+    error, clear = solara.use_exception()
+
+    def log() -> None:
+        if error:
+            logging.getLogger("kintown").error("A view could not be drawn.", exc_info=error)
+
+    solara.use_effect(log, [error])
+    if error:
+        with box("notice", "problem", role="alert"):
+            box(text="This could not be drawn, through a fault of Kintown's. Your run is safe.")
+            button("Draw again", clear)
+    else:
+        part(session)
 
 
 def box(*classes: str, tag: str = "div", text: str | None = None, **attributes: str) -> Any:
@@ -36,7 +95,7 @@ def panel(title: str, *classes: str) -> Iterator[None]:
 
 def empty_panel(title: str, hint: str) -> None:
     """It holds the place of results that are still to come."""
-    with panel(title, "tall", "broad"):
+    with panel(title, "broad"):
         box("quiet", tag="p", text=hint)
 
 

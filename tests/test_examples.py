@@ -5,6 +5,7 @@ import runpy
 
 import matplotlib
 import numpy as np
+import pytest
 import solara
 from matplotlib.figure import Figure
 from mesa.visualization import draw_space
@@ -19,8 +20,11 @@ def run(name):
 
 def test_momentum():
     found = run("lesson_momentum")
-    assert found["small_families_from"] <= 2040
-    assert 2060 <= found["largest_in"] <= 2080
+    series, peak = found["series"], found["largest_in"]
+    assert 2030 <= found["small_families_from"] <= 2040
+    assert 2062 <= peak <= 2078
+    growth = series["births"] - series["deaths"]
+    assert growth.loc[2036:2060].min() > 0 > growth.loc[2085:].max()
 
 
 def test_order():
@@ -29,16 +33,32 @@ def test_order():
 
 
 def test_split_fertility():
-    gaps = run("lesson_split_fertility")["gaps"]
+    found = run("lesson_split_fertility")
+    gaps, births = found["gaps"], found["births"]
     assert gaps["intuitive"] < -0.1 < -0.01 < gaps["split-fertility"] < 0.01
+    shortfall = 1 - births["intuitive"] / births["split-fertility"]
+    assert 0 < shortfall.loc[1955:1965].mean() < shortfall.loc[2000:2020].mean() / 2
 
 
 def test_old_age():
-    shares = run("lesson_old_age")["shares"]
-    childless, alone = shares["no_child"], shares["no_close_kin"]
-    assert childless[2045] - childless[2025] < 0.04
-    assert childless[2090] - childless[2045] > 0.1
-    assert alone[2120] / alone[2090] > childless[2120] / childless[2090]
+    found = run("lesson_old_age")
+    more = found["shares"]["fertility falls"] - found["shares"]["no fall"]
+    assert more.loc[:2050].abs().max() < 0.01
+    assert more.loc[2055] < 0.02 < 0.1 < more.loc[2090]
+    births, kin = found["births"].loc[2026:2030].sum(), found["kin"]
+    assert births["fertility falls"] / births["no fall"] == pytest.approx(0.6, abs=0.05)
+    for kind in ("siblings", "cousins"):
+        assert kin["fertility falls"][kind] < 0.75 * kin["no fall"][kind]
+
+
+def test_households():
+    found = run("lesson_households")
+    sizes, alone, people = found["sizes"], found["alone"].mean(), found["people"]
+    own, with_kin = "homes of their own", "living with kin"
+    assert (sizes.loc[2060] < 0.8 * sizes.loc[1970]).all()
+    assert (sizes[with_kin] > 1.1 * sizes[own]).all()
+    assert alone[with_kin] < alone[own] / 2
+    assert (people[with_kin] / people[own] - 1).abs().max() < 0.02
 
 
 def test_inherited_disadvantage():

@@ -1,13 +1,20 @@
 """A few orders or scenarios from one starting population, each over several seeds."""
 
+import gc
+import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from ...model import TownModel
+from ...model.measures.kin import OLD
+from ...model.measures.reporters import old_without_children
 
 OUTCOMES = ["population", "births", "deaths"]
+_LARGE = 20_000
+Reporter = Callable[[TownModel], float]
 
 
 def compare(
@@ -15,6 +22,7 @@ def compare(
     variants: Mapping[str, Mapping[str, Any]],
     seeds: int = 5,
     on_progress: Callable[[float], None] = lambda share: None,
+    on_finished: Callable[[str, TownModel], None] = lambda variant, model: None,
 ) -> pd.DataFrame:
     """The series of each variant and seed, with the columns `variant` and `seed`."""
     first = 1 if shared.get("seed") is None else shared["seed"]
@@ -26,4 +34,26 @@ def compare(
             model.step()
             on_progress((done + model.steps / model.clock.steps) / len(runs))
         series.append(model.series().assign(variant=name, seed=seed))
+        on_finished(name, model)
+        if model.population.people.rows > _LARGE:
+            del model
+            gc.collect()  # A Mesa model refers to itself, so its arrays would linger.
     return pd.concat(series, ignore_index=True)
+
+
+def yearly(reporter: Reporter) -> Reporter:
+    """The same reporter, which skips the steps within a year."""
+    return partial(_on_new_year, reporter)
+
+
+def _on_new_year(reporter: Reporter, model: TownModel) -> float:
+    return math.nan if model.year % 1 else reporter(model)
+
+
+def old_living_alone(model: TownModel) -> float:
+    """A reporter: the share of those of 65 or over who live alone."""
+    homes = model.population.people.household[model.kin.aged(OLD)]
+    return float((model.population.households.size[homes] == 1).mean()) if len(homes) else math.nan
+
+
+FAMILY_REPORTERS = {"no_child": yearly(old_without_children), "old_alone": yearly(old_living_alone)}

@@ -1,11 +1,22 @@
 <template>
-  <div class="chart"><div ref="drawing"></div></div>
+  <div class="chart">
+    <div class="legend">
+      <button v-for="key in keys" :key="key.name" :aria-pressed="String(key.isOn)" @click="toggle(key)">
+        <i :style="key.style"></i>{{ key.name }}
+      </button>
+    </div>
+    <div class="area"><div ref="drawing" role="img" aria-label="Chart"></div></div>
+  </div>
 </template>
 
 <script>
 // Solara's own chart fails if it is changed or removed while ECharts is still loading.
 module.exports = {
+  data() {
+    return { keys: [] };
+  },
   async mounted() {
+    this.selected = {};
     const jupyter = document.getElementById("jupyter-config-data");
     const cdn = window.solara?.cdn ?? `${jupyter ? JSON.parse(jupyter.textContent).baseUrl : "/"}_solara/cdn`;
     const address = new URL(`${cdn}/echarts@5.4.0/dist/echarts.esm.min.js`, document.baseURI);
@@ -19,29 +30,48 @@ module.exports = {
       this.chart.on("click", (event) => {
         if (event.data?.pick !== undefined) this.pick(event.data.pick);
       });
-      this.chart.on("legendselectchanged", (event) => (this.selected = event.selected));
       this.draw();
     });
     this.watcher.observe(element);
   },
   beforeDestroy() {
+    clearTimeout(this.timer);
     this.watcher?.disconnect();
     this.chart?.dispose();
   },
   watch: {
+    // A slow device skips drawings, rather than steps.
     option() {
-      this.draw();
+      this.timer ??= setTimeout(this.draw, (this.restsUntil ?? 0) - performance.now());
     },
   },
   methods: {
+    toggle(key) {
+      this.selected[key.name] = !key.isOn;
+      this.draw();
+    },
     draw() {
+      this.timer = null;
+      if (!this.chart) return;
+      const began = performance.now();
       // Sizes are written for a small laptop, and grow with the screen.
       const zoom = Math.min(Math.max(window.innerWidth / 1450, 1), 1.3);
       const isSize = /^(fontSize|nameGap|symbolSize|left|right|top|bottom|width)$/;
-      const grown = (key, value) => (typeof value === "number" && isSize.test(key) ? value * zoom : value);
-      const option = JSON.parse(JSON.stringify(this.option, grown));
-      if (option.legend) Object.assign(option.legend.selected, this.selected);
-      this.chart?.setOption(option, true);
+      const option = JSON.parse(this.option, (key, value) => {
+        if (value === "{unsigned}" && /ormatter$/.test(key)) return (number) => Math.abs(number).toLocaleString("en");
+        return typeof value === "number" && isSize.test(key) ? value * zoom : value;
+      });
+      const { data = [], selected = {} } = option.legend ?? {};
+      Object.assign(selected, this.selected);
+      this.keys = data.map((name) => {
+        const { color, type, lineStyle } = option.series.find((each) => each.name === name);
+        const borderTop = `${type === "bar" ? "10px solid" : `3px ${lineStyle.type}`} ${color}`;
+        return { name, isOn: selected[name] !== false, style: { borderTop } };
+      });
+      const heading = this.$el.closest(".panel")?.querySelector("h2")?.textContent;
+      this.$refs.drawing.setAttribute("aria-label", `Chart: ${heading}`);
+      this.chart.setOption(option, true);
+      this.restsUntil = performance.now() + 10 * (performance.now() - began);
     },
   },
 };

@@ -8,10 +8,11 @@ from ...experiments.census import Census as Synthesis
 from .. import charts
 from ..controls import dropdown
 from ..session import Session
-from ..uploads import LARGEST_UPLOAD, METHODS, MOST_SYNTHESISED, receive, synthesise
-from ..widgets import FIELD_STYLE, Chart, Option, Upload, box, button, empty_panel, panel
+from ..uploads import LARGEST_UPLOAD, METHODS, most_synthesised, receive, remove, synthesise
+from ..widgets import Chart, Field, Option, Upload, box, button, empty_panel, panel
 
 _MOST_POINTS = 600
+_KEPT = ("preset", "clock", "seed", "start", "end")
 
 
 def _fit(census: Synthesis, table: str) -> Option:
@@ -28,8 +29,9 @@ def Census(session: Session) -> None:
 
     def run_from_it() -> None:
         with session.showing_errors():
-            kept = {"country": None, "initial_population": None, "people": str(result[1])}
-            session.start(session.settings.peek() | kept)
+            kept = {k: v for k, v in session.settings.peek().items() if k in _KEPT}
+            session.start(kept | {"people": str(result[1])})
+            session.lesson.set(None)
             session.tab.set("Population")
 
     with box("view", "with-form"):
@@ -40,12 +42,14 @@ def Census(session: Session) -> None:
                 keep = partial(receive, session, table)
                 field = Upload(label=label, chosen=chosen, limit=LARGEST_UPLOAD, event_upload=keep)
                 field.key(table)
-            label = "One area only (optional)"
-            solara.v.TextField(label=label, v_model=area, on_v_model=set_area, **FIELD_STYLE)
+                if chosen:
+                    options = {"small": True, "attributes": {"aria-label": f"Remove {chosen}"}}
+                    button("Remove", partial(remove, session, table), **options).key(f"no {table}")
+            Field("One area only (optional)", area, set_area).key("area")
             build = partial(synthesise, session, method)
             button("Synthesise", partial(build, area or "", False), color="primary")
             button("Try invented tables", partial(build, "", True))
-            limits = f"Up to {LARGEST_UPLOAD >> 20} MB a file, and {MOST_SYNTHESISED:,} people."
+            limits = f"Up to {LARGEST_UPLOAD >> 20} MB a file, and {most_synthesised():,} people."
             box("quiet", tag="p", text=limits)
         if result is None:
             empty_panel("Fit", "Upload CSV, Excel or Parquet tables, as they were published.")
@@ -54,8 +58,7 @@ def Census(session: Session) -> None:
                 with panel(f"Fit of {table}: one dot for each cell"):
                     Chart(option=_fit(result[0], table))
             with panel("Result", "broad"):
-                with box("choices"):
-                    for line in result[0].summary():
-                        box(text=line)
+                for line in result[0].summary():
+                    box(tag="p", text=line)
                 with box("row"):
                     button("Run from these people", run_from_it, color="primary")

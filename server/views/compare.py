@@ -1,4 +1,4 @@
-"""Two or three orders or scenarios, side by side."""
+"""A run beside its baseline, or two or three orders or scenarios side by side."""
 
 from functools import partial
 from typing import Any
@@ -6,7 +6,9 @@ from typing import Any
 import solara
 
 from ...experiments.reports import COLOURS
+from ...model.measures.kin import USUAL_KINDS
 from .. import charts
+from ..choices import in_full
 from ..comparison import NO_THIRD, Comparison
 from ..controls import ORDERS, dropdown
 from ..session import Session
@@ -22,6 +24,17 @@ _SCENARIOS: dict[str, dict[str, float]] = {
     "double migration": {"migration_scale": 2},
 }
 _SEEDS = [3, 5, 10]
+_TITLES = {
+    "population": "Population",
+    "pyramid": "Age and sex in {end}",
+    "births": "Births",
+    "deaths": "Deaths",
+    "no_child": "Old with no living child",
+    "kin": "Living kin in {end}",
+    "household_size": "Household size",
+    "old_alone": "Old living alone",
+    "phases": "Phases of a step",
+}
 
 
 @solara.component
@@ -42,54 +55,97 @@ def Form(session: Session) -> None:
         session.compare(variants, form["Seeds"])
 
     with panel("Compare", "tall"):
-        box("quiet", tag="p", text="From the settings on the left, and the same first people.")
-        for letter in "ABC":
-            orders = [NO_THIRD, *ORDERS] if letter == "C" else ORDERS
-            dropdown(f"{letter}: order", orders, form[letter], partial(choose, letter))
-            if form[letter] != NO_THIRD:
-                name = f"{letter} rates"
-                dropdown(f"{letter}: rates", list(_SCENARIOS), form[name], partial(choose, name))
+        box("quiet", text="Your run to its end, beside the same with every rate at 100%.")
+        button("Compare my run with its baseline", session.compare_with_baseline, color="primary")
+        box(tag="h3", text="Or other orders and rates")
+        with box("fields"):
+            for letter in "ABC":
+                orders = [NO_THIRD, *ORDERS] if letter == "C" else ORDERS
+                dropdown(
+                    f"{letter}: order", orders, form[letter], partial(choose, letter), wide=True
+                )
+                if form[letter] != NO_THIRD:
+                    name = f"{letter} rates"
+                    on_value = partial(choose, name)
+                    dropdown(f"{letter}: rates", list(_SCENARIOS), form[name], on_value, wide=True)
         dropdown("Seeds", _SEEDS, form["Seeds"], partial(choose, "Seeds"))
-        button("Run comparison", run, color="primary")
+        button("Run comparison", run)
+        hint = (
+            "All start from your settings. Lines are means over the seeds, and bands their range."
+        )
+        box("quiet", text=hint)
 
 
-def _outcome(comparison: Comparison, outcome: str) -> Option:
-    runs, is_event = comparison.runs, outcome != "population"
-    years = int(runs["year"].min()), int(runs["year"].max())
+def _over_time(comparison: Comparison, outcome: str) -> Option:
+    runs, is_event = comparison.runs, outcome in ("births", "deaths")
+    years, times = (int(runs["year"].min()), int(runs["year"].max())), 1
+    if is_event:
+        per_step = runs["year"].drop_duplicates().diff().max()
+        unit = "In 5 years" if per_step > 1 else "In a year"
+    elif outcome in ("no_child", "old_alone"):
+        unit, times = "% of those 65 or over", 100
+    else:
+        unit = "People"
+    runs = runs.assign(household_size=runs["population"] / runs["households"])
     lines: dict[str, Any] = {}
     bands: dict[str, Any] = {}
     for name, rows in runs[runs["year"] >= years[0] + is_event].groupby("variant", sort=False):
-        by_year = rows.groupby("year")[outcome].agg(["mean", "min", "max"])
-        lines[str(name)] = by_year["mean"].round().items()
-        bands[str(name)] = by_year[["min", "max"]].astype(float).itertuples()
+        by_year = times * rows.groupby("year")[outcome].agg(["mean", "min", "max"]).astype(float)
+        lines[str(name)] = by_year["mean"].items()
+        bands[str(name)] = by_year[["min", "max"]].itertuples()
     dotted = []
-    if comparison.projection and not is_event:
+    if comparison.projection and outcome == "population":
         dotted = [comparison.projection[0]]
         lines[dotted[0]] = comparison.projection[1]
-    per_step = runs["year"].drop_duplicates().diff().max()
-    unit = "People" if not is_event else "Events in 5 years" if per_step > 1 else "Events in a year"
-    return charts.over_time(lines, unit, years, dotted, bands=bands, from_zero=False)
+    return charts.over_time(lines, unit, years, dotted, bands=bands, from_zero=times > 1)
+
+
+def _chart(comparison: Comparison, name: str) -> Option:
+    if name == "pyramid":
+        shares = {k: 100 * each / max(each.sum(), 1) for k, each in comparison.pyramids.items()}
+        return charts.outlines(shares, "%")
+    if name == "kin":
+        return charts.by_category(USUAL_KINDS, comparison.kin, "", "Mean number, where known")
+    return _over_time(comparison, name)
+
+
+def _phases(comparison: Comparison) -> None:
+    with box("phases"):
+        for colour, (name, phases) in zip(COLOURS, comparison.phases.items(), strict=False):
+            with box(style=f"--colour: {colour}"):
+                box(tag="b", text=name)
+                with box(tag="ol"):
+                    for phase in phases[: len(phases) - len(comparison.common_end)]:
+                        box(tag="li", text=phase)
+    if comparison.common_end:
+        box("quiet", text=f"Then, in each: {', '.join(comparison.common_end)}.")
 
 
 @solara.component
 def Compare(session: Session) -> None:
-    comparison = session.comparison.value
-    with box("view", "with-form"):
-        Form(session)
-        if comparison is None:
-            empty_panel("Results", "Lines will be means over the seeds, and bands their range.")
-        else:
-            for outcome in ("population", "deaths", "births"):
-                with panel(f"{outcome.capitalize()}: mean and range"):
-                    Chart(option=_outcome(comparison, outcome))
-            orders = comparison.phases.items()
-            with panel("Phases of a step"):
-                with box("phases"):
-                    for colour, (name, phases) in zip(COLOURS, orders, strict=False):
-                        with box(style=f"--colour: {colour}"):
-                            box(tag="b", text=name)
-                            with box(tag="ol"):
-                                for phase in phases[: len(phases) - len(comparison.common_end)]:
-                                    box(tag="li", text=phase)
-                if comparison.common_end:
-                    box("quiet", text=f"Then, in each: {', '.join(comparison.common_end)}.")
+    comparison, lesson = session.comparison.value, session.lesson.value
+    if lesson and session.compared[0] is not lesson.variants:
+        lesson = None
+    is_stale = comparison and comparison.settings != in_full(session.settings.value)
+    again = partial(session.compare, *session.compared)
+    with box(style="display: contents"):
+        if is_stale:
+            with box("notice", "stale", role="status"):
+                box(text="These results are out of date: your run has changed since.")
+                button("Compare again", again)
+        with box("view", "" if lesson else "with-form", "faded" if is_stale else "").key("view"):
+            if not lesson:
+                Form(session)
+            if comparison is None:
+                empty_panel("Results", "The charts will be here.")
+                if lesson and not session.work.value:
+                    button("Compare again", again)
+                return
+            for name in lesson.charts if lesson and lesson.charts else _TITLES:
+                title = _TITLES[name].format(end=int(comparison.runs["year"].max()))
+                if name != "phases":
+                    with panel(title, "ages" * (name == "pyramid")):
+                        Chart(option=_chart(comparison, name))
+                elif len(set(map(tuple, comparison.phases.values()))) > 1:
+                    with panel(title, "broad"):
+                        _phases(comparison)

@@ -11,7 +11,7 @@ from ..widgets import box, button, panel
 
 @solara.component
 def Lessons(session: Session) -> None:
-    with box("view", "halves"):
+    with box("view", "lessons"):
         for lesson in LESSONS:
             with panel(lesson.title, "lesson"):
                 box(tag="p", text=lesson.question)
@@ -27,4 +27,4 @@ def Guide(session: Session, lesson: Lesson) -> None:
             box(tag="b", text=f"{lesson.title}. {lesson.question}")
             box(tag="p", text=lesson.explanation if is_explained else lesson.watch)
         button("What to watch" if is_explained else "Explain", lambda: explain(not is_explained))
-        button("Close", lambda: session.lesson.set(None))
+        button("Close", session.close_lesson)

@@ -7,13 +7,15 @@ import numpy as np
 import solara
 
 from ...agents import Person
-from ...agents.state.households import TYPES
+from ..controls import dropdown
+from ..names import names_among
 from ..session import Session
-from ..stories import family_tree, life_story, name
-from ..widgets import Chart, box, button, panel
+from ..stories import Family, described
+from ..tree import WIDER_KIN, card, tree_of
+from ..widgets import Tree, box, button, panel
 from .population import Map
 
-_PAGE, _MOST_MEMBERS = 8, 50
+_PAGE, _MOST_MEMBERS, _NO_TOWN = 8, 50, "(choose one)"
 
 
 def _choices(
@@ -25,46 +27,55 @@ def _choices(
             button(label, partial(choose, id), color=colour, small=True)
 
 
-def _show_person(session: Session, id: int) -> None:
-    """Walking to a relative brings their household and town along."""
+def meet_someone(session: Session) -> None:
+    """An adult whose family the run knows, if there is one. It takes none of the run's draws."""
     with session.lock:
-        if not isinstance(id, int) or not 0 <= id < session.model.population.people.rows:
+        model, last = session.model, session.person.peek()
+        rng = np.random.default_rng([model.steps, 0 if last is None else last + 1])
+        ids = rng.permutation(model.population.living())[:200]
+        ids = ids[ids != last] if len(ids) > 1 else ids
+        if not len(ids):
             return
-        home = session.model.person(id).household
-        place = (home.id, home.town) if home else None
-    session.person.set(id)
-    if place:
-        session.household.set(place[0])
-        session.town.set(place[1])
+        worth = 2 * (model.population.age(ids) >= 25) + model.kin.known("cousins", ids)
+    session.show_person(int(ids[worth.argmax()]))
 
 
 @solara.component
 def Households(session: Session) -> None:
-    town = session.town.value
-    page, set_page = solara.use_state(0)
-    solara.use_effect(lambda: set_page(0), [town])
+    town, chosen = session.town.value, session.household.value
+    turned, turn = solara.use_state(tuple[int | None, ...]())
     session.version.get()
     with session.lock:
-        table = session.model.population.households
+        model, table = session.model, session.model.population.households
         homes = np.flatnonzero((table.town == town) & (table.size > 0))
+        # It opens at the chosen household, until the visitor turns the page.
+        page = int(np.argmax(homes == chosen)) // _PAGE if len(homes) else 0
+        page = (turned[2] or 0) if turned[:2] == (town, chosen) else page
         page = min(page, max(len(homes) - 1, 0) // _PAGE)
-        shown = homes[page * _PAGE :][:_PAGE]
-        rows = zip(shown.tolist(), table.types(shown), table.size[shown].tolist(), strict=True)
-        labels = {id: TYPES[kind].capitalize() + f" ({n})" * (n > 1) for id, kind, n in rows}
-    name_of = session.model.population.town_map.name
-    with panel("Households" if town is None else f"{name_of(town)}: {len(homes):,} households"):
-        if town is None:
-            box("quiet", tag="p", text="Click a town on the map.")
-        else:
-            _choices(labels, session.household.value, session.household.set, "households")
+        labels = {
+            id: described(model.household(id)) for id in homes[page * _PAGE :][:_PAGE].tolist()
+        }
+    own = model.population.town_map
+    names = [own.name(each) for each in own.towns]
+    towns = {
+        name if names.count(name) == 1 else f"{name} ({each})": each
+        for name, each in zip(names, own.towns.tolist(), strict=True)
+    }
+    shown = next((name for name, each in towns.items() if each == town), _NO_TOWN)
+    listed = sorted(towns) if own.names else list(towns)
+    with panel("Households" if shown == _NO_TOWN else f"{shown}: {len(homes):,} households"):
+        button("Meet someone", partial(meet_someone, session), color="primary")
+        dropdown("Town", listed, shown, lambda name: session.town.set(towns[name]))
+        _choices(labels, chosen, session.household.set, "households")
+        if len(homes) > _PAGE:
+            pages = -(-len(homes) // _PAGE)
             with box("row"):
-                button("Previous", lambda: set_page(page - 1), disabled=not page, small=True)
-                is_last = (page + 1) * _PAGE >= len(homes)
-                button("Next", lambda: set_page(page + 1), disabled=is_last, small=True)
+                for label, to in (("Previous", page - 1), ("Next", page + 1)):
+                    button(label, partial(turn, (town, chosen, to % pages)), small=True)
 
 
-def _described(person: Person) -> str:
-    return f"{name(person)}, {person.sex}" + (f", {person.age}" if person.alive else "")
+def _introduced(person: Person, name: str) -> str:
+    return f"{name}, {person.sex}" + (f", {person.age}" if person.alive else "")
 
 
 @solara.component
@@ -72,26 +83,42 @@ def People(session: Session) -> None:
     session.version.get()
     home, chosen = session.household.value, session.person.value
     with session.lock:
-        model = session.model
-        members = [] if home is None else model.household(home).members[:_MOST_MEMBERS]
-        labels = {person.id: _described(person) for person in sorted(members, key=lambda p: -p.age)}
-        person = None if chosen is None else model.person(chosen)
-        seen = person and (_described(person), family_tree(person), life_story(model, person))
+        model, population = session.model, session.model.population
+        # A new run is in place a moment before the choices from the last are cleared.
+        members, family = [], None
+        if home is not None and home < population.households.rows:
+            members = model.household(home).members
+        if chosen is not None and chosen < population.people.rows:
+            family = Family(model.person(chosen))
+        shown = sorted(members[:_MOST_MEMBERS], key=lambda person: -person.age)
+        names = names_among(shown) | (family.names if family and family.person in shown else {})
+        labels = {person.id: _introduced(person, names[person]) for person in shown}
+        title, story, unknown, tree, groups = "Family tree", [], [], None, {}
+        if family:
+            title = f"Family of {_introduced(family.person, family.names[family.person])}"
+            story, unknown, tree = family.story(), family.unknown(), tree_of(family)["series"]
+            groups = {
+                f"{kind.capitalize()} ({len(kin)})": [card(family, each) for each in kin]
+                for kind in WIDER_KIN
+                if (kin := family.of(kind))
+            }
     with box("view", "people"):
-        Map(session)
+        Map(session, is_now=True)
         Households(session)
-        with panel(f"Family of {seen[0]}" if seen else "Family tree", "tree"):
-            if seen:
-                Chart(option=seen[1], event_pick=partial(_show_person, session))
-                hint = "Click anyone to walk to them. Green joins partners; grey are gone."
-                box("quiet", text=hint)
-            else:
-                box("quiet", tag="p", text="Click a member of a household.")
-        with panel("Members"):
-            _choices(labels, chosen, partial(_show_person, session), "members")
-            if not labels:
-                hint = "Click a household." if home is None else "This household has ended."
+        with panel("Members and life story", "story"):
+            _choices(labels, chosen, session.show_person, "members")
+            if len(members) > len(shown):
+                box("quiet", tag="p", text=f"And {len(members) - len(shown):,} more.")
+            if not labels and not family:
+                hint = "Choose a household." if home is None else "This household has ended."
                 box("quiet", tag="p", text=hint)
-        with panel("Life story", "story"):
-            for line in seen[2] if seen else []:
-                box(text=line)
+            box("lines", text="\n".join(story), tabindex="0" if story else "-1")
+        with panel(title, "tree", "whole"):
+            if tree:
+                Tree(graph=tree, groups=groups, event_pick=session.show_person)
+                hint = "Choose anyone to walk to them. Green joins partners, and grey are gone."
+                if unknown:
+                    hint += f" The run may not know of all their {', '.join(unknown)}."
+                box("quiet", "hint", tag="p", text=hint)
+            else:
+                box("quiet", tag="p", text="Choose a member of a household, or meet someone.")

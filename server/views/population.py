@@ -1,58 +1,59 @@
-"""The map, the pyramid and the series."""
+"""The headline figures, the map, the pyramid and the series."""
 
-import numpy as np
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
 import solara
 
-from ...base.units import Floats
+from ...base.units import FEMALE, MALE
 from ...model import TownModel
-from ...space.towns import CELLS
+from ...model.measures.frames import EVENT_COLUMNS
 from .. import charts
+from ..choices import LABELS
 from ..controls import dropdown
 from ..session import Session
-from ..widgets import Chart, Option, box, panel
+from ..timeline import BY_TOWN, Snapshot, figure, in_words
+from ..widgets import Chart, Field, Option, box, panel
 
-_MEASURES = {
-    "People": "people",
-    "Mean age": "years",
-    "Aged 65 or over (%)": "%",
-    "Under 18 (%)": "%",
-    "Household size": "people",
-}
+_PYRAMIDS = ["Percent of everyone", "Number of people"]
 
 
-def _by_town(model: TownModel, measure: str) -> Floats:
-    population = model.population
-    ids = population.roster.living()
-    towns, ages = population.town(ids), population.age(ids)
-    people = np.bincount(towns, minlength=CELLS).astype(float)
-    if measure == "People":
-        return people
-    with np.errstate(invalid="ignore"):
-        if measure == "Household size":
-            return (people / population.houses.occupied).round(1)
-        if measure == "Mean age":
-            return (np.bincount(towns, ages, CELLS) / people).round()
-        is_counted = ages >= 65 if "65" in measure else ages < 18
-        return (np.bincount(towns, 100 * is_counted, CELLS) / people).round()
+def _shown(session: Session) -> Snapshot:
+    """The year to which the visitor has gone back, or else the latest."""
+    session.version.get()
+    earlier, years = session.earlier_year.value, session.years
+    return session.now if earlier is None or earlier >= len(years) else years[earlier]
 
 
 @solara.component
-def Map(session: Session) -> None:
+def Map(session: Session, is_now: bool = False) -> None:
     measure, set_measure = solara.use_state("People")
-    session.version.get()
+    shown, own = _shown(session), session.model.population.town_map
 
     def choose(town: int) -> None:
         if town in session.model.population.town_map.towns:
             session.town.set(town)
             session.tab.set("People")
 
-    with session.lock:
-        own, unit = session.model.population.town_map, _MEASURES[measure]
-        values = _by_town(session.model, measure)
-        option = charts.town_map(values, own.towns, unit, session.town.value, own.name)
-    with panel("Towns: click one", "tall", "map"):
-        dropdown("Colour by", list(_MEASURES), measure, set_measure)
+    values = (session.now if is_now else shown).towns[measure]
+    option = charts.town_map(values, own.towns, BY_TOWN[measure], session.town.value, own.name)
+    with panel("Towns: click one", "map", "tall" * (not is_now)):
+        dropdown("Colour by", list(BY_TOWN), measure, set_measure)
         Chart(option=option, event_pick=choose)
+
+
+def marks_of(model: TownModel) -> list[tuple[float, str]]:
+    """Wherever a rate changed."""
+    return [
+        (change.year, ", ".join(f"{LABELS[k].lower()} {v:.0%}" for k, v in change.scales().items()))
+        for change in model.settings.changes
+    ]
+
+
+def _over_the_run(model: TownModel, lines: Mapping[str, Any], unit: str, **options: Any) -> Option:
+    years = (model.settings.start, model.clock.end)
+    return charts.over_time(lines, unit, years, marks=marks_of(model), **options)
 
 
 def series_chart(model: TownModel, columns: list[str], unit: str, times: float = 1) -> Option:
@@ -60,33 +61,107 @@ def series_chart(model: TownModel, columns: list[str], unit: str, times: float =
     series = model.series()
     series = series[series["year"] % 1 == 0][1 if "births" in columns else 0 :]
     lines = {name: zip(series["year"], series[name] * times, strict=True) for name in columns}
-    start, end, country, dotted = model.settings.start, model.clock.end, model.sources.country, []
-    if country and "population" in columns:
-        years, dotted = list(range(start, end + 1)), [country.projector]
-        lines[country.projector] = zip(years, np.round(model.sources.projected(years)), strict=True)
-    marks = []
-    for change in model.settings.changes:
-        scales = (f"{name[:-6]} {scale:.0%}" for name, scale in change.scales().items())
-        marks.append((change.year, ", ".join(scales)))
-    return charts.over_time(lines, unit, (start, end), dotted, marks)
+    return _over_the_run(model, lines, unit)
+
+
+def _unit_for(largest: float) -> tuple[float, str]:
+    if largest >= 2e6:
+        return 1e6, "Millions"
+    return (1e3, "Thousands") if largest >= 2e4 else (1, "Number")
+
+
+def _totals(model: TownModel, years: list[Snapshot]) -> Option:
+    size, unit = _unit_for(years[0].people * model.sources.scale)
+    times, dotted = model.sources.scale / size, []
+    lines = {
+        "people": [(each.year, each.people * times) for each in years],
+        "households": [(each.year, each.households * times) for each in years],
+    }
+    if country := model.sources.country:
+        dotted, span = [country.projector], range(model.clock.start, model.clock.end + 1)
+        projected = zip(span, model.sources.projected(span), strict=True)
+        lines[country.projector] = [(year, people * times) for year, people in projected]
+    return _over_the_run(model, lines, unit, dotted=dotted)
+
+
+def _events(model: TownModel, years: list[Snapshot]) -> Option:
+    size, unit = _unit_for(years[0].people * model.sources.scale / 50)
+    times = model.sources.scale / size / max(model.clock.years, 1)
+    lines = {
+        name: [(b.year, (b.events[kind] - a.events[kind]) * times) for a, b in pairwise(years)]
+        for name, kind in EVENT_COLUMNS.items()
+        if name in ("births", "deaths") or years[-1].events[kind]
+    }
+    return _over_the_run(model, lines, f"{unit} a year")
+
+
+@solara.component
+def _Figure(value: str, meaning: str) -> None:
+    with box():
+        box("figure", text=value)
+        box("quiet", text=meaning)
+
+
+@solara.component
+def Figures(session: Session) -> None:
+    shown, model, years = _shown(session), session.model, session.years
+    scale, step = model.sources.scale, max(round(model.clock.years), 1)
+    women, men = (figure(shown.life_expectancy[sex]) for sex in (FEMALE, MALE))
+
+    def go_back(year: int) -> None:
+        position = max(int(year - session.years[0].year) // step, 0)
+        session.playing.set(False)
+        session.earlier_year.set(position if position < len(session.years) - 1 else None)
+
+    with box("figures"):
+        real = f"real people, {scale:,.0f} for each here" if scale > 1 else "people"
+        _Figure(in_words(shown.people * scale), real)
+        _Figure(figure(shown.fertility, 2), "children per woman")
+        _Figure(f"{women} · {men}", "life expectancy: women · men")
+        _Figure(figure(shown.median_age), "median age")
+        _Figure(figure(shown.dependency, 0), "dependants per 100 aged 15–64")
+        span = (int(years[0].year), int(years[-1].year), step)
+        Field("Back through the years", int(shown.year), go_back, range=span, live=True)
+
+
+@solara.component
+def Pyramid(session: Session) -> None:
+    kind, set_kind = solara.use_state(_PYRAMIDS[0])
+    shown, first, scale = _shown(session), session.years[0], session.model.sources.scale
+    if kind == _PYRAMIDS[0]:
+        unit, counts = "%", [100 * each.pyramid / max(each.people, 1) for each in (shown, first)]
+    else:
+        size, unit = _unit_for(first.people * scale / 10)
+        counts = [each.pyramid * scale / size for each in (shown, first)]
+    with panel(f"Age and sex in {int(shown.year)}", "tall", "ages"):
+        dropdown("Show as", _PYRAMIDS, kind, set_kind)
+        Chart(option=charts.pyramid(counts[0], counts[1], int(first.year), unit.lower()))
+
+
+@solara.component
+def Series(session: Session) -> None:
+    session.version.get()
+    with session.lock:
+        model, years = session.model, session.years
+    fertility = {"total fertility": [(each.year, each.fertility) for each in years]}
+    lives = {
+        name: [(each.year, each.life_expectancy[sex]) for each in years]
+        for name, sex in (("men", MALE), ("women", FEMALE))
+    }
+    for title, option in (
+        ("Population", _totals(model, years)),
+        ("Total fertility", _over_the_run(model, fertility, "Children per woman")),
+        ("Events", _events(model, years)),
+        ("Life expectancy", _over_the_run(model, lives, "Years at birth", from_zero=False)),
+    ):
+        with panel(title):
+            Chart(option=option)
 
 
 @solara.component
 def Population(session: Session) -> None:
-    session.version.get()
-    with session.lock:
-        model = session.model
-        pyramid = charts.pyramid(model.pyramid(), session.first_pyramid, model.settings.start)
-        totals = series_chart(model, ["population", "households"], "Number")
-        columns = ["births", "deaths", "immigrants", "emigrants", "marriages", "divorces"]
-        seen = [name for name in columns[2:] if any(model.datacollector.model_vars[name])]
-        per = "5 years" if model.clock.years > 1 else "a year"
-        events = series_chart(model, columns[:2] + seen, f"Events in {per}")
+    Figures(session)
     with box("view", "population"):
         Map(session)
-        with panel("Age and sex", "tall"):
-            Chart(option=pyramid)
-        with panel("Population"):
-            Chart(option=totals)
-        with panel("Events"):
-            Chart(option=events)
+        Pyramid(session)
+        Series(session)

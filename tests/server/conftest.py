@@ -1,31 +1,57 @@
+import gc
+import re
 import shutil
 import socket
 import subprocess
 import sys
-import time
+from contextlib import contextmanager
 
 import pytest
+import solara
 from playwright.sync_api import expect, sync_playwright
+
+from kintown.server import Dashboard
+from kintown.server.session import Session
+
+SMALL = {"initial_population": 300, "history": 0, "start": 2020, "end": 2100, "seed": 1}
+
+
+@pytest.fixture(scope="package", autouse=True)
+def quick_collections():
+    """As in the server, a new run's collection of garbage skips the libraries."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
+@contextmanager
+def serving(folder, *options):
+    """A real `kintown serve` on loopback, by the link that it prints. It may log no traceback."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = str(probe.getsockname()[1])
+    command = [sys.executable, "-m", "kintown.cli", "serve", "--port", port, "--no-browser"]
+    with (folder / "log").open("w") as log:
+        server = subprocess.Popen(
+            [*command, *options], cwd=folder, stdout=subprocess.PIPE, stderr=log, encoding="utf-8"
+        )
+    try:
+        printed = ""
+        while "Ctrl-C" not in printed:
+            printed += (line := server.stdout.readline())
+            assert line, (folder / "log").read_text()
+        yield re.search(r"http://\S+", printed)[0]
+        logged = (folder / "log").read_text()
+    finally:
+        server.terminate()
+        server.communicate()
+    assert "Traceback" not in logged, logged
 
 
 @pytest.fixture(scope="session")
-def address(tmp_path_factory):
-    """A real `kintown serve` on loopback."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "kintown.cli", "serve", "--port", str(port), "--no-browser"]
-    server = subprocess.Popen(command, cwd=tmp_path_factory.mktemp("server"))
-    try:
-        for _ in range(1800):
-            assert server.poll() is None, "the server stopped"
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.kill()
-        server.wait()
+def link(tmp_path_factory):
+    """A class's link, with its key."""
+    with serving(tmp_path_factory.mktemp("server"), "--host", "127.0.0.1") as link:
+        yield link
 
 
 @pytest.fixture(scope="session")
@@ -38,19 +64,31 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """One for all tests, whose cache spares them loading the page's scripts again."""
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
 @pytest.fixture
-def page(browser, address):
-    """The open dashboard. Any console error, or request beyond loopback, fails the test."""
-    page, problems = browser.new_page(viewport={"width": 1366, "height": 768}), []
-
-    def refuse(route):
-        problems.append(route.request.url)
-        route.abort()
-
-    page.route(lambda url: not url.startswith(address), refuse)
+def page(profile):
+    """A tab. Any console error, or request beyond loopback, fails the test."""
+    page, problems = profile.new_page(), []
+    page.set_default_timeout(60_000)
+    own = ("http://127.0.0.1:", "data:", "blob:")
+    page.on("request", lambda asked: asked.url.startswith(own) or problems.append(asked.url))
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
     page.on("pageerror", problems.append)
-    page.goto(address)
     yield page
     page.close()
     assert problems == []
+
+
+@pytest.fixture
+def session(caplog):
+    """Displayed as Jupyter would display it, with no server. No view may fail."""
+    session = Session(SMALL)
+    _, session.display = solara.render(Dashboard(session), handle_error=False)
+    yield session
+    session.display.close()
+    assert not [each for each in caplog.get_records("call") if each.exc_info]

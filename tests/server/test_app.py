@@ -4,10 +4,13 @@ import re
 import tomllib
 
 import pandas as pd
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from kintown.experiments.lessons import LESSONS
+from kintown.experiments.lessons import OLD_AGE
 from kintown.synthesis.iterative import EXAMPLE
+
+SMALL = "&initial_population=500&history=0"
 
 
 def press(page, name):
@@ -18,16 +21,13 @@ def open_tab(page, name):
     page.get_by_role("tab", name=name).click()
 
 
+def field(page, label):
+    return page.get_by_label(label, exact=True)
+
+
 def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.get_by_label(label, exact=True).press("Enter")
-
-
-def click_drawn(page, shape):
-    """ECharts takes its clicks on the drawing, not on the shapes in it."""
-    expect(shape).to_be_visible()
-    area = shape.bounding_box()
-    page.mouse.click(area["x"] + area["width"] / 2, area["y"] + area["height"] / 2)
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
 
 
 def download(page, name):
@@ -36,28 +36,63 @@ def download(page, name):
     return started.value.path()
 
 
-def test_play_change_settings_and_download(page):
+def tab_to(page, target):
+    expect(target).to_be_visible()
+    handle = target.element_handle()
+    for _ in range(150):
+        page.keyboard.press("Tab")
+        if handle.evaluate("element => element === document.activeElement"):
+            return
+    raise AssertionError(f"Tab does not reach {target}")
+
+
+def assert_accessible(page):
+    found = Axe().run(page).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert not [(each["id"], node["html"]) for each in serious for node in each["nodes"]]
+
+
+def test_without_the_key_there_is_no_page_and_no_socket(browser, link):
+    page, address = browser.new_page(), link.partition("?")[0]
+    opens = """() => new Promise((answer) => {
+      const socket = new WebSocket(`ws://${location.host}/jupyter/api/kernels/a/channels?session_id=b`);
+      socket.onopen = () => answer(true);
+      socket.onerror = () => answer(false);
+    })"""
+    for wrong in ("", "?key=wrong"):
+        assert page.goto(address + wrong).status == 403
+        expect(page.get_by_text("needs its key")).to_be_visible()
+        assert not page.evaluate(opens)
+    assert page.request.get(link).ok
+    assert page.evaluate(opens)
+    page.close()
+
+
+def test_play_change_settings_go_back_and_download(page, link):
+    page.goto(link + SMALL)
     year, totals = page.locator(".year"), page.locator(".totals")
+    type_in(page, "People", "2.000")
+    expect(totals).to_contain_text("2,000 people")
     press(page, "Step")
     expect(year).to_have_text("2021")
-    page.locator(".fertility_scale .v-slider").click(position={"x": 1, "y": 10})
-    expect(page.locator("svg text", has_text="fertility 0%")).to_have_count(2)
+    field(page, "Fertility").press("Home")
+    expect(page.locator(".side")).to_contain_text("0.00 children per woman")
+    expect(page.locator("svg text", has_text="fertility 0%")).to_have_count(4)
     type_in(page, "People", "many")
-    expect(page.get_by_role("alert")).to_contain_text("initial_population cannot be 'many'")
+    expect(page.get_by_role("alert")).to_contain_text("People needs a whole number")
+    expect(field(page, "People")).to_have_value("2000")
     press(page, "Step")
     expect(year).to_have_text("2022")
     assert list(pd.read_csv(download(page, "Series"))["births"] > 0) == [False, True, False]
     scenario = tomllib.loads(download(page, "Scenario").read_text())
     assert scenario["changes"] == [{"year": 2021, "fertility_scale": 0}]
+    field(page, "Back through the years").press("Home")
+    expect(page.locator(".ages h2")).to_have_text("Age and sex in 2020")
+    assert_accessible(page)
 
-    type_in(page, "People", "500")
-    expect(totals).to_contain_text("500 people")
-    assert len(pd.read_csv(download(page, "People"))) == 500
-    press(page, "Play")
-    expect(year).not_to_have_text("2020")
-    press(page, "Pause")
     type_in(page, "To year", "2023")
     expect(year).to_have_text("2020")
+    assert len(pd.read_csv(download(page, "People"))) == 2000
     press(page, "Play")
     expect(totals).to_contain_text("The run has ended.")
     expect(year).to_have_text("2023")
@@ -65,35 +100,64 @@ def test_play_change_settings_and_download(page):
     expect(year).to_have_text("2020")
 
 
-def test_click_from_a_town_to_a_relative_while_another_visitor_runs_on(page, browser, address):
+def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page, link, browser):
+    page.goto(link + SMALL + "&country=example&start=1990&tab=People")
+    press(page, "Step")
+    expect(page.locator(".year")).to_have_text("1991")
+    field(page, "Mortality").press("End")
+    expect(page).to_have_url(re.compile("changes=1991:mortality_scale"))
+    press(page, "Step")
+    press(page, "Meet someone")
+    expect(page).to_have_url(re.compile("year=1992.*person="))
+    expect(page.locator(".lines")).to_contain_text("Born")
+    seen = {part: page.locator(part).text_content() for part in (".year", ".totals", ".lines")}
+
+    def assert_the_same(page):
+        for part, text in seen.items():
+            expect(page.locator(part)).to_have_text(text)
+
+    page.reload()
+    assert_the_same(page)
     other = browser.new_page()
-    other.goto(address)
+    other.goto(page.url)
+    assert_the_same(other)
     press(other, "Step")
-    expect(other.locator(".year")).to_have_text("2021")
+    expect(other.locator(".year")).to_have_text("1993")
     other.close()
 
-    click_drawn(page, page.locator(".map svg text", has_text=re.compile(r"^\d{3}$")).first)
-    page.locator(".households button", has_text="Couple").first.click()
-    page.locator(".members button").first.click()
-    expect(page.locator(".story")).to_contain_text("age 0: Born")
-    heading = page.locator(".tree h2").inner_text()
-    shown = re.match(r"Family of (\w+) .* (\d+)$", heading).expand(r"\1 \2")
-    relatives = page.locator(".tree svg text", has_text=re.compile(r" \d+$"))
-    click_drawn(page, relatives.filter(has_not_text=shown).first)
-    expect(page.locator(".tree h2")).not_to_have_text(heading)
-    expect(page.locator(".year")).to_have_text("2020")
+    page.evaluate("solara.debug.dropConnection()")
+    page.wait_for_function("solara.debug?.reconnectCount !== 0")
+    assert_the_same(page)
 
 
-def test_cancel_compare_upload_and_run_from_a_census(page):
-    open_tab(page, "Compare")
-    press(page, "Run comparison")
-    press(page, "Cancel")
-    expect(page.locator(".work")).to_have_count(0)
-    type_in(page, "To year", "2025")
-    press(page, "Run comparison")
-    expect(page.locator(".phases")).to_contain_text("carry out deaths")
+def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
+    page.goto(link + "&initial_population=1000&country=example&history=70&start=2020")
+    tab_to(page, page.get_by_role("tab", name="People"))
+    page.keyboard.press("Enter")
+    tab_to(page, field(page, "Town"))
+    page.keyboard.press("End")
+    page.keyboard.type("Town 44")
+    expect(page.get_by_role("heading", name="Town 44:")).to_be_visible()
+    tab_to(page, page.locator(".households button", has_text="child").last)
+    page.keyboard.press("Enter")
+    tab_to(page, page.locator(".members button").last)
+    page.keyboard.press("Enter")
+    tab_to(page, cousin := page.locator(".kin", has_text="cousin").first)
+    name = cousin.locator("b").inner_text().split()[0]
+    page.keyboard.press("Enter")
+    expect(page.locator(".tree h2")).to_contain_text(f"Family of {name}")
+    expect(page.locator(".kin.centre")).to_be_focused()
+    assert_accessible(page)
 
-    open_tab(page, "Census")
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.locator(".side")).to_be_hidden()
+    assert all(340 < each.bounding_box()["width"] < 390 for each in page.locator(".panel").all())
+    press(page, "Settings")
+    expect(field(page, "Country")).to_be_visible()
+
+
+def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link):
+    page.goto(link + SMALL + "&tab=Census")
     bad = {"name": "<b>mine.csv", "mimeType": "text/csv", "buffer": b"age,persons\n0-4,1\n9+,1\n"}
     page.get_by_label("Persons by age").set_input_files(bad)
     page.get_by_label("Households by size").set_input_files(EXAMPLE["sizes"])
@@ -102,21 +166,44 @@ def test_cancel_compare_upload_and_run_from_a_census(page):
     expect(page.get_by_role("alert")).to_contain_text(re.compile("^<b>mine.csv, row 3"))
     page.get_by_label("Persons by age").set_input_files(EXAMPLE["ages"])
     expect(page.get_by_text("ages.csv")).to_be_visible()
+    page.get_by_label("Couples by age").set_input_files(bad)
+    press(page, "Remove <b>mine.csv")
+    expect(page.get_by_text("mine.csv")).to_have_count(0)
     press(page, "Synthesise")
+    expect(page.get_by_text("Run from these people")).to_be_visible()
+    assert_accessible(page)
     press(page, "Run from these people")
+    expect(page).to_have_url(re.compile("census=[^&]*$"))
+    page.reload()
     expect(page.locator(".totals")).to_contain_text("14,065 people")
+    expect(field(page, "Country")).to_have_value("(your census)")
+    field(page, "Country").select_option("example")
+    expect(page.locator(".totals")).to_contain_text("10,000 people")
+    expect(page).not_to_have_url(re.compile("census"))
 
 
-def test_every_lesson_opens(page):
-    for number, lesson in enumerate(LESSONS):
-        open_tab(page, "Lessons")
-        page.get_by_role("button", name="Start lesson").nth(number).click()
-        expect(page.locator(".guide")).to_contain_text(lesson.watch)
-        press(page, "Explain")
-        if lesson.variants:
-            expect(page.locator(".phases b")).to_have_text(list(lesson.variants))
-            expect(page.locator(".work")).to_have_count(0)
-        else:
-            expect(page.locator(".year")).not_to_have_text(str(lesson.settings["start"]))
-            press(page, "Pause")
-        expect(page.locator(".guide")).to_contain_text(lesson.explanation, timeout=20_000)
+def test_a_lesson_leaves_nothing_behind_and_a_baseline_goes_stale(page, link):
+    page.goto(link + SMALL + "&end=2030&tab=Lessons")
+    expect(page.locator(".lesson")).to_have_count(5)
+    assert_accessible(page)
+    page.locator(".lesson", has_text=OLD_AGE.title).get_by_role("button").click()
+    expect(page).to_have_url(re.compile("lesson=old-age"))
+    press(page, "Explain")
+    expect(page.locator(".guide")).to_contain_text(OLD_AGE.explanation)
+    press(page, "Close")
+    expect(page.locator(".work, .guide")).to_have_count(0)
+    press(page, "Reset")
+    assert "changes" not in tomllib.loads(download(page, "Scenario").read_text())
+
+    press(page, "Step")
+    field(page, "Fertility").press("End")
+    expect(page).to_have_url(re.compile("changes=2021"))
+    press(page, "Compare my run with its baseline")
+    expect(page.locator(".ages .legend button")).to_have_text(["baseline", "my run"])
+    expect(page.locator(".stale")).to_have_count(0)
+    press(page, "Reset")
+    expect(page.locator(".stale")).to_contain_text("out of date")
+    assert_accessible(page)
+    open_tab(page, "Kin")
+    expect(page.locator(".chart svg")).to_have_count(4)
+    assert_accessible(page)

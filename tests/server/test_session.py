@@ -1,23 +1,30 @@
 import base64
 import gc
+import threading
 import weakref
 
+import ipyvuetify
 import pytest
 import solara
 
-from kintown.server import Dashboard
+from kintown.base.errors import InputError
+from kintown.base.units import FEMALE
+from kintown.experiments.lessons import LESSONS, OLD_AGE
+from kintown.server import Dashboard, charts, controls
+from kintown.server.choices import plainly
+from kintown.server.links import Link, query_of
+from kintown.server.room import ROOM
 from kintown.server.session import Session
 from kintown.server.uploads import LARGEST_UPLOAD, receive
+from tests.server.conftest import SMALL
 
 
-@pytest.fixture
-def session():
-    """Displayed as Jupyter would display it, with no server."""
-    session = Session()
-    session.set("initial_population", 300)
-    _, display = solara.render(Dashboard(session), handle_error=False)
-    yield session
-    display.close()
+def finish(session):
+    """Wait for the work in the background."""
+    is_done = threading.Event()
+    stop = session.work.subscribe(lambda work: work or is_done.set())
+    assert not session.work.peek() or is_done.wait(300)
+    stop()
 
 
 @pytest.mark.parametrize(
@@ -25,10 +32,13 @@ def session():
     [
         ("initial_population", 10**6, "up to 200,000"),
         ("end", 3000, "up to 300 years"),
-        ("end", 1999, "before start"),
+        ("end", 1999, "To year (1999) is before From year"),
         ("mortality", "rates.csv", "cannot be named"),
         ("people", ".", "cannot be named"),
-        ("fertility_scale", -1, "fertility_scale"),
+        ("fertility_scale", -1, "Fertility cannot be -1"),
+        ("initial_population", "10.5", "People needs a whole number"),
+        ("start", 5, "From year cannot be 5"),
+        ("order", "my_end=start", "'my_end=start'"),
     ],
 )
 def test_a_wrong_value_shows_a_message_and_keeps_the_run(session, name, value, message):
@@ -74,3 +84,162 @@ def test_a_reset_frees_the_earlier_run(session):
         session.reset()
     gc.collect()
     assert [model() for model in models] == [None] * 5
+
+
+@pytest.mark.parametrize("text", ["1.200", "1,200", "1 200", "1'200", " 1200 "])
+def test_thousands_may_be_marked_in_any_countrys_way(text):
+    assert Link.read(f"initial_population={text}").settings["initial_population"] == 1200
+
+
+def test_the_models_messages_name_the_controls():
+    assert plainly("Use order=calendar. It's 'a=b' in the end.") == (
+        "Use Order of events calendar. It's 'a=b' in the end."
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ("mortality=rates.csv", "cannot be named"),
+        ("people=people", "cannot be named"),
+        ("density=map.csv", "cannot be named"),
+        ("birth_dates=days.csv", "cannot be named"),
+        ("checkpoint=run", "Unknown setting"),
+        ("census=.", "no longer on the server"),
+        ("memory_limit=99", "limited by the server"),
+        ("history_population=999999", "limited by the server"),
+        ("history=300", "up to 150 years"),
+        ("initial_population=999999", "up to 200,000"),
+        ("clock=hour", "20,000 steps"),
+        ("year=nan", "should be a number"),
+        ("lesson=momentun", "Did you mean 'momentum'"),
+    ],
+)
+def test_a_link_is_under_the_pages_limits(query, message, monkeypatch):
+    monkeypatch.setattr(Session.__init__, "__defaults__", (SMALL,))
+    _, session = Link.open(query)
+    assert message in session.error.value
+    assert session.settings.value == SMALL
+    session.close()
+
+
+def test_a_link_repeats_changes_made_within_a_year(session):
+    session.start(SMALL | {"clock": "month"})
+    for step in range(17):
+        session.step()
+        if step in (4, 9):
+            session.set("mortality_scale", 3 * step)
+    link, twin = Link.open(query_of(session))
+    link.follow(twin)
+    finish(twin)
+    assert twin.model.persons().equals(session.model.persons())
+    assert query_of(twin) == query_of(session)
+    twin.close()
+
+
+def test_a_visitors_memory_holds_for_changes_along_the_way(session, monkeypatch):
+    monkeypatch.setattr(ROOM, "memory_gb", 0.001)
+    session.step()
+    session.set("fertility_scale", 20)
+    assert "Set People to" in session.error.value
+    assert not session.model.settings.changes
+
+
+def test_the_figures_are_those_that_the_events_bear_out(session):
+    session.start(SMALL | {"initial_population": 50_000, "country": "example", "start": 2000})
+    session.set("mortality_scale", 1.5)
+    for _ in range(4):
+        session.step()
+    measured, now = session.model.indicators(4), session.now
+    assert now.fertility == pytest.approx(measured["total_fertility"], rel=0.03)
+    assert now.life_expectancy[FEMALE] == pytest.approx(measured["life_expectancy_women"], abs=2)
+    assert now.dependency == pytest.approx(100 * measured["dependency_ratio"])
+    median = (2004 - session.model.persons()["born"]).median()
+    assert now.median_age == pytest.approx(median, abs=0.1)
+    assert [each.year for each in session.years] == [2000, 2001, 2002, 2003, 2004]
+
+
+def test_a_country_opens_with_the_newest_data_its_map_and_its_own_families(session, public_data):
+    public_data("wpp2024")
+    session.set("order", "calendar")
+    session.set("country", "Nigeria")
+    settings = session.model.settings
+    assert (settings.revision, settings.order) == (2024, "split-exposure")
+    assert "Lagos" in session.model.population.town_map.names
+    assert session.settings.value == SMALL | {"country": "Nigeria"}
+    session.set("country", None)
+    assert session.settings.value == SMALL
+
+
+@pytest.mark.parametrize("may_fetch", [True, False])
+def test_only_the_computers_own_user_may_fetch_missing_data(may_fetch, monkeypatch, tmp_path):
+    monkeypatch.setenv("KINTOWN_DATA", str(tmp_path))
+
+    def fetch(revision):
+        raise InputError(f"Asked for {revision}.")
+
+    monkeypatch.setattr(controls.wpp_files, "fetch", fetch)
+    session = Session(SMALL)
+    session.may_fetch = may_fetch
+    session.set("country", "Nigeria")
+    assert "not on this computer" in session.error.value
+    assert str(tmp_path) not in session.error.value
+    _, display = solara.render(Dashboard(session), handle_error=False)
+    buttons = display.find(ipyvuetify.Btn, children=["Fetch them"]).widgets
+    assert len(buttons) == may_fetch
+    for button in buttons:
+        button.fire_event("click", {})
+        finish(session)
+        assert session.error.value == "Asked for 2024."
+    display.close()
+
+
+def test_the_baseline_lacks_the_changes_and_my_run_is_among_the_seeds(session):
+    session.start(SMALL | {"end": 2026})
+    session.step()
+    session.set("fertility_scale", 0)
+    session.compare_with_baseline()
+    finish(session)
+    while not session.stopped_because():
+        session.step()
+    found = session.comparison.value
+    mine = found.runs.query("variant == 'my run' and seed == 1")
+    assert list(mine["population"]) == list(session.model.series()["population"])
+    assert found.pyramids["my run"][:, 0].sum() < found.pyramids["baseline"][:, 0].sum() / 2
+    session.compare_with_baseline()
+    finish(session)
+    assert session.comparison.value is found
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
+def test_every_lesson_is_drawn_and_is_a_link(session, lesson, monkeypatch):
+    for name, value in (("initial_population", 200), ("end", lesson.settings["start"] + 10)):
+        monkeypatch.setitem(lesson.settings, name, value)
+    monkeypatch.setitem(lesson.settings, "history", 0)
+    session.open(lesson)
+    finish(session)
+    assert not session.error.value
+    assert bool(session.comparison.value) == bool(lesson.variants) != session.playing.value
+    assert query_of(session) == f"lesson={lesson.name}"
+    session.close_lesson()
+    assert session.settings.value == SMALL
+
+
+def test_another_country_ends_a_lesson_and_its_changes(session):
+    session.start(OLD_AGE.settings | SMALL)
+    session.lesson.set(OLD_AGE)
+    session.reset()
+    assert session.model.settings.changes
+    session.set("country", "example")
+    assert (session.lesson.value, session.model.settings.changes) == (None, ())
+
+
+def test_an_error_in_drawing_costs_only_the_view(session, monkeypatch, caplog):
+    with monkeypatch.context() as patched:
+        patched.setattr(charts, "pyramid", None)
+        session.step()
+        session.step()
+    assert "A view could not be drawn" in caplog.text
+    caplog.clear()
+    session.display.find(ipyvuetify.Btn, children=["Draw again"]).widget.fire_event("click", {})
+    session.display.find(ipyvuetify.Html, children=["Age and sex in 2022"]).assert_single()

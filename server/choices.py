@@ -1,0 +1,152 @@
+"""From what a visitor chose to a model: the page's defaults, its limits and its words."""
+
+import re
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..base.errors import InputError
+from ..data.sources.wpp import country_names
+from ..data.sources.wpp_files import REVISIONS, MissingDataError
+from ..experiments.lessons.compare import yearly
+from ..model import Settings, TownModel
+from ..model.measures.reporters import old_without_children, old_without_close_kin
+from ..model.plan import Plan
+from ..model.setting_kinds import OWN_MAP, Change
+from .room import ROOM
+
+MOST_PEOPLE, MOST_YEARS, MOST_STEPS, LONGEST_PAST = 200_000, 300, 20_000, 150
+FIRST_SETTINGS: dict[str, Any] = {"start": 2020, "end": 2100, "seed": 1}
+LABELS = {
+    "country": "Country",
+    "preset": "Preset",
+    "clock": "Step",
+    "order": "Order of events",
+    "initial_population": "People",
+    "seed": "Seed",
+    "start": "From year",
+    "end": "To year",
+    "fertility_scale": "Fertility",
+    "mortality_scale": "Mortality",
+    "marriage_scale": "Partnership",
+    "divorce_scale": "Separation",
+    "migration_scale": "Migration",
+}
+"""The settings that have a control."""
+SCALES = [name for name in LABELS if name.endswith("_scale")]
+_WHOLE_NUMBERS = {"initial_population": "10,000", "seed": "1", "start": "2020", "end": "2100"}
+_OF_THE_SERVER = ("memory_limit", "history_population")
+_PHRASES = {
+    "initial_population (--population)": "People",
+    "Change start or end, or supply the missing years": "Change From year or To year",
+    "Change end, or use a shorter clock": "Change To year, or choose a shorter Step",
+    "a shorter clock": "a shorter Step",
+    " See docs/settings.md for all.": "",
+    " (--from)": "",
+}
+_REPORTERS = {
+    "no child": yearly(old_without_children),
+    "no close kin": yearly(old_without_close_kin),
+}
+# Those who arrive together then grow one past between them, and not one each.
+_BUILDING = threading.Lock()
+
+
+def newest_revision() -> int | None:
+    """Of the UN's data on this computer."""
+    for revision in sorted(REVISIONS, reverse=True):
+        with suppress(InputError):
+            country_names(revision)
+            return revision
+    return None
+
+
+def typed(name: str, value: Any) -> Any:
+    """A value from a control or a link, neither of which may name a file."""
+    if Settings.names_file(name, str(value)):
+        raise InputError("Files cannot be named here. Upload census tables under Census.")
+    if name in _OF_THE_SERVER:
+        raise InputError("Memory is limited by the server, and cannot be set here.")
+    if name in SCALES:
+        with _in_the_pages_words():
+            return getattr(Settings.of({name: value}), name)
+    if name not in _WHOLE_NUMBERS or not isinstance(value, str):
+        return value
+    if not re.fullmatch(r"[0-9]{1,18}|[0-9]{1,3}([,.'’\s][0-9]{3}){1,5}", value.strip()):
+        raise InputError(
+            f"{LABELS[name]} needs a whole number, such as {_WHOLE_NUMBERS[name]}, "
+            f"not {value[:40]!r}."
+        )
+    return int(re.sub(r"\D", "", value))
+
+
+def in_full(chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """With the page's defaults. Family settings stay unset, so that a country has its own."""
+    usual: dict[str, Any] = {"start_seed": chosen.get("seed")}  # The same people, grown once.
+    if country := chosen.get("country"):
+        usual["order"] = "split-exposure"
+        if str(country).strip().lower() != "example":
+            usual |= {"revision": newest_revision() or max(REVISIONS), "density": OWN_MAP}
+    return {**usual, **chosen, "memory_limit": ROOM.memory_gb}
+
+
+def check(settings: Mapping[str, Any]) -> Plan:
+    """Refuse a run that is wrong, or beyond the page's limits."""
+    with _in_the_pages_words():
+        given = Settings.of(settings)
+        if given.end is not None and given.end < given.start:
+            raise InputError(f"To year ({given.end}) is before From year ({given.start}).")
+        clock = given.make_clock()
+        if given.initial_population > MOST_PEOPLE:
+            raise InputError(f"The dashboard takes up to {MOST_PEOPLE:,} people. Choose fewer.")
+        if (given.history or 0) > LONGEST_PAST:
+            raise InputError(f"The dashboard grows a past of up to {LONGEST_PAST} years.")
+        if clock.end - clock.start > MOST_YEARS or clock.steps > MOST_STEPS:
+            raise InputError(
+                f"The dashboard runs for up to {MOST_YEARS} years and {MOST_STEPS:,} steps. Choose "
+                "an earlier To year or a longer Step."
+            )
+        return Plan.of(settings)
+
+
+def build(chosen: Mapping[str, Any]) -> TownModel:
+    check(settings := in_full(chosen))
+    with _BUILDING, _in_the_pages_words():
+        return TownModel(**settings, model_reporters=_REPORTERS)
+
+
+def changes_text(changes: tuple[Change, ...]) -> str:
+    """As the setting `changes` reads them."""
+    return ";".join(
+        f"{change.year!r}".removesuffix(".0")
+        + ":"
+        + ",".join(f"{name}={scale!r}" for name, scale in change.scales().items())
+        for change in changes
+    )
+
+
+def plainly(message: str) -> str:
+    """The model's message, with controls called by their labels. Quoted text is the user's."""
+    for phrase, plain in _PHRASES.items():
+        message = message.replace(phrase, plain)
+
+    def label(found: re.Match[str]) -> str:
+        intro, name, equals = found.groups()
+        is_a_setting = name in LABELS and (intro or equals or "_" in name)
+        return LABELS[name] + " " * len(equals) if is_a_setting else found[0]
+
+    return re.sub(r"(?<!\w)'[^']*'|(The setting )?(\w+)(=?)", label, message)
+
+
+@contextmanager
+def _in_the_pages_words() -> Iterator[None]:
+    try:
+        yield
+    except MissingDataError as error:  # Its own message has the server's folders in it.
+        raise InputError(
+            f"The UN's data of {error.revision} is not on this computer. The invented country "
+            "'example' needs none."
+        ) from None
+    except InputError as error:
+        raise InputError(plainly(str(error))) from None

@@ -1,0 +1,113 @@
+"""Solara's server behind the gate, for this computer or for a class."""
+
+import gc
+import os
+import secrets
+import signal
+import socket
+import sys
+import threading
+import warnings
+import webbrowser
+
+import psutil
+import segno
+import uvicorn
+from starlette.types import ASGIApp
+
+from ..base.errors import InputError
+from ..base.kernels import Kernel
+from .choices import FIRST_SETTINGS, build
+from .gate import Gate
+from .room import ROOM
+
+LOOPBACK = "127.0.0.1"
+_CLASS_MEMORY_GB = 0.1
+_WAITING = 20  # Pages beyond the limit, which need a connection to be told so.
+
+
+def host(
+    address: str | None, port: int, browser: bool, visitors: int, memory_gb: float | None
+) -> None:
+    """With an `address`, for whoever has the key. It returns when interrupted."""
+    listener = _listen(address or LOOPBACK, port)
+    key = address and secrets.token_urlsafe(12)
+    ROOM.most_visitors, ROOM.own_key = visitors, address and secrets.token_urlsafe(12)
+    ROOM.memory_gb = memory_gb or (_CLASS_MEMORY_GB if address else ROOM.memory_gb)
+    app = Gate(_solara(visitors), key, ROOM.own_key)
+
+    Kernel.patience = 0  # Compile now, rather than in the middle of a lesson.
+    build(FIRST_SETTINGS).step()
+    gc.collect()
+    gc.freeze()  # Each new run collects the last, and need not search the libraries too.
+
+    link = f"http://{reachable(address or LOOPBACK)}:{port}/"
+    print(f"Kintown is at {link}{f'?key={key}' if key else ''}")
+    if key:
+        segno.make(f"{link}?key={key}").terminal(compact=sys.stdout.encoding.lower() == "utf-8")
+        print(
+            f"Anyone with this link can join: up to {visitors} visitors, with {ROOM.memory_gb:g} "
+            "GB each.\nIt is plain HTTP, so use it only on a network that you trust."
+        )
+    listener.listen()
+    print("Press Ctrl-C to stop.", flush=True)
+    if browser:
+        own_link = f"{link}?key={ROOM.own_key}" if key else link
+        threading.Thread(target=webbrowser.open, args=[own_link], daemon=True).start()
+    threading.Thread(target=ROOM.give_memory_back, daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # So that temporary folders are removed.
+    config = uvicorn.Config(
+        app,
+        loop="asyncio",
+        log_level="error",
+        proxy_headers=False,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=3,
+    )
+    uvicorn.Server(config).run([listener])
+
+
+def reachable(address: str) -> str:
+    """What others type. For "every address", that is one of this computer's on a network."""
+    if address in ("0.0.0.0", "::"):
+        up = [name for name, card in psutil.net_if_stats().items() if card.isup]
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        cards = psutil.net_if_addrs()
+        own = [each.address for name in up for each in cards.get(name, []) if each.family == family]
+        local = ("127.", "169.254.", "::1", "fe80")
+        address = next((each for each in own if not each.startswith(local)), "localhost")
+    return f"[{address}]" if ":" in address else address
+
+
+def _listen(address: str, port: int) -> socket.socket:
+    """Bound at once, so that a mistake is told before the wait. It answers only after `listen`."""
+    listener = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if os.name == "posix":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((address, port))
+    except (OSError, TypeError) as error:
+        listener.close()
+        remedy = "" if address == LOOPBACK else ", or give --host an address of this computer"
+        raise InputError(
+            f"Cannot use port {port} of {address}: {getattr(error, 'strerror', error)}. "
+            f"Try another --port{remedy}."
+        ) from None
+    return listener
+
+
+def _solara(visitors: int) -> ASGIApp:
+    from solara.server import settings
+
+    settings.main.mode, settings.main.root_path = "production", ""
+    settings.telemetry.mixpanel_enable = False
+    settings.theme.title, settings.theme.show_banner = "Kintown", False
+    settings.kernel.max_count = visitors + _WAITING
+    # A page that has been away for longer reloads, and its link brings the run back.
+    settings.kernel.cull_timeout, settings.theme.force_refresh = "30s", True
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")
+    os.environ["SOLARA_APP"] = "kintown.server.app"
+    from solara.server.starlette import app
+
+    return app

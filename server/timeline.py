@@ -1,0 +1,89 @@
+"""A run's figures at one date, kept so that the page can go back through the years."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..base.units import YEAR, Floats, Ints
+from ..data.demography.life_tables import LifeTable
+from ..model import TownModel
+from ..space.towns import CELLS
+
+BY_TOWN = {
+    "People": "people",
+    "Mean age": "years",
+    "Aged 65 or over (%)": "%",
+    "Under 18 (%)": "%",
+    "Household size": "people",
+}
+"""What the map can show, with its unit."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    year: float
+    people: int
+    households: int
+    events: dict[str, int]
+    """Since the start."""
+    pyramid: Ints
+    towns: dict[str, Floats]
+    fertility: float
+    """Children per woman at the rates of this date, which a few thousand lives would blur."""
+    life_expectancy: Floats
+    """By sex, at those rates too."""
+    median_age: float
+    dependency: float
+    """Those under 15 or over 64, for every 100 others."""
+
+    @classmethod
+    def of(cls, model: TownModel) -> Self:
+        population = model.population
+        ids = population.roster.living()
+        ages = population.age(ids)
+        up_to = np.append(0, np.bincount(ages, minlength=65).cumsum())
+        workers = up_to[65] - up_to[15]
+        return cls(
+            model.year,
+            len(ids),
+            population.households.count,
+            dict(population.events.totals),
+            model.pyramid(),
+            _by_town(population.town(ids), ages, population.houses.occupied),
+            *_of_the_rates(model),
+            float(np.interp(len(ids) / 2, up_to, np.arange(len(up_to)))) if len(ids) else np.nan,
+            100 * (len(ids) - workers) / workers if workers else np.nan,
+        )
+
+
+def _of_the_rates(model: TownModel) -> tuple[float, Floats]:
+    today, rates, scale = model.population.today, model.rates, model.settings.scale
+    year = max(min(today // YEAR, model.clock.end - 1), model.clock.start)
+    if rates.fertility.meaning == "frequency":
+        fertility = rates.fertility.average(year).sum() * scale("fertility", today)
+    else:  # A rate for wives alone implies no total, so the last five years' is measured.
+        fertility = model.indicators()["total_fertility"] if model.steps else np.nan
+    hazards = rates.mortality.hazards(year) * scale("mortality", today)
+    return float(fertility), LifeTable.from_hazards(hazards).life_expectancy
+
+
+def _by_town(towns: Ints, ages: Ints, homes: Ints) -> dict[str, Floats]:
+    people = np.bincount(towns, minlength=CELLS).astype(float)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = [
+            (np.bincount(towns, each, CELLS) / people).round()
+            for each in (ages, 100 * (ages >= 65), 100 * (ages < 18))
+        ]
+        return dict(zip(BY_TOWN, [people, *means, (people / homes).round(1)], strict=True))
+
+
+def figure(value: float, digits: int = 1) -> str:
+    return "–" if np.isnan(value) else f"{value:.{digits}f}"
+
+
+def in_words(people: float) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if people >= 0.9995 * size:
+            return f"{people / size:.3g} {word}"
+    return f"{people:,.0f}"
