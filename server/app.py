@@ -6,6 +6,7 @@ from typing import Any
 
 import solara
 import solara.lab
+from reacton.core import get_render_context
 
 from .choices import plainly
 from .controls import Controls
@@ -57,7 +58,8 @@ def TopBar(session: Session, with_side: solara.Reactive[bool] | None = None) -> 
 def Player(session: Session) -> None:
     def tick(version: int) -> None:
         if session.playing.peek() and version == session.version.peek():
-            session.step()
+            with ROOM.turn:
+                session.step()
 
     pause = 1 / session.steps_a_second.value if session.playing.value else None
     Ticker(version=session.version.value, pause=pause, event_tick=tick)
@@ -123,6 +125,7 @@ def _Frame(session: Session) -> None:
 def Dashboard(session: Session | None = None) -> None:
     """Each display has a session of its own, so visitors never affect each other."""
     own = solara.use_memo(lambda: session or Session(), [])
+    own.as_one = get_render_context()
     solara.use_effect(lambda: own.close, [])
     with box():
         solara.Style(_STYLE)

@@ -1,7 +1,6 @@
 """From what a visitor chose to a model: the page's defaults, its limits and its words."""
 
 import re
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -49,8 +48,6 @@ _REPORTERS = {
     "no child": yearly(old_without_children),
     "no close kin": yearly(old_without_close_kin),
 }
-# Those who arrive together then grow one past between them, and not one each.
-_BUILDING = threading.Lock()
 
 
 def newest_revision() -> int | None:
@@ -112,7 +109,7 @@ def check(settings: Mapping[str, Any]) -> Plan:
 
 def build(chosen: Mapping[str, Any]) -> TownModel:
     check(settings := in_full(chosen))
-    with _BUILDING, _in_the_pages_words():
+    with ROOM.turn, _in_the_pages_words():
         return TownModel(**settings, model_reporters=_REPORTERS)
 
 

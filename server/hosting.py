@@ -34,7 +34,7 @@ def host(
     key = address and secrets.token_urlsafe(12)
     ROOM.most_visitors, ROOM.own_key = visitors, address and secrets.token_urlsafe(12)
     ROOM.memory_gb = memory_gb or (_CLASS_MEMORY_GB if address else ROOM.memory_gb)
-    app = Gate(_solara(visitors), key, ROOM.own_key)
+    app = Gate(_solara(visitors, is_class=bool(address)), key, ROOM.own_key)
 
     Kernel.patience = 0  # Compile now, rather than in the middle of a lesson.
     build(FIRST_SETTINGS).step()
@@ -97,16 +97,18 @@ def _listen(address: str, port: int) -> socket.socket:
     return listener
 
 
-def _solara(visitors: int) -> ASGIApp:
+def _solara(visitors: int, is_class: bool) -> ASGIApp:
     from solara.server import settings
 
     settings.main.mode, settings.main.root_path = "production", ""
     settings.telemetry.mixpanel_enable = False
     settings.theme.title, settings.theme.show_banner = "Kintown", False
+    settings.main.experimental_performance = is_class  # Nobody then waits for another's network.
     settings.kernel.max_count = visitors + _WAITING
     # A page that has been away for longer reloads, and its link brings the run back.
     settings.kernel.cull_timeout, settings.theme.force_refresh = "30s", True
     warnings.filterwarnings("ignore", "Cookies with samesite=none")
+    os.environ.setdefault("REACTON_FAST", "1")  # It skips the parts of a page that are unchanged.
     os.environ["SOLARA_APP"] = "kintown.server.app"
     from solara.server.starlette import app
 

@@ -30,6 +30,9 @@ class Room:
     own_key: str | None = None
     """In a class, what marks the browser of the computer's own user. Otherwise, all are."""
     visitors: int = 0
+    turn: threading.RLock = field(default_factory=threading.RLock)
+    """Held to step or build a model. Threads that do so at once lose most of their time to each
+    other, and those who arrive together would each grow the same past."""
     _has_left: threading.Event = field(default_factory=threading.Event)
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _results: OrderedDict[str, Any] = field(default_factory=OrderedDict)

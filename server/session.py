@@ -4,7 +4,7 @@ import gc
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +17,7 @@ from ..base.moved import keep_old_names
 from ..experiments.lessons import Lesson
 from .choices import FIRST_SETTINGS, LABELS, SCALES, build, changes_text, check, in_full, typed
 from .comparison import BASELINE, Comparison, form_for
-from .room import PeopleFolder, Report
+from .room import ROOM, PeopleFolder, Report
 from .timeline import Snapshot
 
 keep_old_names(__name__)
@@ -63,6 +63,8 @@ class Session:
         self.work: Reactive[tuple[str, int] | None] = Reactive(None)
         """What long work is under way, and how many percent of it is done."""
         self.may_fetch = True
+        self.as_one: AbstractContextManager[Any] = nullcontext()
+        """Changes within it are drawn together. Solara would draw once for each component."""
         self._before_lesson: tuple[Mapping[str, Any], object] = (FIRST_SETTINGS, None)
         self._cancel, self._folder = threading.Event(), TemporaryDirectory(prefix="kintown-")
         self.folder = Path(self._folder.name)
@@ -108,13 +110,14 @@ class Session:
         settings = {name: value for name, value in settings.items() if value is not None}
         towns = self.model.population.town_map.towns.tolist()
         self._begin(settings)
-        self.playing.set(False)
-        for choice in (self.person, self.household, self.earlier_year):
-            choice.set(None)
-        if towns != self.model.population.town_map.towns.tolist():
-            self.town.set(None)
-        self.settings.set(settings)
-        self.redraw()
+        with self.as_one:
+            self.playing.set(False)
+            for choice in (self.person, self.household, self.earlier_year):
+                choice.set(None)
+            if towns != self.model.population.town_map.towns.tolist():
+                self.town.set(None)
+            self.settings.set(settings)
+            self.redraw()
         gc.collect()  # A Mesa model refers to itself, and its arrays are large.
 
     def reset(self) -> None:
@@ -135,7 +138,7 @@ class Session:
 
     def advance(self) -> None:
         """A step that is not drawn."""
-        with self.lock:
+        with ROOM.turn, self.lock:
             if not self.stopped_because():
                 self.model.step()
                 self._look()
@@ -146,7 +149,8 @@ class Session:
         return "" if self.model.running else "The run has ended."
 
     def redraw(self) -> None:
-        self.version.set(self.version.peek() + 1)
+        with self.as_one:
+            self.version.set(self.version.peek() + 1)
 
     def show_person(self, id: int) -> None:
         """Walking to a relative brings their household and town along."""
@@ -155,10 +159,11 @@ class Session:
                 return
             home = self.model.person(id).household
             place = (home.id, home.town) if home else None
-        self.person.set(id)
-        if place:
-            self.household.set(place[0])
-            self.town.set(place[1])
+        with self.as_one:
+            self.person.set(id)
+            if place:
+                self.household.set(place[0])
+                self.town.set(place[1])
 
     def open(self, lesson: Lesson) -> None:
         with self.showing_errors():

@@ -10,18 +10,29 @@ import solara
 
 Option = dict[str, Any]
 Handler = Callable[[Any], None]
-# As text, a chart is one value to Solara, which would otherwise walk through all its numbers.
-_AS_TEXT: Any = {"option": lambda option, widget: json.dumps(option, separators=(",", ":"))}
 
 
-@solara.component_vue("assets/chart.vue", vuetify=False, to_json=_AS_TEXT)
-def Chart(option: Option, event_pick: Handler | None = None) -> None:
+def _packed(value: Any) -> str:
+    """As text it is one value to Solara, which would walk through all of it at every step."""
+    return json.dumps(value, separators=(",", ":"))
+
+
+@solara.component_vue("assets/chart.vue", vuetify=False)
+def Chart(option: Option | str, event_pick: Handler | None = None) -> None:
     """An ECharts drawing that fills its box. `event_pick` gets the `pick` of what was clicked."""
 
 
+def draw(option: Option, on_pick: Handler | None = None) -> None:
+    Chart(option=_packed(option), event_pick=on_pick)
+
+
 @solara.component_vue("assets/tree.vue", vuetify=False)
-def Tree(graph: Option, groups: dict[str, list[Option]], event_pick: Handler) -> None:
+def _Tree(packed: str, event_pick: Handler) -> None: ...
+
+
+def tree(graph: Option, groups: dict[str, list[Option]], on_pick: Handler) -> None:
     """A family as buttons: those in the `graph` joined by lines, and the `groups` below."""
+    _Tree(packed=_packed([graph, groups]), event_pick=on_pick)
 
 
 @solara.component_vue("assets/upload.vue", vuetify=False)
@@ -40,7 +51,7 @@ def Address(query: str | None, changes_often: bool) -> None:
 
 
 @solara.component_vue("assets/field.vue", vuetify=False)
-def _Field(label: str, value: Any, options: Option, answers: int, event_choose: Handler) -> None:
+def _Field(label: str, value: Any, packed: str, answers: int, event_choose: Handler) -> None:
     """The browser's own controls, which suit phones, keyboards and screen readers."""
 
 
@@ -58,7 +69,7 @@ def Field(label: str, value: Any, on_value: Handler, **options: Any) -> None:
         finally:
             set_answers(lambda count: count + 1)
 
-    _Field(label=label, value=value, options=options, answers=answers, event_choose=choose)
+    _Field(label=label, value=value, packed=_packed(options), answers=answers, event_choose=choose)
 
 
 @solara.component

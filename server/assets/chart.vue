@@ -57,7 +57,8 @@ module.exports = {
       // Sizes are written for a small laptop, and grow with the screen.
       const zoom = Math.min(Math.max(window.innerWidth / 1450, 1), 1.3);
       const isSize = /^(fontSize|nameGap|symbolSize|left|right|top|bottom|width)$/;
-      const option = JSON.parse(this.option, (key, value) => {
+      const text = typeof this.option === "string" ? this.option : JSON.stringify(this.option);
+      const option = JSON.parse(text, (key, value) => {
         if (value === "{unsigned}" && /ormatter$/.test(key)) return (number) => Math.abs(number).toLocaleString("en");
         return typeof value === "number" && isSize.test(key) ? value * zoom : value;
       });

@@ -32,6 +32,9 @@ module.exports = {
     this.shown = this.value;
   },
   computed: {
+    options() {
+      return JSON.parse(this.packed);
+    },
     reading() {
       return `${this.shown}${this.options.unit ?? ""}`;
     },

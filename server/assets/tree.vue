@@ -30,6 +30,12 @@ module.exports = {
     this.showCentre();
   },
   computed: {
+    graph() {
+      return JSON.parse(this.packed)[0];
+    },
+    groups() {
+      return JSON.parse(this.packed)[1];
+    },
     centre() {
       return this.graph.data.find((each) => each.looks.includes("centre")).pick;
     },

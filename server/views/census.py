@@ -9,7 +9,7 @@ from .. import charts
 from ..controls import dropdown
 from ..session import Session
 from ..uploads import LARGEST_UPLOAD, METHODS, most_synthesised, receive, remove, synthesise
-from ..widgets import Chart, Field, Option, Upload, box, button, empty_panel, panel
+from ..widgets import Field, Option, Upload, box, button, draw, empty_panel, panel
 
 _MOST_POINTS = 600
 _KEPT = ("preset", "clock", "seed", "start", "end")
@@ -56,7 +56,7 @@ def Census(session: Session) -> None:
         else:
             for table in result[0].cells["table"].unique()[:2]:
                 with panel(f"Fit of {table}: one dot for each cell"):
-                    Chart(option=_fit(result[0], table))
+                    draw(_fit(result[0], table))
             with panel("Result", "broad"):
                 for line in result[0].summary():
                     box(tag="p", text=line)

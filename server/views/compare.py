@@ -12,7 +12,7 @@ from ..choices import in_full
 from ..comparison import NO_THIRD, Comparison
 from ..controls import ORDERS, dropdown
 from ..session import Session
-from ..widgets import Chart, Option, box, button, empty_panel, panel
+from ..widgets import Option, box, button, draw, empty_panel, panel
 
 _SCENARIOS: dict[str, dict[str, float]] = {
     "as set": {},
@@ -145,7 +145,7 @@ def Compare(session: Session) -> None:
                 title = _TITLES[name].format(end=int(comparison.runs["year"].max()))
                 if name != "phases":
                     with panel(title, "ages" * (name == "pyramid")):
-                        Chart(option=_chart(comparison, name))
+                        draw(_chart(comparison, name))
                 elif len(set(map(tuple, comparison.phases.values()))) > 1:
                     with panel(title, "broad"):
                         _phases(comparison)

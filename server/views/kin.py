@@ -8,7 +8,7 @@ from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..comparison import kin_by_age
 from ..session import Session
-from ..widgets import Chart, box, panel
+from ..widgets import box, draw, panel
 from .population import series_chart
 
 _UNKNOWN = "People who may have kin unknown to the run are left out."
@@ -28,13 +28,13 @@ def Kin(session: Session) -> None:
     percent, unit = 100 / max(len(homes), 1), "% of households"
     with box("view"):
         with panel("Old without family"):
-            Chart(option=old)
+            draw(old)
             box("quiet", text=f"Close kin are a partner, child, sibling or parent. {_UNKNOWN}")
         with panel("Living kin by age"):
-            Chart(option=charts.by_category(ages, lines, "Age (years)", "Mean number", "line"))
+            draw(charts.by_category(ages, lines, "Age (years)", "Mean number", "line"))
             box("quiet", text=_UNKNOWN)
         with panel("Household sizes"):
             labels = [*"123456", "7+"]
-            Chart(option=charts.by_category(labels, {"share": sizes * percent}, "People", unit))
+            draw(charts.by_category(labels, {"share": sizes * percent}, "People", unit))
         with panel("Household types"):
-            Chart(option=charts.by_category(TYPES, {"share": types * percent}, "", unit))
+            draw(charts.by_category(TYPES, {"share": types * percent}, "", unit))

@@ -12,7 +12,7 @@ from ..names import names_among
 from ..session import Session
 from ..stories import Family, described
 from ..tree import WIDER_KIN, card, tree_of
-from ..widgets import Tree, box, button, panel
+from ..widgets import box, button, panel, tree
 from .population import Map
 
 _PAGE, _MOST_MEMBERS, _NO_TOWN = 8, 50, "(choose one)"
@@ -93,10 +93,10 @@ def People(session: Session) -> None:
         shown = sorted(members[:_MOST_MEMBERS], key=lambda person: -person.age)
         names = names_among(shown) | (family.names if family and family.person in shown else {})
         labels = {person.id: _introduced(person, names[person]) for person in shown}
-        title, story, unknown, tree, groups = "Family tree", [], [], None, {}
+        title, story, unknown, graph, groups = "Family tree", [], [], None, {}
         if family:
             title = f"Family of {_introduced(family.person, family.names[family.person])}"
-            story, unknown, tree = family.story(), family.unknown(), tree_of(family)["series"]
+            story, unknown, graph = family.story(), family.unknown(), tree_of(family)["series"]
             groups = {
                 f"{kind.capitalize()} ({len(kin)})": [card(family, each) for each in kin]
                 for kind in WIDER_KIN
@@ -114,8 +114,8 @@ def People(session: Session) -> None:
                 box("quiet", tag="p", text=hint)
             box("lines", text="\n".join(story), tabindex="0" if story else "-1")
         with panel(title, "tree", "whole"):
-            if tree:
-                Tree(graph=tree, groups=groups, event_pick=session.show_person)
+            if graph:
+                tree(graph, groups, session.show_person)
                 hint = "Choose anyone to walk to them. Green joins partners, and grey are gone."
                 if unknown:
                     hint += f" The run may not know of all their {', '.join(unknown)}."

@@ -14,7 +14,7 @@ from ..choices import LABELS
 from ..controls import dropdown
 from ..session import Session
 from ..timeline import BY_TOWN, Snapshot, figure, in_words
-from ..widgets import Chart, Field, Option, box, panel
+from ..widgets import Field, Option, box, draw, panel
 
 _PYRAMIDS = ["Percent of everyone", "Number of people"]
 
@@ -40,7 +40,7 @@ def Map(session: Session, is_now: bool = False) -> None:
     option = charts.town_map(values, own.towns, BY_TOWN[measure], session.town.value, own.name)
     with panel("Towns: click one", "map", "tall" * (not is_now)):
         dropdown("Colour by", list(BY_TOWN), measure, set_measure)
-        Chart(option=option, event_pick=choose)
+        draw(option, choose)
 
 
 def marks_of(model: TownModel) -> list[tuple[float, str]]:
@@ -110,8 +110,9 @@ def Figures(session: Session) -> None:
 
     def go_back(year: int) -> None:
         position = max(int(year - session.years[0].year) // step, 0)
-        session.playing.set(False)
-        session.earlier_year.set(position if position < len(session.years) - 1 else None)
+        with session.as_one:
+            session.playing.set(False)
+            session.earlier_year.set(position if position < len(session.years) - 1 else None)
 
     with box("figures"):
         real = f"real people, {scale:,.0f} for each here" if scale > 1 else "people"
@@ -135,7 +136,7 @@ def Pyramid(session: Session) -> None:
         counts = [each.pyramid * scale / size for each in (shown, first)]
     with panel(f"Age and sex in {int(shown.year)}", "tall", "ages"):
         dropdown("Show as", _PYRAMIDS, kind, set_kind)
-        Chart(option=charts.pyramid(counts[0], counts[1], int(first.year), unit.lower()))
+        draw(charts.pyramid(counts[0], counts[1], int(first.year), unit.lower()))
 
 
 @solara.component
@@ -155,7 +156,7 @@ def Series(session: Session) -> None:
         ("Life expectancy", _over_the_run(model, lives, "Years at birth", from_zero=False)),
     ):
         with panel(title):
-            Chart(option=option)
+            draw(option)
 
 
 @solara.component
