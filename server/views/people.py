@@ -65,7 +65,7 @@ def Households(session: Session) -> None:
     listed = sorted(towns) if own.names else list(towns)
     with panel("Households" if shown == _NO_TOWN else f"{shown}: {len(homes):,} households"):
         button("Meet someone", partial(meet_someone, session), color="primary")
-        dropdown("Town", listed, shown, lambda name: session.town.set(towns[name]))
+        dropdown("Town", [_NO_TOWN, *listed], shown, lambda name: session.town.set(towns.get(name)))
         _choices(labels, chosen, session.household.set, "households")
         if len(homes) > _PAGE:
             pages = -(-len(homes) // _PAGE)

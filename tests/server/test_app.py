@@ -2,12 +2,14 @@
 
 import re
 import tomllib
+from urllib.parse import urlencode
 
 import pandas as pd
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from kintown.experiments.lessons import OLD_AGE
+from kintown.server.choices import FIRST_SETTINGS, build
 from kintown.synthesis.iterative import EXAMPLE
 
 SMALL = "&initial_population=500&history=0"
@@ -131,14 +133,18 @@ def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page,
 
 
 def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
-    page.goto(link + "&initial_population=1000&country=example&history=70&start=2020")
+    settings = {"initial_population": 500, "country": "example", "history": 70}
+    model = build(FIRST_SETTINGS | settings)
+    homes = map(model.household, model.households().groupby("town")["id"].min().tolist())
+    home = next(each for each in homes if all(member.cousins for member in each.members))
+    page.goto(f"{link}&{urlencode(settings)}")
     tab_to(page, page.get_by_role("tab", name="People"))
     page.keyboard.press("Enter")
     tab_to(page, field(page, "Town"))
-    page.keyboard.press("End")
-    page.keyboard.type("Town 44")
-    expect(page.get_by_role("heading", name="Town 44:")).to_be_visible()
-    tab_to(page, page.locator(".households button", has_text="child").last)
+    for _ in range(1 + model.population.town_map.towns.tolist().index(home.town)):
+        page.keyboard.press("ArrowDown")
+    expect(page.get_by_role("heading", name=f"Town {home.town}:")).to_be_visible()
+    tab_to(page, page.locator(".households button").first)
     page.keyboard.press("Enter")
     tab_to(page, page.locator(".members button").last)
     page.keyboard.press("Enter")

@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -27,7 +28,8 @@ def ask(keys=(), query="", kind="http", **headers):
     async def send(message):
         sent.append(message)
 
-    asyncio.run(Gate(PlainTextResponse("in"), *keys)(scope, None, send))
+    with ThreadPoolExecutor(1) as pool:  # Playwright may have this thread's event loop.
+        pool.submit(asyncio.run, Gate(PlainTextResponse("in"), *keys)(scope, None, send)).result()
     return sent[0]
 
 
