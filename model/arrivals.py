@@ -29,7 +29,8 @@ def add_people(model: World, people: pd.DataFrame | int, shared: Mapping[str, An
         return _counted(model, people, dict(shared))
     except InputError as error:
         generator.state = before
-        raise InputError(f"add_people: {error}") from None
+        message = str(error).replace("in departed.csv", "in the same table")
+        raise InputError(f"add_people: {message}") from None
 
 
 def _counted(model: World, count: Any, shared: dict[str, Any]) -> Ints:

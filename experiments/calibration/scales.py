@@ -19,10 +19,10 @@ class Scales:
     ranges: dict[str, tuple[float, float]]
 
     def point(self, settings: Mapping[str, float | None]) -> Floats:
-        """A value outside its range goes to the nearer end, and None to the middle."""
+        """A value outside its range goes to the nearer end, and a missing one to the middle."""
 
         def share(name: str, low: float, high: float) -> float:
-            if (value := settings[name]) is None:
+            if (value := settings.get(name)) is None:
                 return 0.5
             value = min(max(value, low), high)
             if self.is_log(name):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from kintown.base.units import AGES, FEMALE, MALE
+from kintown.experiments.calibration import Calibration, fit
 from kintown.experiments.run_files import repeat_run, write_run
 from kintown.experiments.runner import Runner
 from kintown.experiments.sweep import Sweep, run_sweep
@@ -312,3 +313,20 @@ def test_aligned_risks_keep_a_country_on_its_projection(public_data, order, cloc
         projected = np.array(model.sources.projected(series["year"].tolist()))
         gaps.append(np.abs(series["population"] - projected).sum() / projected.sum())
     assert max(gaps) < 0.01
+
+
+def test_one_risk_can_be_calibrated(tmp_path):
+    """Half of 2,000 die in a year at a hazard of ln 2."""
+    risk, settings = "relative_risks.death.town.77", flat_mortality(tmp_path)
+    density = np.zeros((12, 8))
+    density[9, 5] = 1
+    np.savetxt(tmp_path / "one-town.csv", density, "%d", ",")
+    settings |= {k: v for k, v in QUIET.items() if k not in ("rng", "mortality_scale")}
+    settings |= {"density": tmp_path / "one-town.csv", "initial_population": 2000}
+    calibration = Calibration(
+        settings=settings | {"selection": "quota"},
+        ranges={risk: (1, 20)},
+        targets=[{"outcome": "deaths", "year": 2021, "value": 1000}],
+    )
+    found = fit(calibration).scenario[risk]
+    assert found == pytest.approx(np.log(2) / HAZARD, rel=0.02)
