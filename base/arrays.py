@@ -23,10 +23,18 @@ def stable_order(keys: Ints) -> Ints:
     """`argsort(kind="stable")` for 32-bit keys, several times faster through a plain sort."""
     if len(keys) < 200:
         return keys.argsort(kind="stable")
+    if keys.min() >= 0 and keys.max() < 2**16:  # NumPy sorts short keys without comparing.
+        return keys.astype(np.uint16).argsort(kind="stable")
     packed = keys.astype(np.int64) << 32
     packed |= np.arange(len(keys))
     packed.sort()
     return packed & 0xFFFFFFFF
+
+
+def is_among(values: Ints, others: Ints) -> Mask:
+    """`np.isin`, without its cost for a few."""
+    others = np.sort(others)
+    return others.searchsorted(values, "right") > others.searchsorted(values)
 
 
 def first_of_each(keys: Ints) -> Ints:

@@ -61,8 +61,10 @@ class Quota(Selection):
 
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
         ids, counts = population.line_up(risk.aged_to)
-        ids = ids[(risk.ceiling > 0).repeat(counts.ravel())].astype(np.intp)
-        return ids[self.among(risk.chance(population.people, ids), rng)]
+        is_open, counts = risk.ceiling.ravel() > 0, counts.ravel()
+        ids = ids[is_open.repeat(counts)].astype(np.intp)
+        ceilings = risk.ceiling.ravel().repeat(counts * is_open)
+        return ids[self.among(ceilings * risk.share(ids), rng)]
 
 
 class Chance(Selection):

@@ -6,7 +6,7 @@ the home of an adult child or, with none here, of a parent or an adult sibling.
 
 import numpy as np
 
-from ...base.arrays import first_of_each
+from ...base.arrays import first_of_each, is_among
 from ...base.units import Ints, Mask
 from ...data.demography.rates import Rate
 from .base import Transition
@@ -27,7 +27,7 @@ class JoiningKin(Transition):
         population, people = model.population, model.population.people
         found = [people.children(ids), people.parents(ids), people.siblings(ids)]
         kin, of = (np.concatenate(each) for each in zip(*found, strict=True))
-        is_host = (dates[of] < people.gone[kin]) & population.is_adult(kin) & ~np.isin(kin, ids)
+        is_host = (dates[of] < people.gone[kin]) & population.is_adult(kin) & ~is_among(kin, ids)
         nearness = np.arange(3).repeat([len(each) for each, _ in found])
         hosts = np.argsort(nearness + model.streams[self.name].random(len(kin)))
         hosts = hosts[is_host[hosts]]

@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from ....agents.state.households import Households
 from ....agents.state.people import People
+from ....base.arrays import is_among
 from ....base.kernels import Kernel
 from ....base.units import NONE, YEAR, Id, Ints
 from ....data.demography.family_rules import FamilyRules
@@ -49,4 +50,4 @@ def mothers_homes(people: People, ids: Ints, dates: Ints) -> Ints:
     mothers = people.mother[ids]
     homes = people.household[mothers]
     is_open = (mothers != NONE) & (dates < people.gone[mothers]) & (homes != people.household[ids])
-    return np.where(is_open & ~np.isin(mothers, ids), homes, NONE)
+    return np.where(is_open & ~is_among(mothers, ids), homes, NONE)
