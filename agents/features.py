@@ -214,5 +214,7 @@ lives_alone = household_size == 1
 
 has_children, has_living_children = children() > 0, children(alive) > 0
 has_siblings, has_living_siblings = siblings() > 0, siblings(alive) > 0
+children_known = column("children_known") == 1
+"""Without it, `~has_children` means only that none is on record."""
 orphan = Feature(_is_orphan)
 """Of any age: at least one parent is known, and every known parent has died."""

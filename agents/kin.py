@@ -7,11 +7,12 @@ import numpy as np
 
 from ..base.arrays import distinct
 from ..base.errors import unknown
-from ..base.units import FEMALE, NONE, Id, Ints, Mask
+from ..base.units import FEMALE, NONE, YEAR, Id, Ints, Mask
 from .state.people import People
 
 Pairs = tuple[Ints, Ints]
 """Relatives, and for each the position of the person whose relative they are."""
+_END_OF_CHILDBEARING = 45
 
 
 def _link(column: str) -> Callable[[People, Ints], Pairs]:
@@ -90,8 +91,8 @@ def relatives(people: People, ids: Ints, kind: str) -> Pairs:
 def all_known(people: People, ids: Ints, kind: str) -> Mask:
     """Whether the run knows of all their relatives of one of the KINDS.
 
-    It does not if the way to any leads through a missing mother, or through someone who came on
-    record as an adult and may have children elsewhere.
+    It does not if the way to any leads through a missing parent, or through someone who may have
+    had children elsewhere: before they came on record, or after they emigrated.
     """
     if kind not in KINDS:
         raise unknown("kind of kin", kind, KINDS)
@@ -100,11 +101,13 @@ def all_known(people: People, ids: Ints, kind: str) -> Mask:
         reached, of = ids, np.arange(len(ids))
         for step in re.sub(r"[\w-]*sibling", "parent child", walk).split():
             if step in ("child", "daughter"):
-                is_known[of[~people.children_known[reached]]] = False
-            elif step != "partner":
-                is_known[
-                    of[people["father" if step == "father" else "mother"][reached] == NONE]
-                ] = False
+                left_young = people.emigrated[reached] & (
+                    people.gone[reached] < people.born[reached] + _END_OF_CHILDBEARING * YEAR
+                )
+                is_known[of[left_young | ~people.children_known[reached]]] = False
+            for parent in ("mother", "father"):
+                if step in (parent, "parent"):
+                    is_known[of[people[parent][reached] == NONE]] = False
             reached, came_from = _STEPS[step](people, reached)
             of = of[came_from]
     return is_known

@@ -91,6 +91,8 @@ def _as_weights(value: Any) -> Any:
 
 def _as_changes(value: Any) -> Any:
     """From text such as "2030:fertility_scale=0.8; 2040:fertility_scale=1,mortality_scale=0.9"."""
+    if isinstance(value, list | tuple) and value and all(isinstance(each, str) for each in value):
+        value = ";".join(value)
     if isinstance(value, str):
         parts = (change.partition(":") for change in value.split(";") if change.strip())
         return [

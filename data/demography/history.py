@@ -1,5 +1,6 @@
 """A past that leads to a given pyramid: its first people, its births and its migration."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -38,6 +39,8 @@ class History:
     fertility: Rate
     pyramids: dict[int, Floats]
     """By year, earliest first and a multiple of five years apart. The last is at the start."""
+    known_births: Container[int] = ()
+    """The years before the first pyramid whose fertility is known all the same."""
 
     @classmethod
     def of(cls, country: Country, rates: Rates, start: int) -> Self:
@@ -57,7 +60,8 @@ class History:
         sexes = np.array([[1 - boys], [boys]])
         people = births[AGES - 1 :: -1] * sexes * self._life_table(years.start).years_lived
         for year, born in zip(range(years.start, anchor), births[AGES:], strict=True):
-            projection.scale_fertility(year, people, born)
+            if year not in self.known_births:
+                projection.scale_fertility(year, people, born)
             people = projection.step(year, people)
         people = projection.arrive(anchor, people, self.pyramids[anchor])
         for since, until in pairwise(self.pyramids):

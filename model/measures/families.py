@@ -99,6 +99,9 @@ def _births(population: Population) -> dict[str, float]:
     mothers, elder = people.mother[born], people.mothers_previous_child[born]
     months = (people.born[born] - people.born[elder])[elder != NONE] * (12 / YEAR)
     first = born[(elder == NONE) & people.children_known[mothers]]
+    in_their_forties = (people.born - population.today) // (10 * YEAR) == -5
+    if not _mean(people.children_known[in_their_forties & (people.arrived == 0)]) > 0.9:
+        first = first[:0]  # The mothers on record since childhood would be only the young.
     return {
         "no_father_on_record": _mean(people.father[born] == NONE),
         "birth_interval": float(np.median(months[months > 0])) if months.any() else np.nan,

@@ -13,14 +13,14 @@ from ...space.towns import DISTANCE
 USUAL_KINDS = ("parents", "children", "siblings", "grandparents", "grandchildren", "cousins")
 OLD, YOUNG = 65, 16
 CLOSE_KIN = ("partner", "children", "siblings", "parents")
-_AT_ONCE = 200_000
+_AT_ONCE, _LIFE_ABROAD = 200_000, 85
 
 
 class KinMeasures:
     """Unknown is not zero: each measure leaves out those who may have kin that the run lacks.
 
-    Those are mostly immigrants, people from a census, and their children. Emigrants do not count as
-    living kin.
+    Those are mostly immigrants, people from a census, and their children. Counts are of kin who
+    live here. But nobody is "without" kin while an emigrant among them would be under 85.
     """
 
     def __init__(self, population: Population, members: Mask | None = None) -> None:
@@ -29,13 +29,7 @@ class KinMeasures:
 
     def count(self, kind: str, ids: Ints, min_age: int = 0, max_age: int = 999) -> Ints:
         """How many living kin of a kind, and of these ages, each has on record. See `known`."""
-        counts = []
-        for part in self._in_parts(ids):
-            kin, of = relatives(self._people, part, kind)
-            ages = self._population.age(kin)
-            counted = self._people.alive[kin] & (ages >= min_age) & (ages <= max_age)
-            counts.append(np.bincount(of[counted], minlength=len(part)))
-        return np.concatenate(counts)
+        return self._count(kind, ids, min_age, max_age, abroad=False)
 
     def known(self, kind: str, ids: Ints) -> Mask:
         """Whether the run knows of all their kin of a kind, so that `count` is the true number."""
@@ -103,7 +97,8 @@ class KinMeasures:
 
         def has_died(parents: Ints) -> np.ndarray:
             died: Mask = ~people.alive[parents] & ~people.emigrated[parents]
-            return np.where(parents == NONE, np.nan, died)
+            # An adult who came on record with a parent did so because that parent was alive.
+            return np.where((parents == NONE) | ~people.children_known[ids], np.nan, died)
 
         mother, father = has_died(people.mother[ids]), has_died(people.father[ids])
         return self._means(
@@ -119,6 +114,16 @@ class KinMeasures:
         ids = self._population.living()
         return ids if self._members is None else np.intersect1d(ids, np.flatnonzero(self._members))
 
+    def _count(self, kind: str, ids: Ints, min_age: int, max_age: int, abroad: bool) -> Ints:
+        people, counts = self._people, []
+        for part in self._in_parts(ids):
+            kin, of = relatives(people, part, kind)
+            ages = self._population.age(kin)
+            is_living = people.alive[kin] | (abroad & people.emigrated[kin] & (ages < _LIFE_ABROAD))
+            counted = is_living & (ages >= min_age) & (ages <= max_age)
+            counts.append(np.bincount(of[counted], minlength=len(part)))
+        return np.concatenate(counts)
+
     def _with_known(self, kinds: Sequence[str], ids: Ints) -> Ints:
         for kind in kinds:
             ids = ids[self.known(kind, ids)]
@@ -126,7 +131,7 @@ class KinMeasures:
 
     def _without(self, kinds: Sequence[str], ids: Ints) -> Ints:
         for kind in kinds:
-            ids = ids[self.count(kind, ids) == 0]
+            ids = ids[self._count(kind, ids, 0, 999, abroad=True) == 0]
         return ids
 
     def _in_parts(self, ids: Ints) -> list[Ints]:

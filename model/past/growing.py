@@ -129,6 +129,8 @@ def _rates_and_course(run: Sources, first_year: int) -> tuple[Rates, Course]:
         }
         rates = replace(rates, **tables)
         history = replace(history, mortality=rates.mortality, fertility=rates.fertility)
+        if settings.fertility and run.rates.fertility.meaning == "frequency":
+            history = replace(history, known_births=_listed(run.rates.fertility))
         course = history.course(first_year, run.rates.boys(start))
     if course.first.sum() > _MOST_SHRINKING * course.last.sum():
         raise InputError(
@@ -146,11 +148,16 @@ def _held(rate: Rate, year: int) -> Rate:
     return Rate(meaning, values[None], age_groups=rate.age_groups)
 
 
+def _listed(rate: Rate) -> range:
+    return (
+        range(rate.first_year, rate.first_year + len(rate.values)) if rate.first_year else range(0)
+    )
+
+
 def _where_listed(own: Rate, usual: Rate, years: range) -> Rate:
-    listed = range(own.first_year, own.first_year + len(own.values)) if own.first_year else ()
     if (own.meaning == "frequency") != (usual.meaning == "frequency"):
         return usual  # A table for married women alone does not say how many children were born.
-    values = np.concatenate([_held(own if y in listed else usual, y).values for y in years])
+    values = np.concatenate([_held(own if y in _listed(own) else usual, y).values for y in years])
     return replace(
         _held(usual, years.start), values=values, first_year=years.start, holds_beyond=True
     )

@@ -15,6 +15,7 @@ from ...data.demography.family_rules import FamilyRules, draw_age_gaps, share_in
 from ...space.towns import draw_towns
 
 _WIDEST_GAP, _YOUNGEST_PARENT = 25 * YEAR, 15 * YEAR
+_MOST_REDRAWS = 8
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Families:
     def of_newcomers(self, sex: Ints, born: Ints, date: int) -> Residents:
         """Couples, and children with their mothers. A child whom nobody fits starts alone."""
         age, mother = _ages(born, date), np.full(len(sex), NONE)
-        self._mothers_for_the_young(sex, age, mother)
+        self._spaced_mothers(sex, born, age, mother)
         partner = self._couples(sex, born, age, mother)
         father = _fathers(born, mother, partner)
         housed = self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
@@ -44,12 +45,13 @@ class Families:
         """Adults have parents too, living or dead, and so siblings and grandparents."""
         age, count = _ages(born, date), len(sex)
         mother = self._mothers_by_their_births(sex, age)
-        self._mothers_for_the_young(sex, age, mother)
+        self._spaced_mothers(sex, born, age, mother)
         partner = self._couples(sex, born, age, mother)
 
         motherless = np.flatnonzero((mother == NONE) & (age >= self.rules.orphaned_by))
         which, dead_mothers_born = self._dead_mothers(born[motherless])
         mother[motherless] = count + which
+        mother[motherless[_too_soon(born[motherless], which)]] = NONE
         sex, born = _with(sex, FEMALE, len(dead_mothers_born)), np.append(born, dead_mothers_born)
         has_child = np.bincount(mother[mother != NONE], minlength=len(sex)) > 0
         mate = _with(partner, NONE, len(dead_mothers_born))
@@ -67,6 +69,8 @@ class Families:
 
         dead = len(sex) - count
         mother, partner = _with(mother, NONE, dead), _with(partner, NONE, dead)
+        mated = np.flatnonzero(mate != NONE)
+        mate[mated[_are_kin(mate[mated], mated, mother, _fathers(born, mother, mate))]] = NONE
         father = _fathers(born, mother, mate)
         at_home = np.pad(self._at_home(age, has_child[:count], partner[:count]), (0, dead))
         residents = self._housed(sex, born, partner, mother, father, at_home, count)
@@ -116,6 +120,18 @@ class Families:
         taken = turn < people[childs_age]
         mother[by_age[(np.cumsum(people) - people)[childs_age[taken]] + turn[taken]]] = women[taken]
         return mother
+
+    def _spaced_mothers(self, sex: Ints, born: Ints, age: Ints, mother: Ints) -> None:
+        """Children born too soon after a sibling draw again, while other mothers can be found."""
+        mother[_too_soon(born, mother)] = NONE
+        young = np.flatnonzero(age <= ADULT_AGE)  # Only they can be too close to a child.
+        for _ in range(_MOST_REDRAWS):
+            self._mothers_for_the_young(sex, age, mother)
+            too_soon = young[_too_soon(born[young], mother[young])]
+            if not len(too_soon):
+                return
+            mother[too_soon] = NONE
+        self._mothers_for_the_young(sex, age, mother)
 
     def _mothers_for_the_young(self, sex: Ints, age: Ints, mother: Ints) -> None:
         """Each child still without one gets a woman, in proportion to fertility at her age then."""
@@ -220,6 +236,14 @@ def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
     for couple in range(len(men)):
         kin[couple] = are_close_kin(mother, father, men[couple], women[couple])
     return kin
+
+
+def _too_soon(born: Ints, mother: Ints) -> Ints:
+    """Who was born within nine months after another child of the same mother."""
+    order = stable_order(born)
+    order = order[mother[order] != NONE]
+    order = order[stable_order(mother[order])]
+    return order[1:][(np.diff(mother[order]) == 0) & (np.diff(born[order]) < YEAR * 3 // 4)]
 
 
 def _ages(born: Ints, date: int) -> Ints:

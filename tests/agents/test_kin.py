@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kintown.agents.kin import KINDS
+from kintown.base.units import YEAR
 from kintown.model import TownModel
 
 
@@ -95,13 +96,19 @@ def test_the_populations_measures_agree_with_the_agents():
     def living(relatives):
         return [person for person in relatives if person and person.alive]
 
-    def is_on_record(p):
-        return p.mother and all(
-            model.population.people.children_known[q.id] for q in (p, *p.parents)
-        )
+    def has_all_children(p):
+        people = model.population.people
+        left_young = people.emigrated[p.id] and people.gone[p.id] - people.born[p.id] < 45 * YEAR
+        return people.children_known[p.id] and not left_young
 
-    old = [p for p in people if p.age >= 65 and is_on_record(p)]
-    alone = [p.id for p in old if not living([p.partner, *p.children, *p.siblings, *p.parents])]
+    def may_be_living(p):
+        is_abroad = p and model.population.people.emigrated[p.id]
+        return p and (p.alive or (is_abroad and model.population.age(p.id) < 85))
+
+    old = [p for p in people if p.age >= 65 and len(p.parents) == 2]
+    old = [p for p in old if all(map(has_all_children, [p, *p.parents]))]
+    close = {p.id: [p.partner, *p.children, *p.siblings, *p.parents] for p in old}
+    alone = [id for id, relatives in close.items() if not any(map(may_be_living, relatives))]
     assert kin.old_without_close_kin().tolist() == alone != []
     assert kin.shares()["old_without_close_kin"] == len(alone) / len(old)
     assert kin.sandwiched().tolist() == [
@@ -118,7 +125,7 @@ def test_the_populations_measures_agree_with_the_agents():
     assert kin.distance_to_nearest_adult_child().to_dict() == distances
     fifties = [p for p in people if 50 <= p.age < 60]
     assert kin.orphanhood(10)["father"][50] == np.mean(
-        [not p.father.alive for p in fifties if p.father]
+        [not p.father.alive for p in fifties if p.father and has_all_children(p)]
     )
     is_known = kin.known("cousins", [p.id for p in fifties])
     cousins = np.array([len(living(p.cousins)) for p in fifties])

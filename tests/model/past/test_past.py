@@ -11,7 +11,7 @@ from kintown.experiments.run_files import repeat_run, write_run
 from kintown.model import InputError, TownModel
 from kintown.model.measures.families import family_sizes
 from kintown.model.past import copies
-from tests.helpers import Z, assert_same_run
+from tests.helpers import Z, assert_same_run, village
 from tests.invariants import check_columns, check_no_child_alone, check_views
 
 IN_THREE_COPIES = {"initial_population": 3_001, "history": 100, "history_population": 1_001}
@@ -176,3 +176,38 @@ def test_a_country_started_in_2020_agrees_with_one_run_from_1950(public_data):
         size = {"initial_population": early.population.size, "history_population": 30_000}
         gaps.append(all_measures(TownModel(**shared, **size, rng=seed + 8)) - all_measures(early))
     assert_no_gap(gaps)
+
+
+def test_a_child_abroad_is_not_no_child():
+    model = village(("female", 70, 0), ("male", 40, 1, {"mother": 0}), ("female", 70, 2))
+    model.population.leave([1])
+    assert model.kin.count("children", [0, 2]).tolist() == [0, 0]
+    assert model.kin.shares()["old_without_children"] == 0.5
+    assert model.kin.known("grandchildren", [0, 2]).tolist() == [False, True]
+
+
+def test_a_short_past_gives_no_age_at_first_birth():
+    assert np.isnan(TownModel(initial_population=500, history=10).families()["age_at_first_birth"])
+
+
+def test_ones_own_fertility_before_1950_keeps_its_level(tmp_path):
+    rows = [f"{year},{age},0.01" for year in range(1930, 1935) for age in range(15, 50)]
+    rows += [f"{year},{age},0.06" for year in range(1935, 2031) for age in range(15, 50)]
+    (tmp_path / "f.csv").write_text("\n".join(["year,age,births per woman", *rows]))
+    model = TownModel(initial_population=3_000, history=100, fertility=tmp_path / "f.csv", rng=1)
+    dates = model.past_events.query("event == 'birth'")["date"]
+    assert dates.between(1935, 1940).sum() / dates.between(1930, 1935).sum() == pytest.approx(
+        6, 0.15
+    )
+
+
+@pytest.mark.parametrize("history", [0, 100])
+def test_invented_siblings_are_spaced_and_never_parents_together(history):
+    people = TownModel(initial_population=4_000, history=history, rng=2).population.people
+    children = pd.DataFrame({"mother": people.mother, "father": people.father, "born": people.born})
+    gaps = children.query("mother >= 0").sort_values("born").groupby("mother")["born"].diff()
+    # Among a handful of immigrants, one woman may be the only possible mother.
+    assert gaps.between(1, 0.75 * YEAR - 1).sum() <= 2 * bool(history)
+    both = children.query("mother >= 0 and father >= 0")
+    grandmothers = people.mother[both["mother"]]
+    assert not ((grandmothers == people.mother[both["father"]]) & (grandmothers != NONE)).any()
