@@ -39,6 +39,8 @@ class Families:
         partner = self._couples(sex, born, age, mother)
         father = _fathers(born, mother, partner)
         housed = self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
+        wards = _too_soon(born, mother)  # Where few women came, one brings another's child.
+        housed.mother[wards] = housed.father[wards] = NONE
         return self._with_shared_homes(housed, age)
 
     def of_all_ages(self, sex: Ints, born: Ints, date: int) -> Residents:

@@ -123,9 +123,10 @@ def test_the_populations_measures_agree_with_the_agents():
         if (grown := [child for child in living(p.children) if child.age >= 18])
     }
     assert kin.distance_to_nearest_adult_child().to_dict() == distances
+    has_died = ~model.population.people.alive & ~model.population.people.emigrated
     fifties = [p for p in people if 50 <= p.age < 60]
     assert kin.orphanhood(10)["father"][50] == np.mean(
-        [not p.father.alive for p in fifties if p.father and has_all_children(p)]
+        [has_died[p.father.id] for p in fifties if p.father and has_all_children(p)]
     )
     is_known = kin.known("cousins", [p.id for p in fifties])
     cousins = np.array([len(living(p.cousins)) for p in fifties])

@@ -206,8 +206,7 @@ def test_invented_siblings_are_spaced_and_never_parents_together(history):
     people = TownModel(initial_population=4_000, history=history, rng=2).population.people
     children = pd.DataFrame({"mother": people.mother, "father": people.father, "born": people.born})
     gaps = children.query("mother >= 0").sort_values("born").groupby("mother")["born"].diff()
-    # Among a handful of immigrants, one woman may be the only possible mother.
-    assert gaps.between(1, 0.75 * YEAR - 1).sum() <= 2 * bool(history)
+    assert not gaps.between(1, 0.75 * YEAR - 1).any()
     both = children.query("mother >= 0 and father >= 0")
     grandmothers = people.mother[both["mother"]]
     assert not ((grandmothers == people.mother[both["father"]]) & (grandmothers != NONE)).any()

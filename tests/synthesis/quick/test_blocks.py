@@ -9,9 +9,9 @@ from tests.invariants import check_columns
 
 
 def test_blocks_keep_each_person_and_make_the_same_kind_of_families(monkeypatch):
-    whole = TownModel(initial_population=40_001, rng=1)
+    whole = TownModel(history=0, initial_population=40_001, rng=1)
     monkeypatch.setattr("kintown.synthesis.quick.blocks._BLOCK", 10_000)
-    dealt = TownModel(initial_population=40_001, rng=1)
+    dealt = TownModel(history=0, initial_population=40_001, rng=1)
     assert dealt.persons()["born"].equals(whole.persons()["born"])
     assert not dealt.persons()["partner"].equals(whole.persons()["partner"])
     check_columns(dealt)
