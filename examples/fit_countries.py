@@ -38,6 +38,7 @@ ASSUMED_ELSEWHERE = {
     "past_separation": 0.5,
     "past_lone_mothers": 0.6,
 }
+ASSUMED_EVERYWHERE = {"partnering_fading": 75.0, "separation_fading": 83.0}
 FIRST_GUESS = dict(zip(RANGES, (0.2, 28, 0.025, 0.04, 1.2, 0.4, 0.5, 0.1), strict=True))
 
 
@@ -106,7 +107,7 @@ def unfitted() -> pd.DataFrame:
     table = borrowed(countries().join(ages_at_marriage(), on="code"))
     for name, uks in uk_values(ASSUMED_ELSEWHERE).items():
         table[name] = np.where(table["region"].isin(LIKE_THE_UK), uks, ASSUMED_ELSEWHERE[name])
-    return table.query("code != @THE_UK")
+    return table.assign(**ASSUMED_EVERYWHERE).query("code != @THE_UK")
 
 
 def borrowed(table: pd.DataFrame) -> pd.DataFrame:

@@ -17,11 +17,11 @@ from kintown.model import TownModel
 RANGES = {
     "partnering_rate": (0.08, 0.4),
     "partnering_peak_age": (26, 33),
-    "partnering_fading": (20, 150),
-    "separation_rate": (0.03, 0.15),
-    "separation_fading": (25, 200),
+    "partnering_fading": (6, 60),
+    "separation_rate": (0.02, 0.12),
+    "separation_fading": (10, 80),
     "leaving_home_rate": (0.02, 0.2),
-    "sharing_rate": (0.2, 2),
+    "sharing_rate": (0.4, 2),
     "lone_mother_weight": (0.05, 0.8),
     "lone_mothers_chance": (0.02, 0.4),
     "second_birth_weight": (1, 6),
@@ -32,11 +32,16 @@ RANGES = {
     "staying_with_parents": (0.005, 0.1),
     "past_partnering": (0.3, 2),
     "past_partnering_age": (1, 8),
-    "past_separation": (0.03, 1),
+    "past_separation": (0.05, 1),
     "past_lone_mothers": (0.05, 1),
 }
 TOLERANCES = {"birth_interval": 2, "mean_household_size": 0.04, "no_father_on_record": 0.005}
-TOLERANCES |= {"share_three_generations": 0.003, "step_families": 0.012, "childless_men": 0.015}
+TOLERANCES |= {
+    "share_three_generations": 0.003,
+    "step_families": 0.012,
+    "childless_men": 0.015,
+    "partings": 0.003,
+}
 COUPLES = in_a_couple(0)
 
 
@@ -46,7 +51,8 @@ def measure(model: TownModel) -> dict[str, float]:
         ages = parse_age(label)
         group = persons[persons["age"].between(ages.first, ages.last)]
         measures[f"in_a_couple_{label}"] = group["partner"].notna().mean()
-    return measures
+    partings = model.past_events.query("event == 'divorce' and date > 2010")
+    return measures | {"partings": len(partings) / 10 / (persons["partner"].count() / 2)}
 
 
 def tolerance(name: str) -> float:
@@ -57,6 +63,9 @@ if __name__ == "__main__":
     values = {each.name: each.published for each in families.FIGURES if each.fitted}
     values = {name: value for name, value in values.items() if not name.endswith("_mean")}
     values |= {f"in_a_couple_{label}": share for label, share in COUPLES.items()}
+    # Shares alone do not tell quick turnover from slow. Assumed: 1% of marriages end in a year, and
+    # 8% of the fifth of couples who are unmarried.
+    values["partings"] = 0.025
     calibration = Calibration(
         settings={"initial_population": 40_000, "history_population": 40_000},
         ranges=RANGES,

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...agents.population import Population
-from ...agents.residents import CHILDLESS_UNTIL
 from ...base.arrays import round_unbiased
 from ...base.errors import InputError
 from ...base.kernels import Kernel
@@ -25,6 +24,7 @@ from ..sources import Sources
 from ..streams import Streams
 
 _MOST_SHRINKING = 30
+_ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
 
 
 class _MidYearBirth(Birth):
@@ -100,7 +100,7 @@ class Past(World):
         sex, born = people_in_groups(round_unbiased(expected, rng), YEAR, date, date, rng)
         families = self.sources.families(self.clock.start, self.town_shares(), rng)
         founders = families.of_newcomers(sex, born, date)
-        founders.children_known = born > date - CHILDLESS_UNTIL * YEAR
+        founders.children_known = born > date - _ALL_CHILDREN_AT_HOME * YEAR
         self.population.settle(founders, check=False)
 
 

@@ -156,7 +156,7 @@ def test_under_constant_rates_no_family_measure_drifts(tmp_path):
             history=100,
             initial_population=25_000,
             history_population=25_000,
-            order="calendar",
+            order="split-fertility",
             end=2080,
             rng=seed,
         )
