@@ -1,5 +1,6 @@
 """People's columns as their users see them: numbers, labels, and groups of equal value."""
 
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +60,14 @@ def fitting(state: State, name: str, values: Any, count: int) -> Any:
     values = typed(values, count, f"The column {name}", name in state.labels)
     if name not in state.labels and isinstance(values, pd.Categorical):
         raise InputError(f"The column {name} holds numbers, and cannot take text.")
+    known = state.labels.get(name, [])
+    for label in values.categories.difference(known) if name in state.labels else ():
+        near = get_close_matches(label.lower(), [each.lower() for each in known], 1, 0.88)
+        if near and not any(map(str.isdigit, label)):  # A slip must not become a label.
+            raise InputError(
+                f"The column {name} has no label {label!r}, but has one like it: {near[0]!r}. "
+                "If it is new, declare it in add_column with a share of 0."
+            )
     return values
 
 

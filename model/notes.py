@@ -133,6 +133,8 @@ def _without_effect(sources: Sources) -> Iterator[Note]:
         needs["alike_weight"] = "Set alike_in to a column."
     if not settings.relative_risks.keys() & settings.aligned:
         needs["aligned"] = "Give those events relative_risks."
+    if dropped := sorted(settings.relative_risks.keys() & settings.without):
+        yield Note(f"The relative risk of {dropped[0]} has no effect.", "Take it out of without.")
     if not sources.rates.migration:
         needs["migration_scale"] = "Give a table of migration."
     for table, names in _REPLACED_BY_A_TABLE.items():

@@ -126,8 +126,9 @@ def _check_named(settings: Settings, processes: Mapping[str, Process]) -> None:
     for setting, known in (("relative_risks", events), ("aligned", events), ("without", processes)):
         for name in getattr(settings, setting):
             if name not in known:
+                choices = f"Choose from {', '.join(known)}."
                 kind = "process" if setting == "without" else "event"
-                raise InputError(f"In {setting}: {unknown(kind, name, known)}")
+                raise InputError(f"In {setting}: {unknown(kind, name, known, choices)}")
     if "ageing" in settings.without:
         raise InputError("A run cannot do without ageing, which keeps its calendar. Leave it in.")
 

@@ -57,7 +57,9 @@ class UKSettings(BaseModel):
         30.0, "The age at which men's partnering peaks.", "years", 18, 80
     )
     partnering_fading: float = _uk(31.3, "It then falls e-fold over this time.", "years", 1, 1000)
-    separation_rate: float = _uk(0.0638, "Separation of couples in which he is 30.", "a year", 0, 10)
+    separation_rate: float = _uk(
+        0.0638, "Separation of couples in which he is 30.", "a year", 0, 10
+    )
     separation_fading: float = _uk(26.1, "It falls e-fold over this time.", "years", 1, 1000)
     leaving_home_rate: float = _uk(0.0802, "Leaving home alone, at age 20.", "a year", 0, 10)
     sharing_rate: float = _uk(

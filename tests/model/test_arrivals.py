@@ -88,3 +88,10 @@ def test_impossible_people_leave_the_run_as_it_was(people, message):
     for each in (model, untouched):
         each.add_people(5)
     assert_same_run(model, untouched)
+
+
+def test_a_slip_in_a_label_does_not_become_a_new_one():
+    model = town()
+    with pytest.raises(InputError, match="has one like it: 'abroad'"):
+        model.add_people(5, origin="Abroad")
+    assert model.population.size == 100
