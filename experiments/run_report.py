@@ -1,18 +1,20 @@
 """The report of one run."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from ..base.units import FEMALE, MALE
-from ..model import TownModel
+from ..model import Settings, TownModel
 from ..model.measures import frames
 from ..model.measures.kin import OLD, YOUNG
 from ..model.measures.reporters import EVENT_COLUMNS
 from .group_report import group_sections
 from .reports import Section, write_report
+from .reports.words import in_words, settings_table, sources_of
 
 _YEARS_MEASURED = 10
 
@@ -46,7 +48,7 @@ def summary(model: TownModel) -> list[str]:
 
 
 def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> None:
-    settings = model.settings.model_dump(mode="json")
+    settings, country = model.settings.model_dump(mode="json"), model.sources.country
     write_report(
         path,
         f"Kintown, {model.settings.start} to {model.year:g}",
@@ -57,11 +59,38 @@ def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> 
             *([_towns(model)] if model.sources.town_map.names else []),
             _kin(model),
             *group_sections(model),
-            Section(
-                "Settings", tables=[pd.DataFrame(settings.items(), columns=["Setting", "Value"])]
-            ),
+            _settings(settings),
         ],
+        _result(model),
+        sources_of([settings | ({"country": country.name} if country and country.code else {})]),
     )
+
+
+def _result(model: TownModel) -> str:
+    sizes, sources = model.series()["population"].tolist(), model.sources
+    place = f" of {sources.country.name}" if sources.country else " of the UK" * (sources.scale > 1)
+    first, last = (in_words(size * sources.scale) for size in (sizes[0], sizes[-1]))
+    change = f" ({sizes[-1] / sizes[0] - 1:+.1%})" if sizes[0] else ""
+    homes = model.population.households.count
+    size = f", and ends with {sizes[-1] / homes:.2f} people to a household" if homes else ""
+    return (
+        f"In this run, the population{place} goes from {first} in {model.settings.start} to {last} "
+        f"in {model.year:g}{change}{size}."
+    )
+
+
+def _settings(settings: dict[str, Any]) -> Section:
+    usual = Settings().model_dump(mode="json")
+    own = {name: value for name, value in settings.items() if value != usual[name]}
+    if "changes" in own:
+        own["changes"] = "; ".join(
+            f"from {change['year']:g}, {name} {value:g}"
+            for change in own["changes"]
+            for name, value in change.items()
+            if name != "year" and value is not None
+        )
+    note = "Those that differ from their defaults. run.json has them all."
+    return Section("Settings", [note], tables=[settings_table(own)])
 
 
 def _over_time(model: TownModel) -> Section:

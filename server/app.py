@@ -6,7 +6,6 @@ from typing import Any
 
 import solara
 import solara.lab
-from reacton.core import get_render_context
 
 from .choices import plainly
 from .controls import Controls
@@ -20,7 +19,7 @@ from .views.kin import Kin
 from .views.lessons import Guide, Lessons
 from .views.people import People
 from .views.population import Population
-from .widgets import Address, Field, Guarded, Ticker, box, button
+from .widgets import Address, Field, Guarded, Ticker, box, button, drawing_as_one
 
 _VIEWS: dict[str, Any] = dict(
     zip(TABS, (Population, People, Kin, Compare, Census, Lessons), strict=True)
@@ -125,7 +124,7 @@ def _Frame(session: Session) -> None:
 def Dashboard(session: Session | None = None) -> None:
     """Each display has a session of its own, so visitors never affect each other."""
     own = solara.use_memo(lambda: session or Session(), [])
-    own.as_one = get_render_context()
+    own.as_one = drawing_as_one()
     solara.use_effect(lambda: own.close, [])
     with box():
         solara.Style(_STYLE)

@@ -14,7 +14,7 @@ from .widgets import Option
 
 INK = "#1c2733"
 _BLUES = ["#e3eef8", "#6baed6", "#08306b"]
-_DASHES = ("solid", "solid", "dashed", "dashed", "dotted", "dotted")
+_DASHES = ("solid", "dashed", "solid", "dashed", "dotted", "dotted")
 """Colour is never the only cue."""
 _SIDES = (("men", MALE, -1), ("women", FEMALE, 1))
 _UNSIGNED = "{unsigned}"  # chart.vue makes this a formatter that drops the sign.
@@ -36,7 +36,7 @@ def _upright(name: str, **options: Any) -> Option:
     return _axis(name, 12, nameLocation="end", nameTextStyle=style, **options)
 
 
-def _grid(bottom: int = 22) -> Option:
+def _grid(bottom: int = 26) -> Option:
     return {"left": 10, "right": 18, "top": 30, "bottom": bottom, "containLabel": True}
 
 
@@ -83,12 +83,14 @@ def town_map(
         }
 
     cells = [cell(town) for town in sorted(towns.tolist(), key=lambda town: town == chosen)]
+    rows = {"min": int(towns.min()) // COLUMNS, "max": int(towns.max()) // COLUMNS}
     small = {"fontSize": 13, "fontWeight": "normal"}
     return chart(
         grid={"left": 2, "right": 2, "top": 22, "bottom": 34},
         title={"text": "↑ North", "textStyle": small, "right": 0},
         xAxis={"type": "category", "data": list(range(COLUMNS)), "show": False},
-        yAxis={"type": "category", "data": list(range(ROWS)), "show": False, "inverse": True},
+        yAxis={"type": "category", "data": list(range(ROWS)), "show": False, "inverse": True}
+        | rows,
         visualMap={
             "min": float(low),
             "max": float(max(high, low + 1e-6)),
@@ -133,7 +135,8 @@ def _back_to_back(series: list[Option], unit: str) -> Option:
     power = 10 ** math.floor(math.log10(widest / 2))
     half = round(math.ceil(widest / 2 / power) * power, 6)
     scale = {"min": -2 * half, "max": 2 * half, "interval": half}
-    ages = {"axisTick": {"show": False}, "axisLine": {"show": False, "onZero": False}}
+    ages: Option = {"axisTick": {"show": False}, "axisLine": {"show": False, "onZero": False}}
+    ages["axisLabel"] = {"interval": 1}
     return chart(
         legend=_legend(dict.fromkeys(each["name"] for each in series)),
         grid=_grid(),
@@ -185,7 +188,7 @@ def over_time(
     labels = {"interval": every - 1}
     return chart(
         legend=_legend(lines),
-        grid=_grid(bottom=2),
+        grid=_grid(bottom=6),
         xAxis=_axis("", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
         yAxis=_upright(unit, scale=not from_zero, splitNumber=3),
         series=series,

@@ -97,8 +97,9 @@ class Link:
                     session.advance()
             finally:
                 session.redraw()
-            if session.model is model:
-                self._arrive(session)
+            with session.as_one():
+                if session.model is model:
+                    self._arrive(session)
 
         if steps:
             session.in_background(RETURNING, catch_up, Reactive(None))

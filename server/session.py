@@ -63,8 +63,8 @@ class Session:
         self.work: Reactive[tuple[str, int] | None] = Reactive(None)
         """What long work is under way, and how many percent of it is done."""
         self.may_fetch = True
-        self.as_one: AbstractContextManager[Any] = nullcontext()
-        """Changes within it are drawn together. Solara would draw once for each component."""
+        self.as_one: Callable[[], AbstractContextManager[Any]] = nullcontext
+        """Changes within it are drawn together. Other threads make theirs only within it."""
         self._before_lesson: tuple[Mapping[str, Any], object] = (FIRST_SETTINGS, None)
         self._cancel, self._folder = threading.Event(), TemporaryDirectory(prefix="kintown-")
         self.folder = Path(self._folder.name)
@@ -80,7 +80,7 @@ class Session:
     @contextmanager
     def showing_errors(self) -> Iterator[None]:
         """An error becomes a message in the page, and the run stays as it was."""
-        self.error.set("")
+        self._tell("")
         try:
             yield
         except Cancelled:
@@ -89,10 +89,10 @@ class Session:
             message = str(error)
             for name, path in self.uploads.peek().values():
                 message = message.replace(str(path), name)
-            self.error.set(message.replace(f"{self.folder}/", ""))
+            self._tell(message.replace(f"{self.folder}/", ""))
         except Exception:
             logging.getLogger("kintown").exception("An action in the dashboard failed.")
-            self.error.set("That did not work, through a fault of Kintown's.")
+            self._tell("That did not work, through a fault of Kintown's.")
 
     def set(self, name: str, value: Any) -> None:
         """A scale changes the run as it goes. Any other setting starts a new run."""
@@ -110,7 +110,7 @@ class Session:
         settings = {name: value for name, value in settings.items() if value is not None}
         towns = self.model.population.town_map.towns.tolist()
         self._begin(settings)
-        with self.as_one:
+        with self.as_one():
             self.playing.set(False)
             for choice in (self.person, self.household, self.earlier_year):
                 choice.set(None)
@@ -149,7 +149,7 @@ class Session:
         return "" if self.model.running else "The run has ended."
 
     def redraw(self) -> None:
-        with self.as_one:
+        with self.as_one():
             self.version.set(self.version.peek() + 1)
 
     def show_person(self, id: int) -> None:
@@ -159,7 +159,7 @@ class Session:
                 return
             home = self.model.person(id).household
             place = (home.id, home.town) if home else None
-        with self.as_one:
+        with self.as_one():
             self.person.set(id)
             if place:
                 self.household.set(place[0])
@@ -209,18 +209,20 @@ class Session:
         self._cancel = cancel = threading.Event()
 
         def report(share: float) -> None:
-            if cancel.is_set():
-                raise Cancelled
-            # In coarse steps: Solara gives up on a page that another thread keeps changing.
-            self.work.set((title, int(20 * share) * 5))
+            with self.as_one():
+                if cancel.is_set():
+                    raise Cancelled
+                self.work.set((title, int(20 * share) * 5))
 
         def run() -> None:
             with self.showing_errors():
                 value = work(report)
-                report(1)
-                result.set(value)
-            if self._cancel is cancel:
-                self.work.set(None)
+                with self.as_one():
+                    report(1)
+                    result.set(value)
+            with self.as_one():
+                if self._cancel is cancel:
+                    self.work.set(None)
 
         report(0)
         threading.Thread(target=run, daemon=True).start()
@@ -228,6 +230,10 @@ class Session:
     def cancel(self) -> None:
         self._cancel.set()
         self.work.set(None)
+
+    def _tell(self, error: str) -> None:
+        with self.as_one():
+            self.error.set(error)
 
     def _at_the_start(self) -> dict[str, Any]:
         """The settings without changes along the way, other than an open lesson's own."""

@@ -80,10 +80,3 @@ def _by_town(towns: Ints, ages: Ints, homes: Ints) -> dict[str, Floats]:
 
 def figure(value: float, digits: int = 1) -> str:
     return "–" if np.isnan(value) else f"{value:.{digits}f}"
-
-
-def in_words(people: float) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if people >= 0.9995 * size:
-            return f"{people / size:.3g} {word}"
-    return f"{people:,.0f}"

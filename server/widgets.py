@@ -2,11 +2,13 @@
 
 import json
 import logging
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import solara
+from reacton.core import get_render_context
 
 Option = dict[str, Any]
 Handler = Callable[[Any], None]
@@ -88,6 +90,24 @@ def Guarded(part: Callable[[Any], Any], session: Any) -> None:
             button("Draw again", clear)
     else:
         part(session)
+
+
+def drawing_as_one() -> Callable[[], AbstractContextManager[None]]:
+    """For the page being drawn: blocks whose changes are drawn once, between the visitor's actions.
+
+    Left alone, Solara draws once for each component that follows a change, and gives up with "Too
+    many renders" on a page that another thread keeps changing.
+    """
+    page, server = get_render_context(), sys.modules.get("solara.server.kernel_context")
+    is_served = server and server.has_current_context()
+    between_actions = server.get_current_context().lock if server and is_served else nullcontext()
+
+    @contextmanager
+    def as_one() -> Iterator[None]:
+        with between_actions, page:
+            yield
+
+    return as_one
 
 
 def box(*classes: str, tag: str = "div", text: str | None = None, **attributes: str) -> Any:

@@ -9,6 +9,7 @@ from ...base.folders import write_csv
 from ...model import Settings
 from ...model.scenarios import scenario_text
 from ..reports import COLOURS, Section, report_may_fail, write_report
+from ..reports.words import sources_of
 from .result import Fit
 from .scales import Scales
 from .spec import Calibration
@@ -21,12 +22,14 @@ def write_fit(folder: Path, calibration: Calibration, fit: Fit) -> None:
     write_csv(fit.targets, folder / "fit.csv")
     write_csv(fit.ranges, folder / "settings.csv")
     with report_may_fail(report := folder / "report.html"):
+        result, *cautions = fit.findings()
         sections = [
-            Section("Result", fit.findings()),
+            *([Section("Findings", cautions)] if cautions else []),
             _targets(calibration, fit),
             _settings(calibration, fit),
         ]
-        write_report(report, "Kintown calibration", sections)
+        sources = ["Targets: those of the calibration's file.", *sources_of([fit.scenario])]
+        write_report(report, "Kintown calibration", sections, result, sources)
 
 
 def _targets(calibration: Calibration, fit: Fit) -> Section:

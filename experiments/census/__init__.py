@@ -19,10 +19,19 @@ from ...data.reader.source import with_frames_kept
 from ...space.towns import TownMap
 from ...synthesis.areas import Area
 from ..reports import Section, report_may_fail, write_report
+from ..reports.words import file_names
 
 FORMAT = 1
 _LINKS = ("partner", "mother", "father")
 _TARGETS = ("raw", "reconciled")
+_TOLD = {
+    "placed in the open last size": "{} spare persons joined households of the largest size.",
+    "placed in communal households": "{} spare persons live in communal households.",
+    "households left unbuilt": "{} households were left unbuilt, for lack of persons.",
+    "not built": "{} households could not be built from the persons at hand.",
+    "children whom no family fits": "{} children fit no family, and have no parents on record.",
+    "children housed with no adult": "{} children live with no adult.",
+}
 _MOST_POINTS, _MOST_ROWS = 3_000, 60
 
 
@@ -85,7 +94,8 @@ class Census:
                     f"rejects {(rows['p'] < 0.05).sum()}; p > 0.95 in {(rows['p'] > 0.95).sum()}."
                 )
         for (step, table), rows in self.adjustments.groupby(["step", "table"], sort=False):
-            lines.append(f"{str(step).capitalize()} ({table}): {rows['change'].sum():+,.0f}.")
+            if abs(change := float(rows["change"].sum())) >= 0.5:
+                lines.append(_told(str(step), str(table), change))
         return lines
 
     def write(
@@ -101,18 +111,33 @@ class Census:
                 write_csv(table, draft / f"{name}.csv")
             (draft / "synth.json").write_text(json.dumps(record, indent=2, default=str), "utf-8")
             with report_may_fail(report := draft / "report.html"):
-                write_report(report, "Households from census tables", self._sections())
+                title, sources = "Households from census tables", _sources(options)
+                write_report(report, title, self._sections(), self._result(), sources)
+
+    def _result(self) -> str:
+        errors = self.fit.query("total > 0 and against == 'raw'").groupby("table")["absolute_error"]
+        made = self.summary()[0].partition(". ")[0]
+        if not len(worst := errors.median().nlargest(1)):
+            return f"{made}."
+        where = " in the median area" * (len(self.areas) > 1)
+        return (
+            f"{made}, which differ from each census table by at most {worst.iloc[0]:.1%}{where} "
+            f"(the table of {worst.index[0]})."
+        )
 
     def _sections(self) -> list[Section]:
         method = (
             "The error is the sum of absolute differences over the table's total. Freeman-Tukey "
-            "rejects at p < 0.05. A reconciled table is the raw one after the adjustments below."
+            "rejects at p < 0.05. A raw table is as published, and a reconciled one has had the "
+            "adjustments below."
         )
-        sections = [Section("Summary", [*self.summary(), method])]
+        sections = [Section("Summary", [*self.summary()[1:], method])]
         sections += [self._table_section(str(table)) for table in self.cells["table"].unique()]
         largest = self.adjustments.sort_values("change", key=abs, ascending=False)[:_MOST_ROWS]
         note = "The largest are shown. adjustments.csv has them all."
-        return [*sections, Section("Adjustments", [note], tables=[largest.round({"change": 1})])]
+        if len(largest):
+            sections.append(Section("Adjustments", [note], tables=[largest.round({"change": 1})]))
+        return sections
 
     def _table_section(self, table: str) -> Section:
         section, cells = Section(table.capitalize()), self.cells[self.cells["table"] == table]
@@ -122,11 +147,12 @@ class Census:
             for target, marker in zip(_TARGETS, "o+", strict=True):
                 axes.plot(shown[target], shown["made"], marker, markersize=4, label=target)
         fits = self.fit[(self.fit["table"] == table) & (self.fit["total"] > 0)]
-        if fits["area"].nunique() > 1:
+        if fits["area"].nunique() > 1 and fits["absolute_error"].any():
             with section.chart("Error by area", "Error (%)", "Share of areas with less") as axes:
                 for target, rows in fits.groupby("against"):
                     axes.ecdf(100 * rows["absolute_error"].to_numpy(), label=target)
                 axes.set_xscale("symlog", linthresh=1)
+                axes.set_xlim(0, max(axes.get_xlim()[1], 1))
                 axes.xaxis.set_major_formatter("{x:g}")
         totals = cells.groupby("cell", sort=False)[[*_TARGETS, "made"]].sum()
         if len(totals) <= _MOST_ROWS:
@@ -134,6 +160,31 @@ class Census:
             table_of_cells = totals.round().astype(int).join(shares.add_suffix(" %"))
             section.tables.append(table_of_cells.reset_index())
         return section
+
+
+def _told(step: str, table: str, change: float) -> str:
+    """An adjustment, summed over the areas, as a sentence."""
+    count, is_more = f"{abs(change):,.0f}", change > 0
+    if step.startswith("totals"):
+        is_more = is_more == (step == "totals disagree")  # The rules count places less persons.
+        when = " once reconciled" * step.endswith("reconciled")
+        return (
+            f"In all, the tables{when} have {count} {'more' if is_more else 'fewer'} persons than "
+            "places in households."
+        )
+    if step in _TOLD:
+        return _TOLD[step].format(count)
+    verb, place = ("added", "to") if is_more else ("took", "from")
+    cause = "Scaling" if step == "scaled" else f"The reconciling step '{step}'"
+    return f"{cause} {verb} {count} {place} the table of {table}."
+
+
+def _sources(options: Mapping[str, Any]) -> list[str]:
+    files = {k: v for k, v in options.items() if isinstance(v, str | Path) and k != "areas"}
+    named = [
+        f"{name.replace('_', ' ').capitalize()}: {file_names(v)}." for name, v in files.items()
+    ]
+    return named or ["The census tables that were given."]
 
 
 def towns_for(sizes: Sequence[int], town_map: TownMap) -> Ints:

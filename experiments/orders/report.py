@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...base.folders import output_folder, write_csv
 from ..reports import COLOURS, Section, report_may_fail, write_report
+from ..reports.words import sources_of
 from .analysis import Analysis, is_before
 from .study import REFERENCE, OrderStudy
 
@@ -27,7 +28,8 @@ def write_order_study(study: OrderStudy, folder: str | Path, overwrite: bool = F
             analysis = Analysis(study.runs, study.years)
             tables |= _tables(analysis)
             lines = conclusions(analysis)
-            write_report(report, "How much does the order matter?", _page(study, analysis, lines))
+            title, page = "How much does the order matter?", _page(study, analysis, lines[1:])
+            write_report(report, title, page, lines[0], sources_of([study.settings]))
         for name, table in tables.items():
             write_csv(table, draft / f"{name}.csv")
     return lines

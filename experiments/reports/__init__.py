@@ -62,12 +62,19 @@ class Section:
         self.charts.append((title, base64.b64encode(svg.getvalue()).decode()))
 
 
-def write_report(path: Path, title: str, sections: Sequence[Section]) -> None:
-    """All text is escaped, so users' text stays text."""
+def write_report(
+    path: Path,
+    title: str,
+    sections: Sequence[Section],
+    result: str = "",
+    sources: Sequence[str] = (),
+) -> None:
+    """It opens with the `result` and ends with the `sources`. Users' text stays text."""
+    sections = [*sections, Section("Sources", list(sources))] if sources else sections
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     page = templates.get_template("report.html")
-    text = page.render(title=title, sections=sections, version=version("kintown"))
+    text = page.render(title=title, result=result, sections=sections, version=version("kintown"))
     path.write_text(text, "utf-8")
 
 

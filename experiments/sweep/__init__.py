@@ -52,7 +52,7 @@ def run_sweep(
     def report(result: SweepResult) -> None:
         found = result.scenarios, result.outcomes, result.failures, result.other_version
         with output_folder(result.folder, overwrite=True) as draft:
-            write_sweep_report(draft, sweep, *found)
+            write_sweep_report(draft, sweep, *found, result.folder / "results.csv")
 
     return run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
 

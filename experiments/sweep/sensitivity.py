@@ -18,6 +18,7 @@ from ..reports import Section, report_may_fail, write_report
 from ..reports.intervals import means_with_margins
 from ..runner import Runner
 from . import SweepResult, run_scenarios
+from .report import sweep_sources
 from .spec import Sweep
 
 METHODS = {
@@ -115,7 +116,7 @@ def run_sensitivity(
         total = by_seed + max(by_settings - by_seed / sweep.replicates, 0)
         seed_shares[outcome] = float(by_seed / total) if total else 0.0
     result = Sensitivity(runs, pd.concat(effects, ignore_index=True), seed_shares)
-    _write(result, method)
+    _write(result, method, sweep)
     return result
 
 
@@ -159,12 +160,23 @@ def _analyse(
     return {ours: np.asarray(found[theirs]) for ours, theirs in names.items()}
 
 
-def _write(result: Sensitivity, method: str) -> None:
+def _write(result: Sensitivity, method: str, sweep: Sweep) -> None:
     shares = result.effects["outcome"].map(result.seed_shares)
     with output_folder(result.runs.folder, overwrite=True) as draft:
         write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
         with report_may_fail(report := draft / "report.html"):
-            write_report(report, "Which settings matter?", _sections(result, method))
+            sections, sources = _sections(result, method), sweep_sources(sweep, [{}])
+            write_report(report, "Which settings matter?", sections, _result(result), sources)
+
+
+def _result(result: Sensitivity) -> str:
+    measured = result.effects.dropna(subset="effect").query("effect != 0")
+    largest = measured.sort_values("effect", key=abs, ascending=False).drop_duplicates("outcome")
+    parts = [
+        f"{setting} matters most for {', '.join(rows['outcome'])}"
+        for setting, rows in largest.sort_index().groupby("setting", sort=False)
+    ]
+    return f"Of the settings tried, {'; '.join(parts) or 'none has a measurable effect'}."
 
 
 def _sections(result: Sensitivity, method: str) -> list[Section]:

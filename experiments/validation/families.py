@@ -11,6 +11,7 @@ from ...model import TownModel
 from ...model.measures.families import family_sizes
 from ..reports import Section, report_may_fail, write_report
 from ..reports.intervals import means_with_margins
+from ..reports.words import sources_of
 from ..runner import Runner
 
 _COHORTS = "ONS, cohort fertility in England and Wales, 2014"
@@ -105,8 +106,11 @@ def write_families(table: pd.DataFrame, folder: str | Path, overwrite: bool = Fa
                 f"The fitted shares are off by {gaps[True]:.1f} points on average, and those that "
                 f"were set aside by {gaps[False]:.1f}. Only the second kind tests the model."
             )
-            sections = [Section("Result", [result], tables=[_readable(table)])]
-            write_report(report, "The UK's families in 2020", sections)
+            readable = _readable(table)
+            sources = [f"Published figures: {'; '.join(readable['Source'].unique())}."]
+            sections = [Section("Each figure", tables=[readable])]
+            title = "The UK's families in 2020"
+            write_report(report, title, sections, result, [*sources, *sources_of([{}])])
 
 
 def _run(settings: Mapping[str, Any]) -> dict[str, float]:

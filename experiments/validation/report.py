@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...base.folders import output_folder, write_csv
 from ..reports import COLOURS, Section, report_may_fail, write_report
+from ..reports.words import un_source
 from . import DESIGNS, MEASURES, Validation
 
 _MOST_COUNTRIES_DRAWN = 6
@@ -24,7 +25,30 @@ def write_validation(validation: Validation, folder: str | Path, overwrite: bool
             write_csv(validation.years, draft / "years.csv")
         with report_may_fail(report := draft / "report.html"):
             sections = _sections(validation, divergence)
-            write_report(report, "Kintown against the UN's projection", sections)
+            title, sources = "Kintown against the UN's projection", _sources(validation.periods)
+            write_report(report, title, sections, _result(validation), sources)
+
+
+def _result(validation: Validation) -> str:
+    worst = _worst(validation).groupby("design", sort=False)["worst"]
+    best = worst.median().idxmin()
+    own = worst.get_group(best)
+    return (
+        f"The closest design, {best}, is within 1% of the projection's births, deaths and "
+        f"population in {(own < 1).sum()} of {len(own)} countries, and at most "
+        f"{own.max():.2f}% off."
+    )
+
+
+def _sources(periods: pd.DataFrame) -> list[str]:
+    revision = periods["revision"].iloc[0] if "revision" in periods else 2019
+    lines = [f"Real countries: {un_source(revision)}."]
+    if revision == 2024:
+        lines.append(
+            "Its five-year tables are regrouped from yearly ones by the R package wpp2024, and "
+            "are not official UN data sets."
+        )
+    return [*lines, "Designs: Bacon et al. (2023). Split-exposure is Kintown's variant."]
 
 
 def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]:
@@ -69,18 +93,10 @@ def _worst(validation: Validation) -> pd.DataFrame:
 
 
 def _notes(periods: pd.DataFrame) -> list[str]:
-    revision = periods["revision"].iloc[0] if "revision" in periods else 2019
     notes = [
         "Divergence is the sum of absolute differences over five-year periods, as a share of the "
-        "UN's total, for runs by quota. The designs are those of Bacon et al. (2023); "
-        "split-exposure is Kintown's variant. Real countries' data: United Nations, World "
-        f"Population Prospects {revision}, CC BY 3.0 IGO."
+        "UN's total, for runs by quota."
     ]
-    if revision == 2024:
-        notes.append(
-            "Its five-year tables are regrouped from yearly ones by the R package wpp2024, and "
-            "are not official UN data sets."
-        )
     if (periods["un_events"] == "projected").any():
         notes.append(
             "Where the UN's published births and deaths were not at hand, the targets are those "

@@ -51,8 +51,9 @@ module.exports = {
       this.draw();
     },
     draw() {
+      clearTimeout(this.timer);
       this.timer = null;
-      if (!this.chart) return;
+      if (!this.chart || !this.$refs.drawing) return;
       const began = performance.now();
       // Sizes are written for a small laptop, and grow with the screen.
       const zoom = Math.min(Math.max(window.innerWidth / 1450, 1), 1.3);

@@ -24,7 +24,8 @@ def Guide(session: Session, lesson: Lesson) -> None:
     is_explained, explain = solara.use_state(False)
     with box("notice", "guide"):
         with box():
-            box(tag="b", text=f"{lesson.title}. {lesson.question}")
+            box(tag="b", text=f"{lesson.title}. ")
+            box(tag="span", text=lesson.question)
             box(tag="p", text=lesson.explanation if is_explained else lesson.watch)
         button("What to watch" if is_explained else "Explain", lambda: explain(not is_explained))
         button("Close", session.close_lesson)

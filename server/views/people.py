@@ -112,7 +112,7 @@ def People(session: Session) -> None:
             if not labels and not family:
                 hint = "Choose a household." if home is None else "This household has ended."
                 box("quiet", tag="p", text=hint)
-            box("lines", text="\n".join(story), tabindex="0" if story else "-1")
+            box("lines", text="\n".join(story))
         with panel(title, "tree", "whole"):
             if graph:
                 tree(graph, groups, session.show_person)

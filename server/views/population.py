@@ -7,13 +7,14 @@ from typing import Any
 import solara
 
 from ...base.units import FEMALE, MALE
+from ...experiments.reports.words import in_words
 from ...model import TownModel
 from ...model.measures.frames import EVENT_COLUMNS
 from .. import charts
 from ..choices import LABELS
 from ..controls import dropdown
 from ..session import Session
-from ..timeline import BY_TOWN, Snapshot, figure, in_words
+from ..timeline import BY_TOWN, Snapshot, figure
 from ..widgets import Field, Option, box, draw, panel
 
 _PYRAMIDS = ["Percent of everyone", "Number of people"]
@@ -110,7 +111,7 @@ def Figures(session: Session) -> None:
 
     def go_back(year: int) -> None:
         position = max(int(year - session.years[0].year) // step, 0)
-        with session.as_one:
+        with session.as_one():
             session.playing.set(False)
             session.earlier_year.set(position if position < len(session.years) - 1 else None)
 

@@ -1,3 +1,4 @@
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,8 +8,12 @@ import pytest
 
 from kintown.experiments.census import Census
 from kintown.experiments.reports import Section, report_may_fail, where_to_look, write_report
+from kintown.experiments.run_report import write_run_report
+from kintown.experiments.sweep import run_sweep
+from kintown.experiments.sweep.spec import Sweep
 from kintown.experiments.validation import MEASURES, Validation
 from kintown.experiments.validation.report import write_validation
+from kintown.model import TownModel
 from kintown.synthesis.iterative import EXAMPLE, build_area, plan_areas
 
 
@@ -54,3 +59,36 @@ def test_two_threads_draw_what_one_does_and_leave_matplotlib_as_it_was():
         second = pool.submit(draw, first_in.wait, lambda: (second_in.set(), first.result()))
     assert first.result() == second.result() == alone
     assert mpl.rcParams["svg.hashsalt"] == salt
+
+
+def opening_and_ending(folder):
+    page = (folder / "report.html").read_text("utf-8")
+    result = re.search(r'</h1>\s*<div class="result"><p>(.*)</p>', page)[1]
+    heading, _, sources = page.rpartition("<h2>")[2].partition("</h2>")
+    assert heading == "Sources"
+    return result, sources, page
+
+
+def test_a_runs_report_gives_its_result_its_own_settings_and_its_sources(tmp_path):
+    table = tmp_path / "mine&.csv"
+    table.write_text("age,qx\n" + "".join(f"{age},{0.001 * 1.06**age:.4f}\n" for age in range(101)))
+    model = TownModel(initial_population=200, history=0, end=2022, mortality=table, seed=1)
+    model.run_model()
+    write_run_report(tmp_path / "report.html", model, model.households())
+    result, sources, page = opening_and_ending(tmp_path)
+    assert f"from 67.9 million in 2020 to {model.population.size * 0.33943:.3g} million" in result
+    assert "World Population Prospects 2019" in sources
+    assert "mortality: mine&amp;.csv" in sources
+    assert "<td></td>" not in page
+    assert "basic_death_rate" not in page
+    assert str(tmp_path) not in page
+
+
+def test_a_sweeps_report_names_its_scenarios_by_their_values(tmp_path):
+    settings = {"initial_population": 300, "history": 0, "country": "example", "end": 2025}
+    sweep = Sweep(replicates=2, settings=settings, grid={"fertility_scale": [2, 0]})
+    sizes = run_sweep(sweep, tmp_path).outcomes.groupby("scenario")["population"].mean()
+    result, sources, page = opening_and_ending(tmp_path)
+    assert f"{sizes[1]:.0f} (fertility_scale 0) to {sizes[0]:.0f} (fertility_scale 2)" in result
+    assert "invented" in sources
+    assert "<h2>Over time</h2>" in page

@@ -54,7 +54,10 @@ def test_rouen_matches_its_ages_and_sizes_exactly(rouen):
     assert np.array_equal(counts_by_age(persons, 20), ages)
     sizes = pd.read_csv(rouen[2], sep=";", header=None, skiprows=2).iloc[:7, 1:13].sum()
     assert private_sizes(households, 6) == sizes.to_numpy().reshape(6, 2).sum(axis=1).tolist()
-    assert "Totals disagree (ages): +15,854." in rouen[0].summary()
+    assert (
+        "In all, the tables have 15,854 more persons than places in households."
+        in rouen[0].summary()
+    )
 
 
 def test_rouens_families_are_within_three_points_though_not_an_input(rouen):
@@ -140,7 +143,7 @@ def test_children_are_alone_only_where_adults_are_too_few(tmp_path, adults, alon
     persons, households = census.tables()
     assert private_sizes(households, 3) == [0, 10, 10]
     assert (persons.groupby("household")["age"].transform("max") < 18).sum() == alone
-    assert (f"Children housed with no adult (ages): +{alone}." in census.summary()) == bool(alone)
+    assert (f"{alone} children live with no adult." in census.summary()) == bool(alone)
 
 
 def test_the_optional_tables_are_obeyed(tmp_path):

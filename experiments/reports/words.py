@@ -1,0 +1,78 @@
+"""Numbers, settings and the sources of data, as a reader wants them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from ...data.reader.source import Source
+from ...model import Settings
+from ...model.setting_kinds import OWN_MAP
+
+_OF_PRESETS = {
+    "uk": (
+        "People, births, deaths and migration: curves fitted to the United Kingdom in United "
+        "Nations, World Population Prospects 2019, medium variant (CC BY 3.0 IGO).",
+        "Family rules: Kintown's, fitted to figures of the Office for National Statistics.",
+    ),
+    "paper": ("People and rates: Elsheikh (2023).", "Family rules: Elsheikh (2023)."),
+}
+
+
+def in_words(people: float) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if people >= 0.9995 * size:
+            return f"{people / size:.3g} {word}"
+    return f"{people:,.0f}"
+
+
+def shown(name: str, value: Any) -> str:
+    """A setting's value."""
+    if _is_a_file(name, value):
+        return file_names(value)
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
+    rows = [(name, shown(name, value)) for name, value in settings.items()]
+    return pd.DataFrame(rows, columns=["Setting", "Value"])
+
+
+def un_source(revision: int) -> str:
+    return f"United Nations, World Population Prospects {revision} (CC BY 3.0 IGO)"
+
+
+def file_names(source: Any) -> str:
+    """Without their folders, which mean nothing to a colleague."""
+    return " and ".join(PurePath(part.path).name for part in Source.parse(source).parts)
+
+
+def sources_of(runs: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Each once, for runs with these settings."""
+    return list(dict.fromkeys(line for settings in runs for line in _of_a_run(settings)))
+
+
+def _of_a_run(settings: Mapping[str, Any]) -> Iterator[str]:
+    rates, families = _OF_PRESETS[settings.get("preset", "uk")]
+    country = str(settings.get("country") or "").strip()
+    if country.lower() == "example":
+        rates = "People, births, deaths and migration: an invented country, made from formulas."
+    elif country:
+        un, variant = un_source(settings.get("revision", 2019)), settings.get("variant", "medium")
+        rates = f"People, births, deaths and migration of {country}: {un}, {variant} variant."
+        if families == _OF_PRESETS["uk"][1]:
+            families = (
+                "Family rules: Kintown's fit, for the country or its region, to the UN's Database "
+                "on Household Size and Composition 2019 and its figures on unions; or the UK's."
+            )
+    yield from (rates, families)
+    if settings.get("density") == OWN_MAP:
+        yield "Places: GeoNames (CC BY 4.0)."
+    for name, value in settings.items():
+        if _is_a_file(name, value):
+            yield f"In place of the built-in {name.replace('_', ' ')}: {file_names(value)}."
+
+
+def _is_a_file(name: str, value: Any) -> bool:
+    return Settings.names_file(name, str(value) if isinstance(value, PurePath) else value)
