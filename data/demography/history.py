@@ -99,6 +99,7 @@ class History:
         lived = _grouped(self._life_table(anchor).years_lived)[FEMALE] * (1 - boys)
         women = np.maximum(self.pyramids[anchor][FEMALE], 1e-6 * self.pyramids[anchor].sum())
         logs = np.log(women / np.maximum(lived, 1e-6))[:_TRUSTED_GROUPS]
+        logs = np.minimum(logs, logs[:4].max() + 0.3)  # Overstated ages would imply vast cohorts.
         growth = np.clip((logs[-8:-4].mean() - logs[-4:].mean()) / (4 * PERIOD), 0.002, 0.02)
         ages, middles = anchor - np.arange(since, anchor) - 0.5, _FIRST_AGES[: len(logs)] + 2.5
         return np.exp(np.interp(ages, middles, logs) - growth * np.maximum(ages - middles[-1], 0))

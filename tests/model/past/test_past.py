@@ -210,3 +210,9 @@ def test_invented_siblings_are_spaced_and_never_parents_together(history):
     both = children.query("mother >= 0 and father >= 0")
     grandmothers = people.mother[both["mother"]]
     assert not ((grandmothers == people.mother[both["father"]]) & (grandmothers != NONE)).any()
+
+
+def test_a_pyramid_with_overstated_ages_has_a_past(public_data):
+    public_data("wpp2019")
+    model = TownModel(country="Papua New Guinea", initial_population=500, history=100, rng=1)
+    assert len(model.departed()) < 2 * 500
