@@ -26,17 +26,18 @@ TIME_REDRAW = """async ([name, selector, count]) => {
 
 
 @contextmanager
-def served(app: str, browser: Browser) -> Iterator[tuple[Page, psutil.Process]]:
+def served(command: list[str], browser: Browser) -> Iterator[tuple[Page, psutil.Process]]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    options = f"--production --no-check-version --no-open --host 127.0.0.1 --port {port}".split()
     environment = os.environ | {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false"}
-    command = [sys.executable, "-m", "solara", "run", app, *options]
+    command = [sys.executable, "-m", *command, "--port", str(port)]
     server = psutil.Popen(
         command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     try:
-        while server.poll() is None and not server.net_connections():
+        while server.poll() is None and not any(
+            each.status == "LISTEN" for each in server.net_connections()
+        ):
             time.sleep(0.2)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(f"http://127.0.0.1:{port}")
@@ -64,15 +65,17 @@ def set_population(page: Page, people: int) -> None:
 def main() -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        with served(str(Path(__file__).with_name("stock_dashboard.py")), browser) as (page, _):
+        app = str(Path(__file__).with_name("stock_dashboard.py"))
+        options = ["--production", "--no-check-version", "--no-open", "--host", "127.0.0.1"]
+        with served(["solara", "run", app, *options], browser) as (page, _):
             stock = redraw_time(page, "img.widget-image", 2)
-        with served("kintown.server.app", browser) as (page, server):
+        with served(["kintown.cli", "serve", "--no-browser"], browser) as (page, server):
             set_population(page, 1_000)
-            ours = redraw_time(page, ".chart svg", 4)
+            ours = redraw_time(page, ".chart svg", 6)
             print(f"Step and redraw: {ours:.0f} ms, stock {stock:.0f} ms, ratio {ours / stock:.2f}")
 
             set_population(page, 100_000)
-            print(f"At 100,000 people: {redraw_time(page, '.chart svg', 4):.0f} ms")
+            print(f"At 100,000 people: {redraw_time(page, '.chart svg', 6):.0f} ms")
             page.get_by_role("button", name="Play").click()
             page.wait_for_timeout(2_000)
             print(

@@ -5,6 +5,7 @@ import tomllib
 from urllib.parse import urlencode
 
 import pandas as pd
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -102,7 +103,7 @@ def test_play_change_settings_go_back_and_download(page, link):
     expect(year).to_have_text("2020")
 
 
-def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page, link, browser):
+def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page, link, profile):
     page.goto(link + SMALL + "&country=example&start=1990&tab=People")
     press(page, "Step")
     expect(page.locator(".year")).to_have_text("1991")
@@ -120,7 +121,8 @@ def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page,
 
     page.reload()
     assert_the_same(page)
-    other = browser.new_page()
+    assert page.url.startswith(link)
+    other = profile.new_page()
     other.goto(page.url)
     assert_the_same(other)
     press(other, "Step")
@@ -176,8 +178,6 @@ def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link)
     press(page, "Remove <b>mine.csv")
     expect(page.get_by_text("mine.csv")).to_have_count(0)
     press(page, "Synthesise")
-    expect(page.get_by_text("Run from these people")).to_be_visible()
-    assert_accessible(page)
     press(page, "Run from these people")
     expect(page).to_have_url(re.compile("census=[^&]*$"))
     page.reload()
@@ -191,7 +191,6 @@ def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link)
 def test_a_lesson_leaves_nothing_behind_and_a_baseline_goes_stale(page, link):
     page.goto(link + SMALL + "&end=2030&tab=Lessons")
     expect(page.locator(".lesson")).to_have_count(5)
-    assert_accessible(page)
     page.locator(".lesson", has_text=OLD_AGE.title).get_by_role("button").click()
     expect(page).to_have_url(re.compile("lesson=old-age"))
     press(page, "Explain")
@@ -209,6 +208,21 @@ def test_a_lesson_leaves_nothing_behind_and_a_baseline_goes_stale(page, link):
     expect(page.locator(".stale")).to_have_count(0)
     press(page, "Reset")
     expect(page.locator(".stale")).to_contain_text("out of date")
+
+
+@pytest.mark.slow
+def test_the_other_views_are_accessible(page, link):
+    page.goto(link + SMALL + "&end=2030&fertility_scale=2&tab=Compare&compare=baseline")
+    expect(page.locator(".ages svg")).to_be_visible()
+    field(page, "Mortality").press("End")
+    expect(page.locator(".stale")).to_be_visible()
+    assert_accessible(page)
+    open_tab(page, "Lessons")
+    expect(page.locator(".lesson")).to_have_count(5)
+    assert_accessible(page)
+    open_tab(page, "Census")
+    press(page, "Try invented tables")
+    expect(page.get_by_text("Run from these people")).to_be_visible()
     assert_accessible(page)
     open_tab(page, "Kin")
     expect(page.locator(".chart svg")).to_have_count(4)
