@@ -38,7 +38,7 @@ ASSUMED_ELSEWHERE = {
     "past_separation": 0.5,
     "past_lone_mothers": 0.6,
 }
-ASSUMED_EVERYWHERE = {"partnering_fading": 75.0, "separation_fading": 83.0}
+ASSUMED_EVERYWHERE = {"partnering_fading": 75.0, "separation_fading": 83.0, "past_second_births": 1}
 FIRST_GUESS = dict(zip(RANGES, (0.2, 28, 0.025, 0.04, 1.2, 0.4, 0.5, 0.1), strict=True))
 
 

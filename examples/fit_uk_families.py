@@ -24,7 +24,7 @@ RANGES = {
     "sharing_rate": (0.4, 2),
     "lone_mother_weight": (0.05, 0.8),
     "lone_mothers_chance": (0.02, 0.4),
-    "second_birth_weight": (1, 6),
+    "second_birth_weight": (0.8, 3),
     "third_birth_weight": (0.25, 2),
     "later_birth_weight": (0.25, 2),
     "second_family_weight": (0.1, 1),
@@ -33,6 +33,7 @@ RANGES = {
     "past_partnering": (0.3, 2),
     "past_partnering_age": (1, 8),
     "past_separation": (0.05, 1),
+    "past_second_births": (1, 2.5),
     "past_lone_mothers": (0.05, 1),
 }
 TOLERANCES = {"birth_interval": 2, "mean_household_size": 0.04, "no_father_on_record": 0.005}
@@ -56,7 +57,7 @@ def measure(model: TownModel) -> dict[str, float]:
 
 
 def tolerance(name: str) -> float:
-    return TOLERANCES.get(name, 0.012 if "born" in name else 0.02)
+    return TOLERANCES.get(name, 0.007 if "born" in name else 0.02)
 
 
 if __name__ == "__main__":
@@ -73,7 +74,7 @@ if __name__ == "__main__":
             Target(outcome=name, year=2020, value=value, tolerance=tolerance(name))
             for name, value in values.items()
         ],
-        runs=150,
+        runs=170,
         pull=0.5,
     )
     found = fit(calibration, measure, Runner())

@@ -52,18 +52,18 @@ class BirthSettings(BaseModel):
 class UKSettings(BaseModel):
     """The defaults are the UK's, most from examples/fit_uk_families.py. Countries have others."""
 
-    partnering_rate: float = _uk(0.172, "Single men's partnering, at its peak.", "a year", 0, 10)
+    partnering_rate: float = _uk(0.179, "Single men's partnering, at its peak.", "a year", 0, 10)
     partnering_peak_age: float = _uk(
-        30.0, "The age at which men's partnering peaks.", "years", 18, 80
+        30.3, "The age at which men's partnering peaks.", "years", 18, 80
     )
-    partnering_fading: float = _uk(31.3, "It then falls e-fold over this time.", "years", 1, 1000)
+    partnering_fading: float = _uk(31.8, "It then falls e-fold over this time.", "years", 1, 1000)
     separation_rate: float = _uk(
-        0.0638, "Separation of couples in which he is 30.", "a year", 0, 10
+        0.0655, "Separation of couples in which he is 30.", "a year", 0, 10
     )
-    separation_fading: float = _uk(26.1, "It falls e-fold over this time.", "years", 1, 1000)
-    leaving_home_rate: float = _uk(0.0802, "Leaving home alone, at age 20.", "a year", 0, 10)
+    separation_fading: float = _uk(21.1, "It falls e-fold over this time.", "years", 1, 1000)
+    leaving_home_rate: float = _uk(0.0714, "Leaving home alone, at age 20.", "a year", 0, 10)
     sharing_rate: float = _uk(
-        1.43, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
+        1.13, "Joining a shared home, for a 20-year-old alone.", "a year", 0, 10
     )
     moving_rate: float = _uk(0.1, "Young households' thoughts of another town.", "a year", 0, 10)
     mean_age_gap: float = _uk(2.9, "His age less hers, among those who meet.", "years", -10, 20)
@@ -81,11 +81,14 @@ class UKSettings(BaseModel):
         0.01, "Moving in with a child or other kin, for an 80-year-old alone.", "a year", 0, 100
     )
     same_sex_share: float = _uk(_USUAL.same_sex_share, "New couples of one sex.", "share", 0, 1)
-    past_partnering: float = _past(0.81, "Partnering")
-    past_partnering_age: float = _uk(3.93, "How much earlier it then peaked.", "years", -20, 20)
-    past_separation: float = _past(0.26, "Separation")
+    past_partnering: float = _past(0.667, "Partnering")
+    past_partnering_age: float = _uk(8.0, "How much earlier it then peaked.", "years", -20, 20)
+    past_separation: float = _past(0.54, "Separation")
     past_leaving_home: float = _past(1.0, "Leaving home alone")
-    past_lone_mothers: float = _past(0.221, "Single women's weight in births")
+    past_lone_mothers: float = _past(0.682, "Single women's weight in births")
+    past_second_births: float = _uk(
+        1.42, "Second births' weight at its height, 35 years ago, against now.", "times", 0.01, 100
+    )
 
 
 TRENDS = {
@@ -94,6 +97,7 @@ TRENDS = {
     "past_separation": "separation_rate",
     "past_leaving_home": "leaving_home_rate",
     "past_lone_mothers": "lone_mother_weight",
+    "past_second_births": "second_birth_weight",
 }
 """Each setting of the past, and the one that it changes."""
 NO_TRENDS = dict.fromkeys(TRENDS, 1.0) | {"past_partnering_age": 0.0}

@@ -117,6 +117,9 @@ class Sources(Conditions):
             values["age_gap"] = (settings.mean_age_gap + she_older - he_older, she_older, he_older)
             weight = settings.lone_mother_weight * settings.past_lone_mothers**past
             values["lone_mother_weight"] = min(weight, 1.0)
+            # The two-child family was commonest among women born around 1950.
+            height = float(np.interp(past, [0.45, 0.7, 0.85, 1], [0, 1, 1, 0]))
+            values["second_birth_weight"] *= settings.past_second_births**height
             self._rules_by_pastness[past] = rules._replace(**values)
         return self._rules_by_pastness[past]
 

@@ -24,14 +24,14 @@ class FamilyRules(NamedTuple):
 
     in_a_couple: tuple[Sequence[float], Sequence[float]] = IN_A_COUPLE
     age_gap: Sequence[float] = AGE_GAP
-    lone_mother_weight: float = 0.196
-    second_birth_weight: float = 1.63
-    third_birth_weight: float = 0.447
-    later_birth_weight: float = 0.442
-    second_family_weight: float = 0.289
-    birth_spacing: float = 2.37
-    lone_mothers_chance: float = 0.0995
-    staying_with_parents: float = 0.0467
+    lone_mother_weight: float = 0.177
+    second_birth_weight: float = 1.48
+    third_birth_weight: float = 0.45
+    later_birth_weight: float = 0.418
+    second_family_weight: float = 0.307
+    birth_spacing: float = 2.09
+    lone_mothers_chance: float = 0.0858
+    staying_with_parents: float = 0.0421
     same_sex_share: float = 0.0
     twins: float = 0.016  # Of deliveries: ONS, birth characteristics.
     fathers_on_record: float = 0.657  # Of lone mothers' children: ONS, registrations in 2014.

@@ -15,6 +15,7 @@ from ...data.demography.rates import Rate, Rates
 from ...synthesis.quick.pyramid import people_in_groups
 from ..clock import Clock, steps_a_year
 from ..measures.frames import pyramid
+from ..preset_settings import NO_TRENDS, TRENDS
 from ..processes import Ageing, Birth, Death, World
 from ..processes.fostering import Fostering
 from ..processes.migration import migrate
@@ -63,8 +64,11 @@ class Past(World):
         rates, self.course = _rates_and_course(run, self.clock.start)
         plain = {name: 1.0 for name in Change.model_fields if name != "year"} | {"changes": ()}
         if settings.history_rates == "constant":
-            weight = run.family_rules(settings.start).lone_mother_weight
-            plain |= {"lone_mother_weight": weight, "past_lone_mothers": 1.0}
+            rules = run.family_rules(settings.start)
+            plain |= {
+                name: getattr(rules, name) for name in TRENDS.values() if name in rules._fields
+            }
+            plain |= NO_TRENDS
         self.sources = replace(run, settings=settings.model_copy(update=plain), rates=rates)
         self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])

@@ -84,6 +84,7 @@ def test_rates_fix_each_age_groups_births_and_partnered_women_are_preferred(sele
     even |= {
         "birth_spacing": 0,
         "second_family_weight": 1,
+        "past_second_births": 1,
         "lone_mother_weight": 0.25,
         "history": 0,
     }

@@ -16,6 +16,7 @@ INDEPENDENT_BIRTHS = {
     **{
         "lone_mother_weight": 1,
         "past_lone_mothers": 1,
+        "past_second_births": 1,
         "second_family_weight": 1,
         "birth_spacing": 0,
     },
