@@ -125,7 +125,7 @@ def test_immigrants_who_came_as_adults_may_have_children_abroad(grown):
 
 def all_measures(model):
     shares, mean = family_sizes(model.population, int(model.year) - 55)
-    kin = model.kin.by_age(["siblings", "cousins", "grandchildren"], width=30).loc[[0, 30, 60]]
+    kin = model.kin.by_age(["siblings", "cousins", "grandchildren"], width=10).loc[[0, 30, 60]]
     return pd.Series(
         model.families()
         | model.kin.shares()
@@ -169,7 +169,7 @@ def test_under_constant_rates_no_family_measure_drifts(tmp_path):
 @pytest.mark.slow
 def test_a_country_started_in_2020_agrees_with_one_run_from_1950(public_data):
     public_data("wpp2019")
-    shared, gaps = {"country": "Brazil", "order": "split-exposure", "end": 2020, "history": 100}, []
+    shared, gaps = {"country": "Brazil", "order": "split-fertility", "end": 2020, "history": 100}, []
     for seed in range(8):
         early = TownModel(**shared, start=1950, initial_population=6_400, rng=seed)
         early.run_model()
