@@ -107,7 +107,7 @@ class RunSettings(BaseModel):
     )
     history_population: int | None = setting(
         None,
-        "The most people to grow; more are copies. By default a fifth, from 20,000 to 250,000.",
+        "The most people to grow; more are copies. By default a seventh, from 20,000 to 250,000.",
         "people",
         Stage.START,
         ge=1000,

@@ -19,7 +19,7 @@ from ..setting_kinds import Change
 from ..sources import Sources
 from .growing import Past
 
-_SHARE_GROWN, _FEWEST_GROWN, _MOST_GROWN = 1 / 5, 20_000, 250_000
+_SHARE_GROWN, _FEWEST_GROWN, _MOST_GROWN = 1 / 7, 20_000, 250_000
 _COLUMNS = (
     "sex",
     "born",
@@ -66,7 +66,7 @@ def first_people(run: Sources, rng: np.random.Generator) -> tuple[Residents, Pas
 
 def copies_for(run: Sources) -> int:
     size = run.settings.initial_population
-    usual = min(max(size * _SHARE_GROWN, _FEWEST_GROWN), _MOST_GROWN)
+    usual = min(max(math.ceil(size * _SHARE_GROWN), _FEWEST_GROWN), _MOST_GROWN)
     return max(math.ceil(size / (run.settings.history_population or usual)), 1)
 
 

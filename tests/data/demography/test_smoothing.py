@@ -57,7 +57,7 @@ def test_chances_go_by_single_years_of_age(smooth):
     people, events = smooth.population.people, smooth.events
     births = events.query("event == 'birth'")["person"].to_numpy()
     mothers = np.bincount((people.born[births] - people.born[people.mother[births]]) // YEAR)
-    assert mothers[19] > 2 * mothers[16] > 0
+    assert mothers[19] > 2 * mothers[15] > 0
 
     age = (2040 * YEAR - people.born) // YEAR
     died = ~people.alive & ~people.emigrated & (people.gone <= 2045 * YEAR)

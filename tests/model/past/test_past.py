@@ -169,7 +169,10 @@ def test_under_constant_rates_no_family_measure_drifts(tmp_path):
 @pytest.mark.slow
 def test_a_country_started_in_2020_agrees_with_one_run_from_1950(public_data):
     public_data("wpp2019")
-    shared, gaps = {"country": "Brazil", "order": "split-fertility", "end": 2020, "history": 100}, []
+    shared, gaps = (
+        {"country": "Brazil", "order": "split-fertility", "end": 2020, "history": 100},
+        [],
+    )
     for seed in range(8):
         early = TownModel(**shared, start=1950, initial_population=6_400, rng=seed)
         early.run_model()
@@ -186,8 +189,12 @@ def test_a_child_abroad_is_not_no_child():
     assert model.kin.known("grandchildren", [0, 2]).tolist() == [False, True]
 
 
-def test_a_short_past_gives_no_age_at_first_birth():
-    assert np.isnan(TownModel(initial_population=500, history=10).families()["age_at_first_birth"])
+def test_young_mothers_alone_give_no_age_at_first_birth():
+    model = TownModel(initial_population=2_000, history=0, rng=1)
+    people = model.population.people
+    assert 20 < model.families()["age_at_first_birth"] < 35
+    people.children_known[:] = people.born > 1995 * YEAR  # As ten years after a census.
+    assert np.isnan(model.families()["age_at_first_birth"])
 
 
 def test_ones_own_fertility_before_1950_keeps_its_level(tmp_path):
