@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..agents.population import Population
-from ..base.arrays import distinct, round_unbiased, stable_order
+from ..base.arrays import distinct, stable_order
 from ..base.units import Floats, Ints, Mask
 from ..data.demography.rates import hazard_of
 from .selection import Risk
 
 _PANEL_FOR_AN_EVENT, _PANEL_FOR_AN_AGE = 12, 48
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 _MOST_ROUNDS, _CLOSE_ENOUGH = 50, 1e-9
 
 
@@ -58,7 +59,10 @@ def share_out(events: Ints, groups: Ints, weights: Floats, rng: np.random.Genera
         weights = weights * ~is_certain
         chances = weights * (left / np.maximum(np.bincount(groups, weights, size), 1e-200))[groups]
         if not (is_over := chances > 1).any():
-            return round_unbiased(chances + is_certain, rng) > 0
+            # One offset for all groups would round them all the same way, and add up their luck.
+            offsets = (rng.random() + groups * _GOLDEN_RATIO) % 1
+            running = np.cumsum(chances + is_certain)
+            return np.floor(running + offsets) > np.floor(np.append(0, running[:-1]) + offsets)
         is_certain |= is_over
         left = left - np.bincount(groups[is_over], minlength=size)
 

@@ -59,6 +59,12 @@ def _of_the_data(sources: Sources) -> Iterator[Note]:
     own_table = "For another map, give density a table."
     if sources.settings.density == OWN_MAP and not sources.town_map.names:
         yield Note("No places are known in this country, so it has the UK's map.", own_table)
+    if sources.town_map.names:
+        yield Note(
+            "The map counts only the places that GeoNames lists, so big cities have too large a "
+            "share of the people.",
+            own_table,
+        )
     if left_out := sources.town_map.left_out:
         yield Note(
             f"The map leaves out far places, the largest being {left_out[0]}. Their people, "
