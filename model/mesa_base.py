@@ -1,6 +1,7 @@
 """Mesa's agent interface over the columns, and the differences between Mesa 3.3 and 3.5."""
 
 import secrets
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
@@ -38,6 +39,11 @@ def seed_from(rng: Any, seed: int | None, scenario: Any, default: int | None = N
     except (TypeError, ValueError):
         raise InputError(f"rng cannot be {rng!r}: give a whole number, 0 or more.") from None
     return int(rng) if isinstance(rng, Integral) else int(generator.integers(2**63))
+
+
+def _action_of(repeater: Any) -> Any:
+    """Mesa 3.5.0 holds it, and later versions hold it weakly."""
+    return repeater.function() if isinstance(repeater.function, weakref.ref) else repeater.function
 
 
 class ColumnModel(mesa.Model):
@@ -117,8 +123,8 @@ class ColumnModel(mesa.Model):
         for event in sorted(self._event_list._events) if _STEPS_ARE_EVENTS else ():  # pyright: ignore
             action = event.fn and event.fn()
             if (repeater := getattr(action, "__self__", None)) in vars(self)["_event_generators"]:
-                action = repeater.function()  # pyright: ignore[reportOptionalMemberAccess]
-            if action and action != vars(self)["_default_schedule"].function():
+                action = _action_of(repeater)
+            if action and action != _action_of(vars(self)["_default_schedule"]):
                 found.append((event.time, action))
         return found
 
