@@ -109,7 +109,7 @@ class ColumnModel(mesa.Model):
 
     def _advance_time(self: Any, until: float) -> None:
         """In Mesa 3.5, `step`, `run_for` and `run_until` all come here."""
-        for repeater in self._event_generators:
+        for repeater in self._repeaters():
             if (event := repeater._current_event) and event not in self._event_list:
                 # This is a copy made while that event ran, before it was scheduled again.
                 repeater._schedule_next(event.time + repeater._get_interval())
@@ -117,12 +117,16 @@ class ColumnModel(mesa.Model):
             with self._whole_step():
                 mesa.Model._advance_time(self, min(self.time // 1 + 1, until))  # pyright: ignore
 
+    def _repeaters(self: Any) -> list[Any]:
+        """Mesa 3.5.0 does not list the one that takes the steps."""
+        return list(dict.fromkeys([self._default_schedule, *self._event_generators]))
+
     def scheduled(self) -> list[tuple[float, Callable[..., Any]]]:
         """The time and action of each event that a user has scheduled, in Mesa 3.5."""
         found = []
         for event in sorted(self._event_list._events) if _STEPS_ARE_EVENTS else ():  # pyright: ignore
             action = event.fn and event.fn()
-            if (repeater := getattr(action, "__self__", None)) in vars(self)["_event_generators"]:
+            if (repeater := getattr(action, "__self__", None)) in self._repeaters():
                 action = _action_of(repeater)
             if action and action != _action_of(vars(self)["_default_schedule"]):
                 found.append((event.time, action))
