@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from kintown.base.units import NONE, YEAR
 from kintown.data.demography.life_tables import LifeTable
@@ -136,11 +137,8 @@ def all_measures(model):
 
 def assert_no_gap(gaps):
     """Student's t with these few runs has heavier tails, so the limit is taken from it."""
-    from scipy import stats
-
     gaps = pd.DataFrame(gaps).dropna(axis=1)
     limit = stats.t.isf(stats.norm.sf(Z), len(gaps) - 1) * gaps.sem()
-    print(pd.DataFrame({"gap": gaps.mean(), "t": gaps.mean() / gaps.sem()}).round(4).to_string())
     assert not list(gaps.columns[gaps.mean().abs() > limit])
 
 
