@@ -20,8 +20,11 @@ from ..base.kernels import Kernel
 from .choices import FIRST_SETTINGS, build
 from .gate import Gate
 from .room import ROOM
+from .sockets import OneSocketEach
 
 LOOPBACK = "127.0.0.1"
+SECONDS_AWAY = 30
+"""A page that has been away for longer reloads, and its link brings the run back."""
 _CLASS_MEMORY_GB = 0.1
 _WAITING = 20  # Pages beyond the limit, which need a connection to be told so.
 
@@ -34,7 +37,7 @@ def host(
     key = address and secrets.token_urlsafe(12)
     ROOM.most_visitors, ROOM.own_key = visitors, address and secrets.token_urlsafe(12)
     ROOM.memory_gb = memory_gb or (_CLASS_MEMORY_GB if address else ROOM.memory_gb)
-    app = Gate(_solara(visitors, is_class=bool(address)), key, ROOM.own_key)
+    app = Gate(OneSocketEach(_solara(visitors, is_class=bool(address))), key, ROOM.own_key)
 
     Kernel.patience = 0  # Compile now, rather than in the middle of a lesson.
     build(FIRST_SETTINGS).step()
@@ -105,8 +108,7 @@ def _solara(visitors: int, is_class: bool) -> ASGIApp:
     settings.theme.title, settings.theme.show_banner = "Kintown", False
     settings.main.experimental_performance = is_class  # Nobody then waits for another's network.
     settings.kernel.max_count = visitors + _WAITING
-    # A page that has been away for longer reloads, and its link brings the run back.
-    settings.kernel.cull_timeout, settings.theme.force_refresh = "30s", True
+    settings.kernel.cull_timeout, settings.theme.force_refresh = f"{SECONDS_AWAY}s", True
     warnings.filterwarnings("ignore", "Cookies with samesite=none")
     os.environ.setdefault("REACTON_FAST", "1")  # It skips the parts of a page that are unchanged.
     os.environ["SOLARA_APP"] = "kintown.server.app"

@@ -14,6 +14,12 @@ from kintown.server.choices import FIRST_SETTINGS, build
 from kintown.synthesis.iterative import EXAMPLE
 
 SMALL = "&initial_population=500&history=0"
+# After a drop, Solara reloads unless the server answers in 500 ms. That is not left to chance.
+DROP = """(patience) => {
+  const later = setTimeout;
+  window.setTimeout = (call, ms, ...rest) => later(call, ms === 500 ? patience : ms, ...rest);
+  solara.debug.dropConnection();
+}"""
 
 
 def press(page, name):
@@ -41,10 +47,9 @@ def download(page, name):
 
 def tab_to(page, target):
     expect(target).to_be_visible()
-    handle = target.element_handle()
     for _ in range(150):
         page.keyboard.press("Tab")
-        if handle.evaluate("element => element === document.activeElement"):
+        if target.evaluate("element => element === document.activeElement"):
             return
     raise AssertionError(f"Tab does not reach {target}")
 
@@ -129,9 +134,14 @@ def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page,
     expect(other.locator(".year")).to_have_text("1993")
     other.close()
 
-    page.evaluate("solara.debug.dropConnection()")
-    page.wait_for_function("solara.debug?.reconnectCount !== 0")
+    with page.expect_event("load"):
+        page.evaluate(DROP, 0)
     assert_the_same(page)
+    page.evaluate(DROP, 60_000)
+    page.wait_for_function("solara.debug.lastRestore")
+    press(page, "Step")
+    expect(page.locator(".year")).to_have_text("1993")
+    assert page.evaluate("solara.debug.reconnectCount") == 1
 
 
 def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
@@ -169,7 +179,7 @@ def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link)
     bad = {"name": "<b>mine.csv", "mimeType": "text/csv", "buffer": b"age,persons\n0-4,1\n9+,1\n"}
     page.get_by_label("Persons by age").set_input_files(bad)
     page.get_by_label("Households by size").set_input_files(EXAMPLE["sizes"])
-    expect(page.get_by_text("sizes.csv")).to_be_visible()
+    expect(page.locator(".upload span")).to_contain_text(["mine.csv", "sizes.csv"])
     press(page, "Synthesise")
     expect(page.get_by_role("alert")).to_contain_text(re.compile("^<b>mine.csv, row 3"))
     page.get_by_label("Persons by age").set_input_files(EXAMPLE["ages"])
