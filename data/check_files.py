@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, unknown
-from ..base.units import ADULT_AGE, FEMALE, MALE
+from ..base.units import ADULT_AGE, FEMALE, MALE, SEXES
 from .demography.rates import Rate
-from .rate_files import RATES, WEIGHTS, read_kind
+from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
 from .rate_files.fertility import is_paper_matrix, total_fertility
-from .rate_files.mortality import life_expectancy
+from .rate_files.mortality import SIGNS_OF_MORTALITY, life_expectancy
 from .rate_files.weights import MAP_SHAPE
-from .reader import Source, SourceLike, Table
+from .reader import Source, SourceLike, Table, parse_age
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
@@ -26,12 +26,17 @@ from .reader.table import open_table, read_grids, table_of
 
 KINDS = (*RATES, *WEIGHTS, *LAYOUTS, "persons", "table")
 _SIGNS = {
-    "mortality": r"n?[qm] ?x|mortality|death rates?|life tables?|mlifetable",
-    "fertility": r"asfr|fertility|births per|birth rates?|frate",
+    "mortality": SIGNS_OF_MORTALITY,
+    "fertility": r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
+    r"|geburtenziffern?",
     "marriage": r"marriage (rates?|probability)|marriages per",
     "divorce": r"divorce (rates?|probability)|divorces per",
-    "migration": r"net migra\w+",
+    "migration": r"net migra\w+|solde migratoire|wanderungssaldo",
 }
+_OTHER_THAN_PEOPLE = (
+    r"deaths?|births?|\w*migra\w+|marriages|divorces|rates?|expectancy|households|families|mothers?"
+    r"|deces|gestorbene|doda|defunciones"
+)
 _COUNTED = {"ages": "persons", "couples": "persons", "sizes": "households", "heads": "households"}
 _COUNTED |= {"types": "households", "gaps": "couples", "mothers": "births", "families": "families"}
 
@@ -46,27 +51,42 @@ def check_file(
     if kind is not None and (kind := kind.lower()) not in KINDS:
         raise unknown("kind of table", kind, KINDS)
     source, is_guess = Source.parse(source), not kind
-    kind = kind or advised(_kind_of, source)
-    if kind == "persons":
-        more = check_people(source).notes if check_people else ()
-        lines = list(advised(lambda each: list(_check_people(read_people(each), more)), source))
-    elif kind in RATES or kind in WEIGHTS:
-        reading = read_kind(kind, source)
-        lines = [*reading.notes, *_describe(reading.table), *_figures(reading.result, kind)]
-    else:
-        try:
-            lines = advised(partial(_check_counts, kind), source)
-        except InputError as error:
-            if not is_guess or kind == "table":
-                raise
-            kind, lines = (
-                "table",
-                [*advised(partial(_check_counts, "table"), source), f"As ages: {error}"],
-            )
+    kind = kind or advised(_guess, source)
+    more = check_people(source).notes if check_people and kind == "persons" else ()
+    try:
+        lines = advised(partial(_check, kind, more), source)
+    except InputError as error:
+        if not is_guess or kind != "ages":
+            raise
+        kind, lines = "table", [*advised(partial(_check, "table", ()), source), f"As ages: {error}"]
     lines = [f"Caution: {line}" if isinstance(line, Caution) else line for line in lines]
     lines = [f"{source}, read as: {kind}", *dict.fromkeys(lines)]
     # A file's own control characters must not reach the terminal.
     return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
+
+
+def _check(kind: str, more_notes: Sequence[str], source: Source) -> list[str]:
+    if kind == "persons":
+        return list(_check_people(read_people(source), more_notes))
+    if kind not in RATES and kind not in WEIGHTS:
+        return _check_counts(kind, source)
+    reading = read_once(kind, source, needs_both_sexes=False)
+    sexes = [FEMALE, MALE] if reading.only_sex is None else [reading.only_sex]
+    lines = [*reading.notes, *_describe(reading.table), *_figures(reading.result, kind, sexes)]
+    if len(sexes) == 1:
+        lines.append(
+            f"It covers the {SEXES[sexes[0]]} sex only. A run needs the other too: name its file "
+            "in the option with, or both sheets as sheet=A|B."
+        )
+    return lines
+
+
+def _guess(source: Source) -> str:
+    """An option is advised only if the file then passes as the kind that it seems to be."""
+    kind = _kind_of(source)
+    if source.is_trial:
+        _check(kind, (), source)
+    return kind
 
 
 def _kind_of(source: Source) -> str:
@@ -100,17 +120,28 @@ def _kind_of_matrix(grid: Grid) -> str | None:
 def _kind_of_table(table: Table) -> str:
     others = [name for name in table.dimensions if name not in table.roles.values()]
     labels = [label for name in others for label in table.labels(name)[:30]]
-    file = table.source.path.name if table.publisher else ""
-    texts = (" ".join([table.heading, *labels]), " ".join(table.titles), file)
-    if "age" in table.roles:
-        for text in texts:
-            if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
-                return kinds[0]
+    texts = (" ".join([table.heading, *labels]), table.above, " ".join(table.titles))
+    texts += (table.source.path.name,) if table.publisher else ()
     if "measure" in table.source.options:
         return "mortality"
-    is_counts = mentions(" ".join(texts), "population|persons|bevolkerung\\w*|pjan\\w*")
-    is_whole = table.publisher and (table.frame["value"].dropna() % 1 == 0).all()
-    return "ages" if "age" in table.roles and (is_counts or is_whole) else "table"
+    if "age" not in table.roles:
+        if table.source.is_trial and not table.publisher and "sheet" in table.source.options:
+            raise table.source.error("no ages were found.")  # It may be a list of contents.
+        return "table"
+    values = table.frame["value"].dropna()
+    is_whole, said = (values % 1 == 0).all(), " ".join(texts[:2])
+    is_of_people = mentions(said, r"population|persons|bevolkerung\w*|pjan\w*")
+    for text in texts:
+        if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
+            return kinds[0]
+        if text == table.above and is_whole and is_of_people:  # Footnotes speak of anything.
+            break
+    if mentions(" ".join([*table.dropped_totals, table.source.path.stem]), "tfr|asfr"):
+        return "fertility"
+    ages = sorted(filter(None, map(parse_age, table.labels(table.roles["age"]))))
+    is_all_ages = ages and ages[0].first == 0 and ages[-1].last > 60
+    is_counts = is_whole and is_all_ages and not mentions(said, _OTHER_THAN_PEOPLE)
+    return "ages" if is_of_people or is_counts else "table"
 
 
 def _describe(table: Table | None) -> Iterator[str]:
@@ -160,7 +191,7 @@ def _check_people(people: People, more_notes: Sequence[str]) -> Iterator[str]:
         yield f"Departed: {len(people.departed):,}."
 
 
-def _figures(result: Any, kind: str) -> Iterator[str]:
+def _figures(result: Any, kind: str, sexes: list[int]) -> Iterator[str]:
     if kind == "density":
         largest = result.max() / result.sum()
         yield f"Towns: {np.count_nonzero(result)}. The largest has {largest:.1%} of the people."
@@ -175,13 +206,12 @@ def _figures(result: Any, kind: str) -> Iterator[str]:
         net = result.counts.sum(axis=2)
 
         def migrants(at: int) -> str:
-            return (
-                f"{net[at].sum():,.0f} ({net[at, FEMALE]:,.0f} female, {net[at, MALE]:,.0f} male)"
-            )
+            each = ", ".join(f"{net[at, sex]:,.0f} {SEXES[sex]}" for sex in sexes)
+            return f"{net[at].sum():,.0f} ({each})"
 
         yield from _ends("Net migrants", result.first_year, len(net), migrants)
     else:
-        what, figure = _figure_of_rate(result, kind)
+        what, figure = _figure_of_rate(result, kind, sexes)
         yield from _ends(what, result.first_year, len(result.values), figure)
         if result.first_year and not result.holds_beyond:
             yield (
@@ -190,12 +220,12 @@ def _figures(result: Any, kind: str) -> Iterator[str]:
             )
 
 
-def _figure_of_rate(rate: Rate, kind: str) -> tuple[str, Callable[[int], str]]:
+def _figure_of_rate(rate: Rate, kind: str, sexes: list[int]) -> tuple[str, Callable[[int], str]]:
     year, first = rate.first_year or 0, ADULT_AGE if kind == "marriage" else 30
 
     def expectancy(at: int) -> str:
         years = life_expectancy(rate, year + at)
-        return f"women {years[FEMALE]:.2f}, men {years[MALE]:.2f}"
+        return ", ".join(f"{'women' if s == FEMALE else 'men'} {years[s]:.2f}" for s in sexes)
 
     def share(at: int) -> str:
         return f"{-np.expm1(-rate.hazards(year + at)[MALE, first:50].sum()):.1%}"

@@ -11,6 +11,7 @@ from ..demography.migration import NetMigration
 from ..demography.rates import Rate
 from ..reader import Source, SourceLike, Table
 from ..reader.advice import advised
+from ..reader.pairs import OneSex, one_sex_only
 from ..reader.source import warn
 from ..reader.table import read_grids, table_of
 from .fertility import fertility_of, is_paper_matrix, paper_matrix
@@ -35,26 +36,33 @@ class Reading:
     notes: list[str]
     table: Table | None = None
     """None for a bare block of numbers."""
+    only_sex: int | None = None
+    """If there is one, the result says nothing of the other."""
 
 
 def read_kind(kind: str, source: SourceLike) -> Reading:
     """One of RATES or WEIGHTS, with the notes on how it was read."""
-    return advised(partial(_read, kind), source)
+    return advised(partial(read_once, kind), source)
 
 
-def _read(kind: str, source: Source) -> Reading:
-    grids, table = read_grids(source), None
+def read_once(kind: str, source: Source, needs_both_sexes: bool = True) -> Reading:
+    """Without advice in its errors."""
+    grids, table, sex = read_grids(source), None, None
     if kind in WEIGHTS or (kind == "fertility" and is_paper_matrix(grids[0])):
         if len(grids) > 1:
             raise source.error("this kind of table does not go by sex. Name one file or sheet.")
         result = WEIGHTS.get(kind, paper_matrix)(grids[0])
     else:
         result = RATES[kind](table := table_of(grids, source, of_rates=True))
+        if isinstance(result, OneSex):
+            if needs_both_sexes:
+                raise one_sex_only(table, result.sex)
+            result, sex = result.result, result.sex
     if "hold" in source.options:
         if not isinstance(result, Rate):
             raise source.error(f"a table of {kind} cannot be held. Leave out the option hold.")
         result = replace(result, holds_beyond=True)
-    return Reading(result, table.notes if table else grids[0].notes, table)
+    return Reading(result, table.notes if table else grids[0].notes, table, sex)
 
 
 def check_years(rate: Rate, first: int, last: int) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.units import AGES, Mask
 from ..reader import Count, Table, parse_age, parse_count, parse_sex
-from ..reader.labels import words
+from ..reader.labels import is_both_sexes, words
 from ..reader.source import Caution
 from .counts import area_dimension, as_counts, check_people
 
@@ -102,7 +102,8 @@ def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[st
     age_of = (
         _meanings(table, ages, parse_age, "ages, such as 20-24 or 85+") if ages in others else {}
     )
-    sex_of = _meanings(table, sexes, parse_sex, "female and male") if sexes in others else {}
+    by_sex = sexes and sexes in others and not all(map(is_both_sexes, table.labels(sexes)))
+    sex_of = _meanings(table, sexes, parse_sex, "female and male") if by_sex else {}
     others = [each for each in others if each not in (ages, sexes)]
     area = area_dimension(table, others, areas)
     if ages and age_of:
@@ -144,6 +145,8 @@ def _check_age_groups(table: Table, dimension: str, ages: dict[str, Any], from_b
     ordered = sorted((age, label) for label, age in ages.items() if age)
     expected = 0 if from_birth else ordered[0][0].first
     for age, label in ordered:
+        if expected >= AGES:
+            raise table.error_at(dimension, label, f"{label!r} overlaps an open group. Keep one.")
         if age.first != expected or age.first >= AGES:
             cause = f"ages must go on from {expected} with no gap or overlap, not from {label!r}."
             raise table.error_at(dimension, label, cause)

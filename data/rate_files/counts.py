@@ -90,12 +90,26 @@ def check_people(table: Table) -> None:
     """The gate for a table of everyone by age."""
     source, counted = table.source, table.frame["value"].sum()
     said = own_words(table)[0]
-    if table.publisher and mentions(said, "rates?|n?[qm] ?x|deaths|births|percent(age)?"):
+    if table.publisher and mentions(said, "rates?|n?[qml] ?x|deaths|births|percent(age)?"):
         raise source.error(f"{said!r} is not a number of people. Give the population by age.")
+    values = table.frame["value"]
+    is_fine = ((values - values.round(1)).abs() > 1e-6).mean() > 0.7
+    is_stated = "unit" in source.options or in_thousands(own_words(table))
+    if is_fine and counted > 101 and not is_stated:  # Shares add up to 1 or 100.
+        fact = "Its counts are not whole, so they may be thousands."
+        if table.publisher:
+            raise source.doubt(fact, "unit", ["1000", "1"])
+        table.notes.append(Caution(fact, "If so, give the option unit=1000."))
     sense.check(
         sense.PEOPLE, np.array([counted]), None, source, table.notes, sense.suspicion(table)
     )
     keys = table.varying(table.dimensions, beside=[])
+    for name in (name for name in keys if name not in table.roles.values()):
+        sums = table.frame.groupby(name)["value"].sum().to_dict()
+        largest = max(sums, key=sums.__getitem__)
+        if len(sums) > 2 and np.isclose(2 * sums[largest], counted, rtol=1e-4):
+            fact = f"{largest!r} has as many people as all the others, so it may be their total."
+            table.notes.append(Caution(fact, "If so, choose it or the others."))
     if (lacking := prod(len(table.labels(name)) for name in keys) - len(table.frame)) > 0:
         fact = f"{lacking:,} combinations of {' and '.join(keys)} have no row, and count as 0."
         table.notes.append(Caution(fact, "Check that the file is whole."))

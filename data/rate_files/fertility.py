@@ -30,7 +30,9 @@ def is_paper_matrix(grid: Grid) -> bool:
     if any(role_of_name(cell) == "age" for cell in grid.cells[:30, :9].flat if len(cell) < 12):
         return False
     first_cells = grid.cells[grid.numeric.any(axis=1), 0]
-    not_ages = [_FRACTION.fullmatch(cell) or not cell.strip("0.,eE+") for cell in first_cells]
+    not_ages = [
+        _FRACTION.fullmatch(cell) or (cell and not cell.strip("0.,eE+")) for cell in first_cells
+    ]
     return 2 * sum(map(bool, not_ages)) > len(first_cells) > 1 and not known_format(grid)
 
 
@@ -58,7 +60,9 @@ def paper_matrix(grid: Grid) -> Rate:
 
 
 def fertility_of(table: Table) -> Rate:
-    table = _of_women(with_measure(table, "asfr|f ?x|rates?|per|taux") or table)
+    table = _of_women(
+        with_measure(table, r"asfr|f ?x|rates?|per|taux|tasas?|tass[oi]|\w*ziffern?") or table
+    )
     schedule = _with_closed_ages(
         schedule_of(table, by_parity=True, spare=_RARE if table.publisher else ())
     )

@@ -6,11 +6,12 @@ from ...base.units import AGES
 from ..demography.migration import NetMigration
 from ..reader import AgeRange, Table
 from ..reader.measures import captions, in_thousands, mentions, with_measure
+from ..reader.pairs import OneSex, sex_of
 from ..reader.schedule import schedule_of
 from . import sense
 
 
-def migration_of(table: Table) -> NetMigration:
+def migration_of(table: Table) -> NetMigration | OneSex:
     table = with_measure(table, "net|solde|saldo") or table
     schedule, source = schedule_of(table), table.source
     heading = captions(table)[0]
@@ -18,7 +19,8 @@ def migration_of(table: Table) -> NetMigration:
         heading, "minus|less"
     ):
         raise source.error(f"{heading!r} is not net migrants. Give arrivals less departures.")
-    if len(schedule.sexes) < 2:
+    sex = schedule.sexes[0] if schedule.sexes else sex_of(table)
+    if sex is None:
         raise source.error(
             "it does not give both sexes. Give a column for each, or a column `sex`."
         )
@@ -45,4 +47,8 @@ def migration_of(table: Table) -> NetMigration:
     counts = schedule.by_single_year(schedule.values * unit / widths, ages)[:, :, 0]
     net, suspect = counts.sum(axis=(1, 2)), sense.suspicion(table)
     sense.check(sense.NET_MIGRANTS, net, schedule.first_year, source, table.notes, suspect)
-    return NetMigration(counts, schedule.first_year, period_years=1)
+    if len(schedule.sexes) == 2:
+        return NetMigration(counts, schedule.first_year, period_years=1)
+    return OneSex(
+        NetMigration(counts * np.eye(2)[sex, :, None], schedule.first_year, period_years=1), sex
+    )

@@ -1,40 +1,62 @@
 """Mortality from a user's life table."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...base.units import AGES, Floats
 from ..demography.life_tables import LifeTable
 from ..demography.rates import Rate, hazard_of
 from ..reader import AgeRange, Table
 from ..reader.labels import sexes_named
-from ..reader.measures import captions, mentions, sex_in_captions, stated_unit, with_measure
-from ..reader.pairs import one_sex_only
+from ..reader.measures import UNITS, captions, mentions, sex_in_captions, stated_unit, with_measure
+from ..reader.pairs import OneSex
 from ..reader.schedule import Schedule, schedule_of
 from ..reader.source import Caution
 from . import sense
 
+_RISK = (
+    r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
+    r"|d ?dssannsynlighet|risk of death"
+)
 MEASURES = {
-    "qx": r"[n15]?q ?x|probabilit(y|ies)|quotients?|sterbewahrscheinlichkeit",
-    "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|taux de mortalite",
+    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?",
+    "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
+    r"|sterbeziffern?",
 }
+_SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
+_EXPECTANCY = (
+    r"e ?x|life expectancy|expectation of life|lebenserwartung|esp?eran[cz][ea] de vi(e|da)"
+    r"|speranza di vita"
+)
+_LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
+SIGNS_OF_MORTALITY = (
+    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+"
+    r"|probability of (dying|death)|death probabilit\w+"
+)
 _LOWEST_LAST_AGE = 85
 _OLDEST = range(_LOWEST_LAST_AGE, AGES)
 
 
-def mortality_of(table: Table) -> Rate:
+def mortality_of(table: Table) -> Rate | OneSex:
     measure, part = _choose_measure(table)
     schedule = schedule_of(part, spare=_OLDEST)
-    _check_coverage(schedule)
-    source, unit = table.source, stated_unit(part) or 1
+    _check_ages(schedule)
+    if measure == "lx":
+        measure, schedule, unit = "qx", _from_survivors(schedule), 1
+    else:
+        unit = stated_unit(part) or _unit_of_certainty(schedule, measure)
+    source, sex = table.source, _only_sex(schedule)
     values, units = schedule.values / unit, ["1000"]
     table.notes.append(f"Measure: {measure}, per {unit:,}.")
     schedule.refuse(values < 0, "is negative. A rate cannot be.")
     if measure == "qx":
         schedule.refuse(values > 1, "is not a probability from 0 to 1. Check the unit.", units)
-        values = _yearly_probabilities(values, schedule, table)
+        values = _yearly_probabilities(values, schedule, table, unit)
     elif "unit" not in source.options and not table.publisher:
         highest = np.array([1 if age.first < 80 else 10 for age in schedule.ages])
         schedule.refuse(
@@ -48,7 +70,7 @@ def mortality_of(table: Table) -> Rate:
         _slope_within_groups(by_age, ages)
     rate = Rate(
         "probability" if measure == "qx" else "hazard",
-        by_age if schedule.sexes else by_age.repeat(2, axis=1),
+        by_age if len(schedule.sexes) == 2 else by_age.repeat(2, axis=1),
         schedule.first_year,
         str(source),
         np.minimum(schedule.age_groups(), len(ages) - 1),
@@ -60,7 +82,47 @@ def mortality_of(table: Table) -> Rate:
     other_unit = 1 if unit > 1 and sense.LIFE_EXPECTANCY.is_usual(per_person) else None
     suspect = sense.suspicion(table, was_filled, other_unit)
     sense.check(sense.LIFE_EXPECTANCY, lives, rate.first_year, source, table.notes, suspect)
-    return rate
+    _compare_with_own(lives, table, schedule)
+    return rate if sex is None else OneSex(rate, sex)
+
+
+def _unit_of_certainty(schedule: Schedule, measure: str) -> int:
+    """The last qx is 1 by definition, so a last value of 1,000 shows the unit."""
+    closing = set(schedule.values[..., -1].flat)
+    is_shown = measure == "qx" and (schedule.values[..., -2:] > 1).all()
+    return next((unit for unit in UNITS if is_shown and closing == {unit}), 1)
+
+
+def _from_survivors(schedule: Schedule) -> Schedule:
+    """Their last age has no next one, and so no qx."""
+    alive = schedule.values
+    if (last := schedule.ages[-1].first) < 100 or len(schedule.ages) < 2:
+        raise schedule.table.source.error(
+            f"survivors do not say how long people live after {last}. Give qx and mx."
+        )
+    dead = -np.diff(alive, append=0)
+    schedule.refuse(dead < 0, "survivors become more at the next age. Check the column.")
+    schedule.table.notes.append("Each qx is worked out from the survivors, lx.")
+    dying = (dead / np.maximum(alive, 1e-300))[..., :-1]
+    ages = schedule.ages[:-1]
+    return replace(schedule, values=dying, rows=schedule.rows[..., :-1], ages=ages, zeroed=False)
+
+
+def _own_expectancy(table: Table, like: Schedule) -> Floats | None:
+    """The file's column ex, if it has one that is whole."""
+    with suppress(InputError):
+        if (part := with_measure(table, _EXPECTANCY)) and part.heading != table.heading:
+            own = schedule_of(replace(part, notes=[]), spare=_OLDEST).values
+            return own if own.shape == like.values.shape else None
+    return None
+
+
+def _compare_with_own(lives: Floats, table: Table, schedule: Schedule) -> None:
+    if (own := _own_expectancy(table, schedule)) is not None:
+        stated = own[:, :, 0, 0].repeat([len(period) for period in schedule.periods] or 1, axis=0)
+        if (gap := np.abs(lives - stated).max()) > 1:
+            fact = f"Its rates give a life expectancy up to {gap:.1f} years from its own ex."
+            table.notes.append(Caution(fact, "Check the measure, the unit and the oldest ages."))
 
 
 def _slope_within_groups(dying: Floats, ages: list[AgeRange]) -> None:
@@ -110,11 +172,25 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
     for measure, pattern in MEASURES.items():
         if part := with_measure(table, pattern):
             return measure, part
+    for name in set(table.dimensions) - set(table.roles.values()):
+        # Only case tells lx from Lx.
+        found = [
+            k for k in table.labels(name) if re.search(r"\bl ?\(?x\b", k) or mentions(k, _SURVIVORS)
+        ]
+        if len(found) == 1:
+            return "lx", table.only(name, found[0])
+    if mentions(table.heading, _SURVIVORS) or re.search(r"\bl ?\(?x\b", table.heading):
+        return "lx", table
     if mentions(captions(table)[0], "deaths|exposures?|population") and not stated_unit(table):
         raise table.source.error(
             "it holds counts, not rates. Divide deaths by the population, and head them mx."
         )
     in_titles = [name for name in MEASURES if mentions(captions(table)[1], MEASURES[name])]
+    is_bare = not table.heading and set(table.dimensions) == set(table.roles.values())
+    if not in_titles and is_bare and mentions(table.above, _LIFE_TABLE):
+        fact = "A life table that names no measure is read as probabilities of dying."
+        table.notes.append(Caution(fact, "For death rates, give the option measure=mx."))
+        return "qx", table
     if len(in_titles) != 1 or mentions(table.heading, r"[ldet] ?x|deaths|population|surviv\w+"):
         cause = (
             "it does not say whether it holds probabilities of dying or death rates. Head them qx "
@@ -124,16 +200,20 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
     return in_titles[0], table
 
 
-def _check_coverage(schedule: Schedule) -> None:
-    table, first, last = schedule.table, schedule.ages[0], schedule.ages[-1]
-    sex = schedule.sexes[0] if schedule.sexes else sex_in_captions(table)
-    if sex is not None and len(schedule.sexes) < 2:
-        raise one_sex_only(table, sex)
-    if sex is None and len(sexes_named(table.source.path.name)) == 1:
-        fact = "The file's name speaks of one sex, but its rates are used for both."
-        table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
-    if sex is None:
+def _only_sex(schedule: Schedule) -> int | None:
+    table = schedule.table
+    if schedule.sexes:
+        return schedule.sexes[0] if len(schedule.sexes) == 1 else None
+    if (sex := sex_in_captions(table)) is None:
         table.notes.append("The table does not go by sex, so it holds for both.")
+        if len(sexes_named(table.source.path.name)) == 1:
+            fact = "The file's name speaks of one sex, but its rates are used for both."
+            table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
+    return sex
+
+
+def _check_ages(schedule: Schedule) -> None:
+    table, first, last = schedule.table, schedule.ages[0], schedule.ages[-1]
     if first.first > 0:
         raise table.source.error(
             f"the ages start at {first.first}. Add those from 0.", schedule.rows[..., 0].min()
@@ -148,7 +228,7 @@ def _check_coverage(schedule: Schedule) -> None:
         table.notes.append(f"The ages end at {last.last}. That rate continues for higher ages.")
 
 
-def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table) -> Floats:
+def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table, unit: int) -> Floats:
     """An abridged table's qx is for the whole age group, and is 1 for the last by definition."""
     widths = np.array([1 if age.is_open else age.last - age.first + 1 for age in schedule.ages])
     if mentions(schedule.table.heading, "annual|yearly|one year|per year|1qx"):
@@ -168,11 +248,17 @@ def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table) -> Fl
         rates_by_age = _carried_upwards(schedule_of(rates, spare=_OLDEST))
         if rates_by_age.values.shape == dying.shape:
             rates_by_age.refuse(rates_by_age.values < 0, "is negative. A rate cannot be.")
-            hazard = rates_by_age.values[..., -1] / (stated_unit(rates) or 1)
+            hazard = rates_by_age.values[..., -1]
+            hazard = hazard / (stated_unit(rates) or (unit if hazard.min() > 10 else 1))
             yearly[..., -1] = np.where(takes_mx, -np.expm1(-hazard), yearly[..., -1])
             table.notes.append(f"From age {last_age}, where qx is 1, mx is used.")
             return yearly
     if not closes_table.any():
+        return yearly
+    left = _own_expectancy(table, schedule)
+    if left is not None and (left[..., -1] > 0.5).all():
+        yearly[..., -1] = np.where(closes_table, -np.expm1(-1 / left[..., -1]), yearly[..., -1])
+        table.notes.append(f"From age {last_age}, where qx is 1, the hazard is 1 / ex.")
         return yearly
     if last_age < 100:
         raise table.source.error(

@@ -1,12 +1,13 @@
 """Age labels that only their neighbours explain, such as `12-`, subtotals and open classes."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from ...base.units import SEXES
-from .labels import AgeRange, is_total, parse_age, plain, sexes_named
+from .labels import AgeRange, is_total, parse_age, plain, sexes_named, words
 from .long_table import Table
 from .source import Caution
 
@@ -45,6 +46,10 @@ def with_ages_found(table: Table) -> Table:
         table = _leaving_out(table, name, [label for label in labels if label not in parts])
         table = table.keeping(table.frame[name].isin(parts))
         old = table.frame[name]
+        # A code for the whole label would otherwise pass for a further dimension.
+        codes = [n for n in table.dimensions if n != name and "code" in words(n)]
+        codes = [n for n in codes if len(table.labels(n)) > 1 and not table.varying([n], [name])]
+        table = replace(table, dimensions=[n for n in table.dimensions if n not in codes])
         rests = {label: rest for label, (_, rest) in parts.items()}
         sexes = {label: sexes_named(rest, initials=True) for label, rest in rests.items()}
         if "sex" not in table.roles and len(set().union(*sexes.values())) == 2:

@@ -28,6 +28,11 @@ class Limits:
 TABLE_LIMITS = Limits(megabytes=20, cells=3_000_000)
 RECORD_LIMITS = Limits(megabytes=1000, cells=200_000_000)
 _WORKBOOK_LIMITS = Limits(megabytes=200, cells=20_000_000)
+_FRONT_MATTER = re.compile(
+    r"(table of )?contents|cover( ?sheet)?|(\w+ )?notes|meta ?data|read ?me|information|structure"
+    r"|inhalt\w*|lisez.moi|documentation",
+    re.I,
+)
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,18})["'][^<>]*(?<!/)>"""
 )
@@ -102,6 +107,8 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
 
 
 def _has_data(book: Any, name: str) -> bool:
+    if _FRONT_MATTER.fullmatch(name.strip()):
+        return False
     rows = book.get_sheet_by_name(name).to_python(nrows=200)
     return sum(is_number(str(cell)) for row in rows for cell in row) > 2
 
@@ -109,16 +116,37 @@ def _has_data(book: Any, name: str) -> bool:
 def _check_archive(raw: bytes, source: Source) -> None:
     """A small xlsx file can unpack to gigabytes, or span them with one cell in a far corner."""
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
+        if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
             raise source.error("this archive is not an xlsx file. Unpack it, or save it as xlsx.")
         parts = archive.infolist()
         _check_unpacked(sum(part.file_size for part in parts), _WORKBOOK_LIMITS.megabytes, source)
         for part in parts:
             with archive.open(part) as file:  # A part longer than stated fails its checksum.
                 content = file.read(part.file_size + 1)
-            if cells := _FILLED_CELL.findall(content):
+            if part.filename == "content.xml":
+                _WORKBOOK_LIMITS.check_cells(_span_of_ods(content), source)
+            elif cells := _FILLED_CELL.findall(content):
                 columns = max(map(_column_number, {letters for letters, _ in cells}))
                 _WORKBOOK_LIMITS.check_cells(columns * max(int(row) for _, row in cells), source)
+
+
+def _span_of_ods(content: bytes) -> int:
+    """One row or cell may stand for millions. Empty ones at the ends take no room."""
+    total = row = column = height = width = 0
+    for tag, rest in re.findall(
+        rb"<table:((?:covered-)?table(?:-row|-cell)?)(\s[^<>]*|/?)>", content
+    ):
+        repeated = re.search(rb"""-repeated\s*=\s*["']\+?0*(\d{1,18})""", rest)
+        times = int(repeated[1]) if repeated else 1
+        if tag == b"table":
+            total, row, height, width = total + height * width, 0, 0, 0
+        elif tag == b"table-row":
+            row, column = row + times, 0
+        else:
+            column += times
+            if b"value" in rest or b"formula" in rest:
+                height, width = row, max(width, column)
+    return total + height * width
 
 
 def _column_number(letters: bytes) -> int:

@@ -10,6 +10,8 @@ from .layout import Layout, column_name, find_layout
 
 
 def general_block(grid: Grid) -> Block:
+    if block := _without_header(grid):
+        return block
     layout = find_layout(grid)
     body = grid.part(layout.body, layout.value_columns)
     above = [grid.line(row) for row in range(min(layout.header[0], 100))]
@@ -21,6 +23,22 @@ def general_block(grid: Grid) -> Block:
     if stepped := stepped_ages(grid, layout):
         return Block(body, down, [("age", stepped[0])], stepped[1], above, below)
     return Block(body, down, column_dimensions(grid, layout), "", above, below)
+
+
+def _without_header(grid: Grid) -> Block | None:
+    """PxWeb can leave the header out. One column of values needs none, if the labels are plain."""
+    if {"header", "labels"} & grid.source.options.keys() or not grid.filled.all():
+        return None
+    if not (grid.numeric | grid.missing)[:, -1].all():
+        return None
+    columns = list(grid.cells.T[:-1])
+    roles = [role_of_labels(list(dict.fromkeys(labels))) for labels in columns]
+    is_unknown = [not role and grid.numeric[:, at].any() for at, role in enumerate(roles)]
+    if not {"age", "sex"} <= set(roles) or any(is_unknown):
+        return None
+    grid.notes.append("There is no header, so the columns are known by their labels.")
+    down = [(role or "label", labels) for role, labels in zip(roles, columns, strict=True)]
+    return Block(grid.part(slice(None), [-1]), down)
 
 
 def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:

@@ -19,8 +19,9 @@ Texts = NDArray[Any]
 """An array of Python strings."""
 
 _NOTE = re.compile(
-    r"#(?![A-Z/0]+[!?]|N/A)|//|\*|©|\(c\)|\[|(sources?|notes?|footnotes?|quelle|fuente|champ|lecture|copyright|info"
-    r"|dataset|exported|generated|printed|downloaded|page \d+|table \d+|end of)\b|.*\w ?:$",
+    r"#(?![A-Z/0]+[!?]|N/A)|//|\*|©|\(c\)|\[|(sources?|notes?|footnotes?|quelle|fuente|fonte|bron"
+    r"|källa|kilde|champ|lecture|copyright|info|dataset|exported|generated|printed|downloaded"
+    r"|page \d+|table \d+|end of)\b|.*\w ?:$",
     re.I,
 )
 

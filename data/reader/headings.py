@@ -9,6 +9,7 @@ from .labels import (
     is_total,
     parse_age,
     parse_sex,
+    parse_years,
     role_of_labels,
     role_of_name,
     sexes_named,
@@ -67,7 +68,9 @@ def _spread_right(labels: list[str], grid: Grid, layout: Layout, row: int) -> li
     """A blank heading means "as on the left", as under a merged cell."""
     spread, current = [], ""
     for label, column in zip(labels, layout.value_columns, strict=True):
-        current = label or current
+        # Where each sex has its own column of ages, its name stands over that.
+        beside = grid.cells[row, column - 1] if column - 1 in layout.label_columns else ""
+        current = label or (beside if len(sexes_named(beside)) == 1 else current)
         if not current and not is_total(grid.cells[layout.header[-1], column]):
             cause = (
                 f"it is not clear which columns {next(filter(None, labels))!r} covers. Put it over "
@@ -83,6 +86,9 @@ def _split_off_year(labels: list[str]) -> list[list[str]]:
     """Headings such as `Population 2020` and `Population 2021` hold two dimensions."""
     found = [re.fullmatch(r"(.*?[^\W\d].*?)[ _]((?:19|20)\d\d)", label) for label in labels]
     parts = [each.groups() for each in found if each]
+    if not parts:
+        found = [re.fullmatch(r"((?:19|20)\d\d)[ _]([^\W\d].*)", label) for label in labels]
+        parts = [each.groups()[::-1] for each in found if each and not parse_years(each[0])]
     if len(parts) < len(labels) or len({year for _, year in parts}) < 2:
         return [labels]
     return [list(part) for part in zip(*parts, strict=True)]

@@ -27,67 +27,68 @@ class Count(NamedTuple):
     or_more: bool
 
 
-_FEMALE = "f w female females woman women girl girls femme femmes feminin weiblich frau frauen "
-_MALE = "m h male males man men boy boys homme hommes masculin mannlich maennlich mann manner "
-_SEXES = {
-    **dict.fromkeys(
-        (
-            _FEMALE
-            + "mujer mujeres femmine donne vrouwen mulheres "
-            + "kvinnor kvinner kvinder naiset"
-        ).split(),
-        FEMALE,
-    ),
-    **dict.fromkeys(
-        (
-            _MALE + "hombre hombres varones maschi uomini mannen homens " + "menn mænd miehet"
-        ).split(),
-        MALE,
-    ),
-}
-_BOTH_SEXES = ("les deux sexes", "ambos sexos", "ambos os sexos", "begge kjønn", "bada konen")
+@lru_cache(2**12)
+def plain(label: str) -> str:
+    """Lower case, without accents, footnote marks or unusual spaces and dashes."""
+    label = re.sub(r"\[note[^\]]*\]|[*†¹²³]+$|\\[\d,]+$", "", html.unescape(label).casefold())
+    label = re.sub("[\u2010-\u2015\u2212~\u301c]", "-", unicodedata.normalize("NFKD", label))
+    return " ".join("".join(c for c in label if not unicodedata.combining(c)).split())
+
+
+_FEMALE = """f w female females woman women girl girls femme femmes feminin weiblich weibliches frau
+frauen mujer mujeres femenino femmine donne vrouwen mulheres feminino kvinnor kvinner kvinder naiset
+naised konur kobiety zeny женщины 女 女性 여자"""
+_MALE = """m h male males man men boy boys homme hommes masculin mannlich mannliches maennlich mann
+manner hombre hombres varones masculino maschi uomini mannen homens menn mænd miehet mehed karlar
+mezczyzni muzi мужчины 男 男性 남자"""
+_SEXES = dict.fromkeys(plain(_FEMALE).split(), FEMALE) | dict.fromkeys(plain(_MALE).split(), MALE)
+_BOTH_SEXES = re.compile(
+    r"persons|people|population|t|b|les deux sexes|ambos( os)? sexos|begge kjønn|bada konen"
+    r"|beide geschlechter|unisex|obe pohlavi|男女計"
+)
+_BESIDE_A_SEX = re.compile(r" \((persons?|number)\)$| (population|geschlecht)$|^sexo |[+:]$")
 _NUMBER_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 _NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
 _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
 
-_AGE_WORDS = (
-    r"(?<![a-z])(age[ds]?|years?|yrs?|y|olds?|of|from|de|ans?|anos?|anni|jahren?|jahr|ar|jaar)(?![a-z])"
-    r"|(?<=\d)-?(jahrige?|year-olds?)\b"
+_AGE_WORDS = plain(
+    r"(?<![a-z])(age[ds]?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?|jahr|ara?|jaar"
+    r"|lata?|let|vuotta)(?![a-z])|(?<=\d)-?(jahrige?|year-olds?)\b|歳|세"
 )
-_OR_MORE = (
-    r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus|(?:und|oder) "
-    r"(?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais|eller (?:mer|eldre)|og over"
+_OR_MORE = plain(
+    r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus|(?:und|oder|u\.) "
+    r"(?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais|eller (?:mer|eldre|aldre|over)"
+    r"|og (?:der)?over|(?:en )?ouder|i wiecej|a vice|以上|이상"
 )
+_UNDER = "under|less than|below|moins|menos|meno di|jonger dan|unter|<|lt"
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|insgesamt|gesamt|zusammen"
-    r"|summe|totaal|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
-    r"|(.*: )?all categories.*"
+    r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
+    r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
+    r"|whole country"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {
     "age": (
         r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
-        r"|leeftijd)\b|^x$"
+        r"|leeftijd|ika|wiek|vek|aldur|vanus)\b|^x$"
     ),
     "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn)\b",
     "parity": r"\bparity\b|\b(earlier|previous) births\b",
     "year": (
         r"^(calendar |reference )?(years?|period|periode|time|time period|annee|jahr|ano|ar"
-        r"|stichtag)$"
+        r"|stichtag|periodo|perioden|anno|jaar|vuosi|rok)$"
     ),
 }
+# Offices date a count, and a rate for a year, by its first, middle or last day.
+_DAY = re.compile(
+    r"^((31\.12|01\.01|30\.06)\.|mid[- ]|(1 (de )?(jan|enero|jul)|30 jun|31 de[cz])[a-z]* (de )?)"
+    r"|(-(12-31|01-01|07-01|06-30)| ?\([pe]\))$"
+)
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
     r"|opposite)\b"
 )
-
-
-@lru_cache(2**12)
-def plain(label: str) -> str:
-    """Lower case, without accents, footnote marks or unusual spaces and dashes."""
-    label = re.sub(r"\[note[^\]]*\]|[*†¹²³]+$|\\[\d,]+$", "", html.unescape(label).casefold())
-    label = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKD", label))
-    return " ".join("".join(c for c in label if not unicodedata.combining(c)).split())
 
 
 def words(label: str) -> list[str]:
@@ -97,13 +98,14 @@ def words(label: str) -> list[str]:
 def parse_age(label: str) -> AgeRange | None:
     """From labels such as `7`, `0-4`, `85+`, `Aged 4 years and under` or `5 à 9 ans`."""
     text = re.sub(r"\.0+\b", "", plain(label)).replace("_", " ")
+    text = re.sub(r"^in 1st year$", "0", re.sub(r"^\.+(?=.*[a-z])", "", text))
     text = " ".join(re.sub(_AGE_WORDS, " ", text.replace(" y mas", "+")).split())
     n, oldest = r" ?(\d{1,3}) ?", AGES - 1
     if found := re.fullmatch(n, text):
         first = last = int(found[1])
-    elif (found := re.fullmatch(rf"{n}(?:-|to|bis)? ?(?:under|unter|less than|<){n}", text)) or (
-        found := re.fullmatch(rf"\[{n}[,;]{n}[)\[]", text)
-    ):
+    elif (
+        found := re.fullmatch(rf"{n}(?:-|to|bis)? ?(?:under|unter|less than|tot|<){n}", text)
+    ) or (found := re.fullmatch(rf"\[{n}[,;]{n}[)\[]", text)):
         first, last = int(found[1]), int(found[2]) - 1
     elif (found := re.fullmatch(rf"{n}(?:-|--|to|a|bis){n}", text)) or (
         (found := re.fullmatch(rf"{n}and{n}", text)) and int(found[2]) == int(found[1]) + 1
@@ -112,7 +114,7 @@ def parse_age(label: str) -> AgeRange | None:
     elif found := re.fullmatch(rf"{n}(?:{_OR_MORE})|(?:>=|≥|ge){n}", text):
         first = int(found[1] or found[2])
         last = max(first, oldest)
-    elif found := re.fullmatch(rf"(?:under|less than|below|moins|menos|unter|<|lt){n}", text):
+    elif found := re.fullmatch(rf"(?:{_UNDER}){n}", text):
         first, last = 0, int(found[1]) - 1
     elif found := re.fullmatch(
         rf"{n}(?:(?:and|or|&) (?:under|younger|less)|(?:et|ou) moins)|(?:<=|≤){n}", text
@@ -125,7 +127,7 @@ def parse_age(label: str) -> AgeRange | None:
 
 def parse_sex(label: str) -> int | None:
     """FEMALE or MALE. Codes such as 1 and 2 are not read, as offices use them both ways round."""
-    return _SEXES.get(plain(label).rstrip("+:"))
+    return _SEXES.get(_BESIDE_A_SEX.sub("", plain(label)))
 
 
 def sexes_named(text: str, initials: bool = False) -> set[int]:
@@ -139,7 +141,7 @@ def sexes_of_names(first: str, second: str) -> tuple[int, int] | None:
     if len(own[0]) == len(own[1]) == 1:
         return (min(own[0]), min(own[1])) if own[0] != own[1] else None
     letters = "".join(a + b for a, b in zip(first, second, strict=False) if a != b).lower()
-    if len(first) != len(second) or sorted(letters) not in (["f", "m"], ["m", "w"]):
+    if len(first) != len(second) or sorted(letters) not in (["f", "m"], ["m", "w"], ["f", "h"]):
         return None
     return _SEXES[letters[0]], _SEXES[letters[1]]
 
@@ -155,14 +157,16 @@ def parse_count(label: str) -> Count | None:
 
 
 def parse_years(label: str) -> tuple[int, int] | None:
-    """The two ends, as written, of `2020` or `2020-2025`."""
+    """The two ends of `2020`, `2020-2025` or `2020/22`."""
     year = r"(1[5-9]\d\d|2[0-4]\d\d)"
-    # Offices date a count, and a rate for a year, by its first, middle or last day.
-    text = re.sub(r"^(31\.12|01\.01|30\.06)\.|-(12-31|01-01|07-01|06-30)$", "", plain(label))
-    found = re.fullmatch(rf"[xy]?{year}(?:\.0+)?(?: ?(?:-|/|to|a) ?{year})?", text)
+    found = re.fullmatch(
+        rf"[xy]?{year}(?:\.0+)?(?: ?(?:-|/|to|a) ?(?:{year}|(\d\d)))?", _DAY.sub("", plain(label))
+    )
     if not found:
         return None
     first, last = int(found[1]), int(found[2] or found[1])
+    if found[3] and (last := first + (int(found[3]) - first) % 100) - first not in range(1, 6):
+        return None
     return (first, last) if first <= last else None
 
 
@@ -171,7 +175,7 @@ def is_total(label: str) -> bool:
 
 
 def is_both_sexes(label: str) -> bool:
-    return is_total(label) or plain(label) in ("persons", "people", "t", "b", *_BOTH_SEXES)
+    return is_total(label) or bool(_BOTH_SEXES.fullmatch(_BESIDE_A_SEX.sub("", plain(label))))
 
 
 def looks_like_date(label: str) -> bool:

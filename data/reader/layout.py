@@ -7,11 +7,11 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.units import Ints, Mask
-from .grid import Grid
+from .grid import Grid, Texts
 from .labels import is_total, parse_age, parse_sex, parse_years, plain, role_of_name, words
 
 _CLASSIFIER = re.compile(r"\b(code|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$")
-_REMARKS = re.compile(r"notes?|comments?|remarks?|flags?|footnotes?|source")
+_REMARKS = re.compile(r"notes?|comments?|remarks?|flags?|flag codes|footnotes?|source")
 _MOST_HEADER_ROWS = 4
 
 
@@ -109,13 +109,18 @@ def _is_title(grid: Grid, row: int, data_rows: list[int]) -> bool:
 
 
 def _names_a_role(grid: Grid, row: int) -> bool:
-    return any(role_of_name(cell) for cell in grid.cells[row] if len(cell) < 60)
+    """`Population ages 0-14, female` is a label, and no name."""
+    cells = [cell for cell in grid.cells[row] if len(cell) < 60]
+    return any(role_of_name(c) and not (len(words(c)) > 4 and re.search(r"\d", c)) for c in cells)
 
 
 def _is_header_with_numbers(grid: Grid, row: int) -> bool:
     """Years, ages or sizes across the top."""
     numbers = grid.cells[row][grid.numeric[row]].tolist()
     texts = grid.cells[row][grid.filled[row] & ~grid.numeric[row]].tolist()
+    below = slice(row + 1, row + 2)
+    if row == 0 and texts and texts[0] in grid.cells[below, 0] and not grid.numeric[below].any():
+        return grid.filled[below].all().item()  # The corner's name is repeated in each header row.
     if not all(re.fullmatch(r"\d{1,4}(\.0+)?", cell) for cell in numbers):
         return False
     if any(role_of_name(cell) and len(words(cell)) < 4 for cell in texts if cell.lower() != "x"):
@@ -201,11 +206,26 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
     ]
     labels = [column for column in used if holds_labels(column)] or used[:1]
     values = [column for column in used if column not in labels]
+    if any(plain(column_name(grid, header, column)) == "value" for column in values):
+        values = [
+            c
+            for c in values
+            if plain(column_name(grid, header, c)) == "value" or not _is_code(cells, c, labels)
+        ]
     if not labels or not values:
         cause = "it needs a column of labels and a column of numbers. Check the header."
         lead = "If only the first column holds labels: "
         raise grid.source.doubt(cause, "labels", ["1"], grid.rows[header[-1]], lead)
     return labels, values
+
+
+def _is_code(cells: Texts, column: int, labels: list[int]) -> bool:
+    """Exports of databases have a column of numbers beside each of labels, such as 1 for Male."""
+    codes = set(cells[:, column])
+    return 2 * len(codes) <= len(cells) and any(
+        len(codes) == len(set(cells[:, at])) == len(set(map(tuple, cells[:, [at, column]])))
+        for at in {column - 1, column + 1} & set(labels)
+    )
 
 
 def _header_rows(grid: Grid, start: int, values: list[int]) -> list[int]:
@@ -219,6 +239,7 @@ def _header_rows(grid: Grid, start: int, values: list[int]) -> list[int]:
         is_needed = len(headings) < len(values) or not all(map(any, headings))
         corner = grid.cells[row, 0]
         spans = not corner or (role_of_name(corner) and len(words(corner)) < 3)
+        spans = spans and (grid.filled[row, values[0]] or grid.filled[row].sum() > 1)
         if not (is_needed or (spans and grid.rows[row] + 1 == grid.rows[row + 1])):
             break
         header.insert(0, row)

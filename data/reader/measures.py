@@ -3,18 +3,21 @@
 import re
 from dataclasses import replace
 
-from .labels import plain, sexes_named, words
+from .labels import parse_sex, plain, sexes_named, words
 from .long_table import Table
 
-_PER = r"(?:\bper|\bpour|\bje|\bpor|/) ?"
-_UNITS = {
+_PER = r"(?:\bper|\bpour|\bje|\bpor|\bpr\.?|\bna|/) ?"
+UNITS = {
     100_000: rf"{_PER}100[ ,.']?000\b",
     10_000: rf"{_PER}10[ ,.']?000\b",
-    1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|thousand|mille)|‰",
+    1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|thousand|mille|mil\b)|promille|‰",
     100: rf"{_PER}100(?![ ,.']?\d{{3}})\b",
     1: rf"{_PER}(woman|female|man|person|femme)\b",
 }
-_BESIDE_A_MEASURE = r"margin|error|surviv\w+|crude|total fertility|(lower|upper) (bound|limit|ci)"
+_BESIDE_A_MEASURE = (
+    r"margin|error|surviv\w+|survie|sopravv\w+|superviv\w+|p ?x|crude|total fertility"
+    r"|(lower|upper) (bound|limit|ci)"
+)
 
 
 def mentions(text: str, pattern: str) -> bool:
@@ -50,7 +53,10 @@ def own_words(table: Table) -> list[str]:
 
 
 def in_thousands(texts: list[str]) -> bool:
-    return any(re.search(r"thousands|milliers|['(]000|\b000s", text, re.I) for text in texts)
+    return any(
+        re.search(r"thousands|milliers|['(]000|\b000s|\(x ?1[ ,.]?000\)", text, re.I)
+        for text in texts
+    )
 
 
 def stated_unit(table: Table) -> int | None:
@@ -60,7 +66,7 @@ def stated_unit(table: Table) -> int | None:
         return int(source.options["unit"])
     for caption in captions(table):
         text = plain(caption.replace("_", " "))
-        units = [unit for unit, pattern in _UNITS.items() if re.search(pattern, text)]
+        units = [unit for unit, pattern in UNITS.items() if re.search(pattern, text)]
         # A cell shown as 5% holds 0.05, so a heading with % does not tell which is meant.
         if re.search(r"%|\bper ?cent", text) and not table.frame["cell"].str.endswith("%").any():
             units = [*(units or [1]), 100]
@@ -77,4 +83,4 @@ def sex_in_captions(table: Table) -> int | None:
     for caption in [*captions(table), table.sheet]:
         if sexes := sexes_named(caption):
             return min(sexes) if len(sexes) == 1 else None
-    return None
+    return parse_sex(table.sheet)

@@ -1,8 +1,9 @@
 """A table for each sex, as one."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any
 
 from ...base.errors import InputError
 from ...base.units import SEXES
@@ -18,7 +19,7 @@ def sex_of(table: Table) -> int | None:
         sexes = set(map(parse_sex, table.labels(name)))
     else:
         said = [*own_words(table), table.sheet, table.source.options.get("file", "")]
-        sexes = next(filter(None, map(sexes_named, said)), set())
+        sexes = next(filter(None, map(sexes_named, said)), {parse_sex(table.sheet)})
     return sexes.pop() if len(sexes) == 1 else None
 
 
@@ -26,8 +27,9 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
     import pandas as pd
 
     sexes = (sex_of(first), sex_of(second))
-    if sexes == (None, None):
-        sexes = sexes_of_names(*(_name(part.source) for part in (first, second))) or sexes
+    by_name = sexes_of_names(*(_name(part.source) for part in (first, second)))
+    if by_name and all(sex in (None, named) for sex, named in zip(sexes, by_name, strict=True)):
+        sexes = by_name
     if set(sexes) != {0, 1}:
         raise source.error(
             "two tables go together only if one is of women and one of men. Say which is which in "
@@ -62,6 +64,14 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
 
 def _name(source: Source) -> str:
     return " ".join([source.path.name, *(source.options.get(key, "") for key in ("file", "sheet"))])
+
+
+@dataclass(frozen=True)
+class OneSex:
+    """A result that holds for one sex. It can be described, but a run needs the other too."""
+
+    result: Any
+    sex: int
 
 
 def one_sex_only(table: Table, sex: int) -> InputError:

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from ...base.errors import unknown
-from ...base.units import SEXES
+from ...base.units import AGES, SEXES
 from .labels import (
     Role,
     is_both_sexes,
     is_total,
+    parse_age,
     parse_years,
     plain,
     role_of_labels,
@@ -18,6 +19,10 @@ from .labels import (
 from .long_table import Table
 
 _JUST_TOTAL = re.compile(r"total|_t|insgesamt|ensemble|all [a-z ]+|total[ ,-]+all .*")
+# A code before it, and a remark or footnotes after it.
+_ROUND_A_NAME = re.compile(
+    r"^[a-z]{0,3}\d+ (- )?(?=[a-z]{3})|(, | ?[(\[]| - ).*|(?<=[a-z])( \d\d?)+$"
+)
 _MEASURES = {"rate", "rates", "per", "asfr", "qx", "mx", "net", "probability"}
 
 
@@ -35,9 +40,7 @@ def chosen(table: Table, usual: dict[str, str]) -> Table:
             elif year and (span := parse_years(wanted)) and (within := _within(table, year, span)):
                 table = table.keeping(table.frame[year].isin(within))
             elif plain(wanted) not in (plain(table.heading), "value", "obs_value"):
-                labels = dict.fromkeys(label for _, label in by_label.values())
-                hint = "`kintown data check --as table` lists the labels."
-                raise table.source.error(str(unknown("label", wanted, labels, hint)))
+                table = _by_short_name(table, wanted, list(dict.fromkeys(by_label.values())))
     if table.frame.empty:
         raise table.source.error("no value has all the labels that are named. Name fewer.")
     for name in usual.keys() & table.dimensions:
@@ -46,6 +49,19 @@ def chosen(table: Table, usual: dict[str, str]) -> Table:
             table.notes.append(f"Of {name} {table.listed(name)}, {' and '.join(kept)} is used.")
             table = table.keeping(table.frame[name].isin(kept))
     return table
+
+
+def _by_short_name(table: Table, wanted: str, labels: list[tuple[str, str]]) -> Table:
+    """`Canada` for `Canada, place of residence`, but never `Ireland` for `Northern Ireland`."""
+    found = [each for each in labels if plain(wanted) == _ROUND_A_NAME.sub("", plain(each[1]))]
+    if len(found) == 1:
+        table.notes.append(f"{wanted!r} is taken as {found[0][1]!r}.")
+        return table.only(*found[0])
+    if found:
+        listed = ", ".join(repr(label) for _, label in sorted(found)[:8])
+        raise table.source.error(f"{wanted!r} could be any of {listed}. Write one in full.")
+    hint = "`kintown data check --as table` lists the labels."
+    raise table.source.error(str(unknown("label", wanted, [label for _, label in labels], hint)))
 
 
 def _within(table: Table, year: str, span: tuple[int, int]) -> list[str]:
@@ -72,6 +88,10 @@ def roles_of(table: Table) -> dict[Role, str]:
     for name in table.dimensions:
         if (role := by_labels[name]) and name not in roles.values() and "code" not in words(name):
             roles.setdefault(role, name)
+    for name in {"label"} & set(table.dimensions) - set(roles.values()):
+        ages = [parse_age(label) for label in table.labels(name)]
+        if all(ages) and {(0, 0), (5, 5), (80, 80)} <= set(ages) and len(ages) <= AGES:
+            roles.setdefault("age", name)  # A life table's, with no heading.
     return roles
 
 
@@ -83,6 +103,16 @@ def with_sexes_decoded(table: Table) -> Table:
         label: SEXES[codes[label]] if label in codes else "Total" for label in table.labels(name)
     }
     return table.with_labels(name, table.frame[name].map(sexes))
+
+
+def without_repeats(table: Table) -> Table:
+    """Publishers' exports repeat a row where two parts of the query overlap."""
+    again = table.frame.duplicated([*table.dimensions, "cell"])
+    if again.any():
+        table.notes.append(
+            f"{again.sum():,} values come twice under the same labels, and count once."
+        )
+    return table.keeping(~again)
 
 
 def without_empty(table: Table) -> Table:

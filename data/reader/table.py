@@ -1,5 +1,6 @@
 """From a file to its tidy table: by a publisher's format, or else by its layout."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,11 +16,19 @@ from .labels import role_of_labels, role_of_name
 from .long_table import Table
 from .packed import TwoParts
 from .pairs import joined, sex_of
-from .selection import chosen, roles_of, with_sexes_decoded, without_empty, without_totals
+from .selection import (
+    chosen,
+    roles_of,
+    with_sexes_decoded,
+    without_empty,
+    without_repeats,
+    without_totals,
+)
 from .source import Source, SourceLike, warn
 from .stacks import stacked_tables, with_sections_as_labels
 
 _OWN_COLUMNS = ("value", "row", "cell")
+_BY_COHORT = re.compile(r"cohort (life|mortality) table|(kohorten|generationen)sterbetafel", re.I)
 
 
 def read_table(source: SourceLike) -> Table:
@@ -50,6 +59,10 @@ def table_of(grids: list[Grid], source: Source, of_rates: bool = False) -> Table
 
 def tidy(grid: Grid, of_rates: bool = False) -> Table:
     """Missing values are still NaN, since a caller may need only some of the columns."""
+    if _BY_COHORT.search(title := grid.line(0)) and "period" not in title.lower():
+        raise grid.source.error(
+            "it goes by birth cohort, and the model needs calendar years. Use a period life table."
+        )
     if {"header", "labels"} & grid.source.options.keys():
         return _table(general_block(grid), "", of_rates)
     if known := known_format(grid):
@@ -92,7 +105,7 @@ def _table(block: Block, publisher: str, of_rates: bool) -> Table:
     table = chosen(_in_long_form(block, publisher), block.usual)
     table = with_sexes_decoded(with_ages_found(replace(table, roles=roles_of(table))))
     if publisher:
-        table = without_empty(table)
+        table = without_repeats(without_empty(table))
     table = without_totals(table, of_rates)
     if repeat := table.repeat(table.dimensions):
         more = [] if publisher or block.values.cells.shape[1] == 1 else [str(len(block.down) + 1)]

@@ -111,7 +111,7 @@ FILES = {
     ])),
     "ssa_F.csv#with=ssa_M.csv": ("mortality", "Social", ssa("Female")),
     "ssa_M.csv#with=ssa_F.csv": ("mortality", "Social", ssa("Male")),
-    "tafel.xlsx": ("mortality", "Destatis", workbook(
+    "tafel.xlsx": ("mortality", "Printed life table", workbook(
         männlich=sterbetafel("Male"), weiblich=sterbetafel("Female")
     )),
     "who.csv": ("mortality", "Health", text([

@@ -2,10 +2,25 @@
 
 from ..block import Block
 from ..grid import Grid
-from . import acs, destatis, eurostat, hmd, pxweb, sdmx, socsim, ssa, statcan, un, who, yearbook
+from . import (
+    acs,
+    destatis,
+    eurostat,
+    hmd,
+    life_table,
+    pxweb,
+    sdmx,
+    socsim,
+    ssa,
+    statcan,
+    un,
+    who,
+    yearbook,
+)
 
 # The first that knows a file reads it.
 FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
+FORMATS += (life_table,)
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:

@@ -4,18 +4,36 @@ import re
 
 import numpy as np
 
-from ..block import Block, Headed
+from ..block import Block, Headed, recoded
 from ..grid import Grid
 from ..labels import is_total, parse_age, parse_sex
 
 NAME = "US Census Bureau"
+_CODES = {
+    "sex": {"0": "Total", "1": "Male", "2": "Female"},
+    "age": {"999": "Total"},
+    "origin": {"0": "Total", "1": "Not Hispanic", "2": "Hispanic"},
+}
 _NOT_A_COUNT = re.compile(
     r"margin of error|annotation|percent|selected age|summary|allocated", re.I
 )
 
 
 def read(grid: Grid) -> Block | None:
-    return _by_area(grid) or _as_shown(grid)
+    return _by_area(grid) or _as_shown(grid) or _estimates(grid)
+
+
+def _estimates(grid: Grid) -> Block | None:
+    """The yearly population estimates, in the codes of the Bureau's file layouts."""
+    estimate = r"POPEST(?:IMATE)?(\d{4})(?:_CIV)?"
+    if not (sheet := Headed.find(grid, "SEX", "AGE", estimate)):
+        return None
+    down = sheet.labels(area="NAME", origin="ORIGIN", race="RACE", sex="SEX", age="AGE")
+    for name in down.keys() & _CODES.keys():
+        down[name] = recoded(down[name], lambda code, known=_CODES[name]: known.get(code, code))
+    values = sheet.at(estimate)
+    years = [re.sub(r"\D", "", sheet.names[column]) for column in values]
+    return sheet.block(down, values, across=[("year", years)], heading="population")
 
 
 def _by_area(grid: Grid) -> Block | None:

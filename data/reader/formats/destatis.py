@@ -1,19 +1,18 @@
-"""Germany's statistical offices: GENESIS tables and flat files, and workbooks of life tables."""
+"""Germany's statistical offices: the tables and flat files of GENESIS."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from ..block import Block, Headed, filled_down, with_values
 from ..grid import Grid
-from ..labels import parse_age, role_of_labels, sexes_named
+from ..labels import role_of_labels
 
-NAME = "Destatis or GENESIS"
+NAME = "GENESIS"
 
 
 def read(grid: Grid) -> Block | None:
-    block = _flat(grid) or _table(grid) or _life_table(grid)
+    block = _flat(grid) or _table(grid)
     # In their key, a dash is exactly nothing.
     return block and with_values(block, lambda cell: "0" if cell == "-" else cell)
 
@@ -50,26 +49,13 @@ def _table(grid: Grid) -> Block | None:
     values = [
         c for c in range(first, body.cells.shape[1]) if (body.numeric | body.missing)[:, c].any()
     ]
-    if not values or not body.filled[:, values].any(axis=1).all():  # Sections are a general layout.
+    is_data = body.filled[:, values].sum(axis=1) > 0
+    if not values or not (is_data[1:] | is_data[:-1]).all():  # Sections within sections.
         return None
-    down = [filled_down(labels) for labels in body.cells.T[:first]]
+    down = [filled_down(labels[is_data]) for labels in body.cells.T[:first]]
+    if not is_data.all():  # A row alone names the section under it.
+        down.insert(0, filled_down(np.where(is_data, "", body.cells[:, 0]))[is_data])
     across = [("column", filled_down(grid.cells[row])[values].tolist()) for row in header]
     titles = [grid.line(row) for row in range(1, header[0])]
     named = [(role_of_labels(list(dict.fromkeys(labels))) or "label", labels) for labels in down]
-    return Block(body.part(slice(None), values), named, across, above=titles)
-
-
-def _life_table(grid: Grid) -> Block | None:
-    """The header's words are broken over many rows. Its last has the symbols, as in Austria's."""
-    if not (sheet := Headed.find(grid, "x", "q ?x")) or "Sterbetafel" not in " ".join(sheet.above):
-        return None
-    ages = sheet.body.cells[:, sheet.at("x")[0]]
-    rows = [bool(parse_age(age)) for age in ages]
-    sheet = replace(sheet, body=sheet.body.part(rows))
-    values, header = sheet.at("q ?x"), grid.cells[: len(sheet.above)]
-    by_sex = [row for row in header if len(values) > 1 and all(map(sexes_named, row[values]))]
-    across = [
-        ("column", [c if len(sexes_named(c)) == 1 else "Total" for c in row[values]])
-        for row in by_sex
-    ]
-    return sheet.block({"age": ages[rows]}, values, heading="qx", across=across[:1])
+    return Block(body.part(is_data, values), named, across, above=titles)

@@ -15,7 +15,8 @@ _POPULATION = "population (thousands)"
 
 
 def read(grid: Grid) -> Block | None:
-    return _portal(grid) or _csv(grid) or _workbook(grid) or _r_package(grid) or _undata(grid)
+    forms = (_portal, _portal_sheet, _csv, _workbook, _r_package, _undata)
+    return next(filter(None, (form(grid) for form in forms)), None)
 
 
 def _portal(grid: Grid) -> Block | None:
@@ -32,6 +33,18 @@ def _portal(grid: Grid) -> Block | None:
         age="AgeLabel|Age",
     )
     return sheet.block(down, sheet.at("Value"), across=[], above=[], usual=_USUAL)
+
+
+def _portal_sheet(grid: Grid) -> Block | None:
+    """Places and years down the side, under five header rows, and no names for any of them."""
+    if len(grid.rows) < 6 or grid.filled[:5, :2].any() or not grid.filled[:5, 2:].all():
+        return None
+    if not all(map(parse_years, grid.cells[5:, 1])) or "Median" not in grid.cells[4]:
+        return None
+    down = [("location", grid.cells[5:, 0]), ("year", grid.cells[5:, 1])]
+    names = ("indicator", "sex", "age", "category", "variant")
+    across = list(zip(names, grid.cells[:5, 2:].tolist(), strict=True))
+    return Block(grid.part(slice(5, None), slice(2, None)), down, across, usual=_USUAL)
 
 
 def _csv(grid: Grid) -> Block | None:
