@@ -221,9 +221,8 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
 
 def _is_code(cells: Texts, column: int, labels: list[int]) -> bool:
     """Exports of databases have a column of numbers beside each of labels, such as 1 for Male."""
-    codes = set(cells[:, column])
-    return 2 * len(codes) <= len(cells) and any(
-        len(codes) == len(set(cells[:, at])) == len(set(map(tuple, cells[:, [at, column]])))
+    return any(
+        len(set(cells[:, at])) == len(set(map(tuple, cells[:, [at, column]]))) < 0.7 * len(cells)
         for at in {column - 1, column + 1} & set(labels)
     )
 

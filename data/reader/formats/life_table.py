@@ -43,6 +43,8 @@ def read(grid: Grid) -> Block | None:
     labelled = [column for column in range(first) if body.cells[0, column].strip(". ")]
     if not labelled or labelled != of_ages[:1]:
         return None  # It goes by more than age.
+    if body.numeric[:, 1:][:, ~(header != "").any(axis=0)[1:]].any():
+        return None  # A cell beyond the header may be half of a number.
     at = {symbol: columns for symbol, columns in at.items() if len(columns) == len(at["qx"])}
     parts, ages, sexes = [], [], []
     for columns in zip(*at.values(), strict=True):

@@ -11,6 +11,7 @@ from ..numbers import is_missing_mark, is_number
 
 NAME = "Statistics Canada"
 _YEAR, _UNIT, _VALUE = "REF_DATE|PÉRIODE DE RÉFÉRENCE", "UOM|UNITÉ DE MESURE", "VALUE|VALEUR"
+_END = re.compile(r"Footnotes|Symbol legend|How to cite|Renvois|Légende|Comment citer", re.I)
 _QUALITY = re.compile(r"(?<=\d) ?[A-Eprs]$")
 
 
@@ -33,7 +34,8 @@ def _as_displayed(grid: Grid) -> Block | None:
     if not any(re.match(r"Table(au)?\W+\d\d-\d\d-\d{4}", cell) for cell in grid.cells[:5, 0]):
         return None
     title, top = _unmarked(grid.cells[0, 0]), int((grid.filled.sum(axis=1) > 1).argmax())
-    grid = grid.part(slice(top, top + 1 + int(np.r_[np.diff(grid.rows[top:]) > 1, True].argmax())))
+    ends = [row for row in range(top, len(grid.rows)) if _END.match(grid.cells[row, 0])]
+    grid = grid.part(slice(top, min(ends, default=None)))
     is_value = grid.where(_is_value)
     is_data, first = is_value.any(axis=1), int(is_value.any(axis=0).argmax())
     is_unit = ~is_data & ~grid.filled[:, :first].any(axis=1)
