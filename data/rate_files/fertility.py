@@ -188,6 +188,6 @@ def _unit(schedule: Schedule, totals: dict[int, Floats], usual: list[int]) -> in
         + (f"per {stated:,}" if stated else "in just one unit")
         + ". Check them, and head them `births per woman` or `births per 1000`.",
         "unit",
-        ["1", "1000"],
+        ["1", "1000", "10000"],
         schedule.rows.flat[values.argmax()],
     )

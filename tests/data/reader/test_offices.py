@@ -189,3 +189,9 @@ def test_an_ods_row_that_stands_for_millions_is_refused(file):
 )
 def test_labels(parse, label, meaning):
     assert parse(label) == meaning
+
+
+def test_fertility_per_ten_thousand_is_advised(file):
+    rows = [[f"{age}-{age + 4}", 10 * rate] for age, rate in invented.BIRTHS.items()]
+    with pytest.raises(InputError, match="Append #unit=10000 to"):
+        rate_files.read_fertility(file(text([["age", "rate"], *rows])))
