@@ -10,9 +10,9 @@ import solara.lab
 from .choices import plainly
 from .controls import Controls
 from .gate import OWN_COOKIE, is_key
-from .links import RETURNING, TABS, Link, query_of
+from .links import TABS, Link, query_of
 from .room import ROOM
-from .session import Session
+from .session import RETURNING, Session
 from .views.census import Census
 from .views.compare import Compare
 from .views.kin import Kin

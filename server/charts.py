@@ -17,6 +17,7 @@ _BLUES = ["#e3eef8", "#6baed6", "#08306b"]
 _DASHES = ("solid", "dashed", "solid", "dashed", "dotted", "dotted")
 """Colour is never the only cue."""
 _SIDES = (("men", MALE, -1), ("women", FEMALE, 1))
+_SMALL = {"fontSize": 13, "fontWeight": "normal", "color": INK}
 _UNSIGNED = "{unsigned}"  # chart.vue makes this a formatter that drops the sign.
 
 
@@ -31,9 +32,9 @@ def _axis(name: str, gap: int = 26, **options: Any) -> Option:
 
 
 def _upright(name: str, **options: Any) -> Option:
-    """Its name stands above it, where it takes none of a narrow chart's width."""
-    style = {"align": "left", "fontSize": 13, "padding": [0, 0, 0, -24]}
-    return _axis(name, 12, nameLocation="end", nameTextStyle=style, **options)
+    """A y axis. Its name is in the corner above, clear of any labels and of a narrow width."""
+    title = {"text": name, "textStyle": _SMALL, "left": 0, "padding": [4, 0]}
+    return {"title": title, "yAxis": _axis("", **options)}
 
 
 def _grid(bottom: int = 26) -> Option:
@@ -83,14 +84,18 @@ def town_map(
         }
 
     cells = [cell(town) for town in sorted(towns.tolist(), key=lambda town: town == chosen)]
-    rows = {"min": int(towns.min()) // COLUMNS, "max": int(towns.max()) // COLUMNS}
-    small = {"fontSize": 13, "fontWeight": "normal"}
+    rows, columns = np.divmod(towns, COLUMNS)
+
+    def spanning(used: Ints, count: int) -> Option:
+        ends = {"min": int(used.min()), "max": int(used.max())}
+        return {"type": "category", "data": list(range(count)), "show": False, **ends}
+
     return chart(
-        grid={"left": 2, "right": 2, "top": 22, "bottom": 34},
-        title={"text": "↑ North", "textStyle": small, "right": 0},
-        xAxis={"type": "category", "data": list(range(COLUMNS)), "show": False},
-        yAxis={"type": "category", "data": list(range(ROWS)), "show": False, "inverse": True}
-        | rows,
+        # chart.vue keeps the cells square, within these margins.
+        grid={"left": 2, "right": 2, "top": 22, "bottom": 34, "squareCells": True},
+        title={"text": "↑ North", "textStyle": _SMALL, "right": 0},
+        xAxis=spanning(columns, COLUMNS),
+        yAxis=spanning(rows, ROWS) | {"inverse": True},
         visualMap={
             "min": float(low),
             "max": float(max(high, low + 1e-6)),
@@ -142,7 +147,7 @@ def _back_to_back(series: list[Option], unit: str) -> Option:
         grid=_grid(),
         tooltip={"trigger": "axis", "confine": True, "valueFormatter": _UNSIGNED},
         xAxis=_axis(f"← men   {unit}   women →", axisLabel={"formatter": _UNSIGNED}, **scale),
-        yAxis=_upright("Age (years)", type="category", data=PYRAMID_GROUPS, **ages),
+        **_upright("Age (years)", type="category", data=PYRAMID_GROUPS, **ages),
         series=series,
     )
 
@@ -186,11 +191,13 @@ def over_time(
     every = next(step for step in (1, 2, 5, 10, 20, 50, 100) if span <= 5 * step)
     all_years = [str(year) for year in range(years[0], years[1] + 1)]
     labels = {"interval": every - 1}
+    # With no values there are no labels on the left, under which the first year could stand.
+    is_empty = all(value is None for each in series for _, value in each["data"])
     return chart(
         legend=_legend(lines),
-        grid=_grid(bottom=6),
+        grid=_grid(bottom=6) | ({"left": 24} if is_empty else {}),
         xAxis=_axis("", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
-        yAxis=_upright(unit, scale=not from_zero, splitNumber=3),
+        **_upright(unit, scale=not from_zero, splitNumber=3),
         series=series,
     )
 
@@ -205,13 +212,12 @@ def by_category(
     # Words are too wide to stand side by side on a phone, so their bars lie down.
     are_words = max(map(len, labels), default=0) > 5
     categories = {"type": "category", "data": list(labels)}
-    return chart(
-        legend=_legend(values),
-        grid=_grid() | ({"top": 4} if are_words else {}),
-        xAxis=_axis(y, splitNumber=3) if are_words else _axis(x, **categories),
-        yAxis=_axis("", inverse=True, **categories) if are_words else _upright(y, splitNumber=4),
-        series=series,
-    )
+    if are_words:
+        axes = {"xAxis": _axis(y, splitNumber=3), "yAxis": _axis("", inverse=True, **categories)}
+    else:
+        axes = {"xAxis": _axis(x, **categories), **_upright(y, splitNumber=4)}
+    grid = _grid() | ({"top": 4} if are_words else {})
+    return chart(legend=_legend(values), grid=grid, series=series, **axes)
 
 
 def against_diagonal(points: Floats, x: str, y: str) -> Option:
@@ -219,7 +225,7 @@ def against_diagonal(points: Floats, x: str, y: str) -> Option:
     return chart(
         grid=_grid(),
         xAxis=_axis(x, splitNumber=4),
-        yAxis=_upright(y, splitNumber=4),
+        **_upright(y, splitNumber=4),
         series=[
             {"type": "line", "data": [[0, 0], [most, most]], "color": "#9aa6b2", "symbol": "none"},
             {"type": "scatter", "data": points.tolist(), "color": COLOURS[0], "symbolSize": 7},

@@ -21,6 +21,7 @@ from .widgets import Field, box, button
 
 ORDERS = [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS]
 _NO_COUNTRY, _CENSUS = "(the preset's)", "(your census)"
+_COUNTRYS_OWN = "(country's)"
 _DOWNLOADS = {"Series": "series.csv", "People": "persons.csv", "Scenario": "scenario.toml"}
 
 
@@ -92,8 +93,13 @@ def Controls(session: Session) -> None:
         "clock": [clock for clock in STEPS_A_YEAR if clock != "hour"],
     }
 
+    if sources.country:  # The usual preset then takes all that it can from the country.
+        renamed = {Settings.model_fields["preset"].default: _COUNTRYS_OWN}
+        choices["preset"] = [renamed.get(each, each) for each in choices["preset"]]
+        values["preset"] = renamed.get(values["preset"], values["preset"])
+
     def choose(name: str, value: Any) -> None:
-        session.set(name, None if value == _NO_COUNTRY else value)
+        session.set(name, None if value in (_NO_COUNTRY, _COUNTRYS_OWN) else value)
 
     with box("side", tag="aside"):
         box(tag="h2", text="The run")

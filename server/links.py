@@ -5,17 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode
 
-from solara import Reactive
-
 from ..base.errors import InputError, unknown
 from ..experiments.lessons import LESSONS, Lesson
 from .choices import FIRST_SETTINGS, typed
 from .comparison import BASELINE
-from .room import PeopleFolder, Report
+from .room import PeopleFolder
 from .session import Session
 
 TABS = ("Population", "People", "Kin", "Compare", "Census", "Lessons")
-RETURNING = "Running to the link's year"
 _LONGEST = 16_000
 # The class's key, Solara's own, and what other sites add to the links that they show.
 _NOT_OURS = r"key|kernelid|solara-.*|utm_.*|fbclid|gclid"
@@ -86,31 +83,9 @@ class Link:
 
     def follow(self, session: Session) -> None:
         """Go on to the link's year, and then to its person and its comparison."""
-        model, clock = session.model, session.model.clock
-        year = min(max(self.year or clock.start, clock.start), clock.end)
-        steps = round((year - clock.start) / clock.years)
+        session.go_to(self.year, self.town, self.person, then=lambda: self._compare(session))
 
-        def catch_up(report: Report) -> None:
-            try:
-                while session.model is model and model.steps < steps and model.population.size:
-                    report(model.steps / steps)
-                    session.advance()
-            finally:
-                session.redraw()
-            with session.as_one():
-                if session.model is model:
-                    self._arrive(session)
-
-        if steps:
-            session.in_background(RETURNING, catch_up, Reactive(None))
-        else:
-            self._arrive(session)
-
-    def _arrive(self, session: Session) -> None:
-        if self.town is not None and self.town in session.model.population.town_map.towns:
-            session.town.set(int(self.town))
-        if self.person is not None:
-            session.show_person(int(self.person))
+    def _compare(self, session: Session) -> None:
         if self.with_baseline:
             session.compare_with_baseline()
         elif self.lesson and self.lesson.variants:

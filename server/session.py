@@ -1,10 +1,8 @@
 """One visitor's run, and everything that they can do to it."""
 
 import gc
-import logging
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,9 +17,12 @@ from .choices import FIRST_SETTINGS, LABELS, SCALES, build, changes_text, check,
 from .comparison import BASELINE, Comparison, form_for
 from .room import ROOM, PeopleFolder, Report
 from .timeline import Snapshot
+from .work import Cancelled as Cancelled
+from .work import Worker
 
 keep_old_names(__name__)
 
+RETURNING = "Catching up to the year"
 _WITHIN_A_LESSON = ("seed", "initial_population", "end", *SCALES)
 _REPLACES = {
     "country": ("people", "order", "revision", "variant", "density"),
@@ -32,22 +33,19 @@ _REPLACES = {
 _SECONDS_TO_RELOAD = 120
 
 
-class Cancelled(Exception):
-    pass
-
-
-class Session:
+class Session(Worker):
     """Views read the model while holding `lock`, and redraw when `version` changes.
 
     `settings` are only those that the visitor chose, with their changes along the way.
     """
 
     def __init__(self, settings: Mapping[str, Any] = FIRST_SETTINGS) -> None:
+        super().__init__()
         self.lock = threading.RLock()
         self._begin(settings)
         self.settings = Reactive(dict(settings))
         self.version, self.playing, self.steps_a_second = Reactive(0), Reactive(False), Reactive(5)
-        self.tab, self.error = Reactive("Population"), Reactive("")
+        self.tab = Reactive("Population")
         self.lesson: Reactive[Lesson | None] = Reactive(None)
         self.earlier_year: Reactive[int | None] = Reactive(None)
         """The position in `years` to which the visitor has gone back."""
@@ -60,13 +58,10 @@ class Session:
         self.compare_form = Reactive(form_for(["ageing-first", "calendar"]))
         self.census: Reactive[Any] = Reactive(None, equals=lambda a, b: a is b)
         self.uploads: Reactive[dict[str, tuple[str, Path]]] = Reactive({})
-        self.work: Reactive[tuple[str, int] | None] = Reactive(None)
-        """What long work is under way, and how many percent of it is done."""
         self.may_fetch = True
-        self.as_one: Callable[[], AbstractContextManager[Any]] = nullcontext
-        """Changes within it are drawn together. Other threads make theirs only within it."""
-        self._before_lesson: tuple[Mapping[str, Any], object] = (FIRST_SETTINGS, None)
-        self._cancel, self._folder = threading.Event(), TemporaryDirectory(prefix="kintown-")
+        self._before_lesson: tuple[Any, Any, object] = (FIRST_SETTINGS, (None,) * 3, None)
+        """Settings, arguments for `go_to`, and what keeps a census's people on disk."""
+        self._folder = TemporaryDirectory(prefix="kintown-")
         self.folder = Path(self._folder.name)
 
     def close(self) -> None:
@@ -76,23 +71,6 @@ class Session:
             keeper = threading.Timer(_SECONDS_TO_RELOAD, id, [self.people_folder])
             keeper.daemon = True
             keeper.start()
-
-    @contextmanager
-    def showing_errors(self) -> Iterator[None]:
-        """An error becomes a message in the page, and the run stays as it was."""
-        self._tell("")
-        try:
-            yield
-        except Cancelled:
-            pass
-        except InputError as error:
-            message = str(error)
-            for name, path in self.uploads.peek().values():
-                message = message.replace(str(path), name)
-            self._tell(message.replace(f"{self.folder}/", ""))
-        except Exception:
-            logging.getLogger("kintown").exception("An action in the dashboard failed.")
-            self._tell("That did not work, through a fault of Kintown's.")
 
     def set(self, name: str, value: Any) -> None:
         """A scale changes the run as it goes. Any other setting starts a new run."""
@@ -165,9 +143,41 @@ class Session:
                 self.household.set(place[0])
                 self.town.set(place[1])
 
+    def go_to(
+        self, year: float | None, town: Any, person: Any, then: Callable[[], None] = lambda: None
+    ) -> None:
+        """From the start, in the background. A run repeats from its seed, so nothing is stored."""
+        model, clock = self.model, self.model.clock
+        year = min(max(year or clock.start, clock.start), clock.end)
+        steps = round((year - clock.start) / clock.years)
+
+        def arrive() -> None:
+            if town is not None and town in model.population.town_map.towns:
+                self.town.set(int(town))
+            if person is not None:
+                self.show_person(int(person))
+            then()
+
+        def catch_up(report: Report) -> None:
+            try:
+                while self.model is model and model.steps < steps and model.population.size:
+                    report(model.steps / steps)
+                    self.advance()
+            finally:
+                self.redraw()
+            with self.as_one():
+                if self.model is model:
+                    arrive()
+
+        if steps:
+            self.in_background(RETURNING, catch_up, Reactive(None))
+        else:
+            arrive()
+
     def open(self, lesson: Lesson) -> None:
         with self.showing_errors():
-            before = self._at_the_start(), self.people_folder
+            place = self.now.year, self.town.peek(), self.person.peek()
+            before = self.settings.peek(), place, self.people_folder
             self.cancel()
             self.start(lesson.settings)
             if not self.lesson.peek():
@@ -180,12 +190,14 @@ class Session:
                 self.playing.set(True)
 
     def close_lesson(self) -> None:
-        """Back to the settings from before it, so that none of its own stay behind."""
+        """Back to the run, the year and the person from before it. None of its settings stay."""
         with self.showing_errors():
             self.cancel()
-            self.start(self._before_lesson[0])
+            settings, place, _ = self._before_lesson
+            self.start(settings)
             self.comparison.set(None)
             self.lesson.set(None)
+            self.go_to(*place)
 
     def compare(self, variants: Mapping[str, Mapping[str, Any]], seeds: int) -> None:
         work = partial(Comparison.of, in_full(self.settings.peek()), variants, seeds)
@@ -201,39 +213,12 @@ class Session:
         else:
             self.error.set("Your run is its own baseline so far. Move one of the rates first.")
 
-    def in_background(
-        self, title: str, work: Callable[[Report], Any], result: Reactive[Any]
-    ) -> None:
-        """`work` gets a function to report its share done, which raises once it is cancelled."""
-        self.cancel()
-        self._cancel = cancel = threading.Event()
-
-        def report(share: float) -> None:
-            with self.as_one():
-                if cancel.is_set():
-                    raise Cancelled
-                self.work.set((title, int(20 * share) * 5))
-
-        def run() -> None:
-            with self.showing_errors():
-                value = work(report)
-                with self.as_one():
-                    report(1)
-                    result.set(value)
-            with self.as_one():
-                if self._cancel is cancel:
-                    self.work.set(None)
-
-        report(0)
-        threading.Thread(target=run, daemon=True).start()
-
-    def cancel(self) -> None:
-        self._cancel.set()
-        self.work.set(None)
-
-    def _tell(self, error: str) -> None:
-        with self.as_one():
-            self.error.set(error)
+    def _worded(self, error: InputError) -> str:
+        """With uploads called by the visitor's own names for them."""
+        message = str(error)
+        for name, path in self.uploads.peek().values():
+            message = message.replace(str(path), name)
+        return message.replace(f"{self.folder}/", "")
 
     def _at_the_start(self) -> dict[str, Any]:
         """The settings without changes along the way, other than an open lesson's own."""

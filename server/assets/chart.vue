@@ -25,7 +25,10 @@ module.exports = {
     if (!element) return;
     this.watcher = new ResizeObserver(() => {
       if (!element.clientWidth || !element.clientHeight) return;
-      if (this.chart) return this.chart.resize();
+      if (this.chart) {
+        this.chart.resize();
+        return this.draw();
+      }
       this.chart = echarts.init(element, null, { renderer: "svg" });
       this.chart.on("click", (event) => {
         if (event.data?.pick !== undefined) this.pick(event.data.pick);
@@ -50,6 +53,16 @@ module.exports = {
       this.selected[key.name] = !key.isOn;
       this.draw();
     },
+    square({ grid, xAxis, yAxis }, zoom) {
+      const [columns, rows] = [xAxis, yAxis].map((axis) => axis.max - axis.min + 1);
+      const area = this.$refs.drawing.parentElement;
+      const [across, down] = [grid.left + grid.right, grid.top + grid.bottom];
+      area.style.minHeight = `${rows * 27 * zoom + down}px`; // A cell must hold its number.
+      const side = Math.min((area.clientWidth - across) / columns, (area.clientHeight - down) / rows);
+      Object.assign(grid, { width: side * columns, height: side * rows });
+      grid.left += (area.clientWidth - across - grid.width) / 2;
+      grid.top += (area.clientHeight - down - grid.height) / 2;
+    },
     draw() {
       clearTimeout(this.timer);
       this.timer = null;
@@ -63,6 +76,7 @@ module.exports = {
         if (value === "{unsigned}" && /ormatter$/.test(key)) return (number) => Math.abs(number).toLocaleString("en");
         return typeof value === "number" && isSize.test(key) ? value * zoom : value;
       });
+      if (option.grid?.squareCells) this.square(option, zoom);
       const { data = [], selected = {} } = option.legend ?? {};
       Object.assign(selected, this.selected);
       this.keys = data.map((name) => {

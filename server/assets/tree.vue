@@ -1,5 +1,6 @@
 <template>
   <div class="family">
+    <p v-if="isWide" class="quiet">Scroll sideways for the other generations.</p>
     <div class="scroller" ref="scroller">
       <div class="generations" :style="{ width: `${width}em`, height: `${height}em` }">
         <svg :viewBox="`0 0 ${width} ${height}`" aria-hidden="true">
@@ -24,10 +25,14 @@
 <script>
 module.exports = {
   data() {
-    return { card: [12, 2.9], cell: [14.9, 3.4] }; // In ems.
+    return { card: [12, 2.9], cell: [14.9, 3.4], isWide: false }; // Sizes are in ems.
   },
   mounted() {
-    this.showCentre();
+    this.watcher = new ResizeObserver(this.showCentre);
+    this.watcher.observe(this.$refs.scroller);
+  },
+  beforeDestroy() {
+    this.watcher.disconnect();
   },
   computed: {
     graph() {
@@ -57,7 +62,11 @@ module.exports = {
   },
   watch: {
     centre() {
-      this.$nextTick(this.showCentre);
+      this.$nextTick(() => {
+        const centre = this.showCentre();
+        if (this.hasWalked) centre.focus(); // The button that was pressed may have gone.
+        this.hasWalked = false;
+      });
     },
   },
   methods: {
@@ -76,8 +85,8 @@ module.exports = {
       const { scroller } = this.$refs;
       const centre = scroller.querySelector(".centre");
       scroller.scrollLeft = centre.offsetLeft + (centre.offsetWidth - scroller.clientWidth) / 2;
-      if (this.hasWalked) centre.focus(); // The button that was pressed may have gone.
-      this.hasWalked = false;
+      this.isWide = scroller.scrollWidth > scroller.clientWidth;
+      return centre;
     },
   },
 };

@@ -119,7 +119,7 @@ def Figures(session: Session) -> None:
         real = f"real people, {scale:,.0f} for each here" if scale > 1 else "people"
         _Figure(in_words(shown.people * scale), real)
         _Figure(figure(shown.fertility, 2), "children per woman")
-        _Figure(f"{women} · {men}", "life expectancy: women · men")
+        _Figure(f"{women} · {men}", "life expectancy: women\u00a0·\u00a0men")
         _Figure(figure(shown.median_age), "median age")
         _Figure(figure(shown.dependency, 0), "dependants per 100 aged 15–64")
         span = (int(years[0].year), int(years[-1].year), step)

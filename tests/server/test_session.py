@@ -2,6 +2,7 @@ import base64
 import gc
 import threading
 import weakref
+from dataclasses import replace
 
 import ipyvuetify
 import pytest
@@ -9,7 +10,7 @@ import solara
 
 from kintown.base.errors import InputError
 from kintown.base.units import FEMALE
-from kintown.experiments.lessons import LESSONS, OLD_AGE
+from kintown.experiments.lessons import LESSONS, MOMENTUM, OLD_AGE
 from kintown.server import Dashboard, charts, controls
 from kintown.server.choices import plainly
 from kintown.server.links import Link, query_of
@@ -223,6 +224,21 @@ def test_every_lesson_is_drawn_and_is_a_link(session, lesson, monkeypatch):
     assert query_of(session) == f"lesson={lesson.name}"
     session.close_lesson()
     assert session.settings.value == SMALL
+
+
+def test_closing_lessons_returns_to_the_run_the_year_and_the_person(session):
+    session.step()
+    session.set("mortality_scale", 5)
+    session.step()
+    session.show_person(int(session.model.population.living()[7]))
+    query, persons = query_of(session), session.model.persons()
+    for _ in range(2):
+        session.open(replace(MOMENTUM, settings=SMALL | {"seed": 2}))
+    assert session.person.value is None
+    session.close_lesson()
+    finish(session)
+    assert query_of(session) == query
+    assert session.model.persons().equals(persons)
 
 
 def test_another_country_ends_a_lesson_and_its_changes(session):
