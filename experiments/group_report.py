@@ -49,13 +49,12 @@ def _section(model: TownModel, column: str) -> Section:
             rows = series[series["group"] == label]
             axes.plot(rows["year"], rows["population"], label=f" {label}")  # "_x" would be hidden.
         axes.set_ylim(bottom=0)
-        axes.locator_params("x", integer=True, nbins=6)
     with section.chart(f"Ages by {column}", "Age (years)", "People in five years of age") as axes:
         for label in drawn:
             by_age = pyramids[pyramids["group"] == label].groupby("age", sort=False)["people"].sum()
             axes.plot([5 * n + 2.5 for n in range(len(by_age))], by_age, label=f" {label}")
         axes.set_ylim(bottom=0)
     table = groups.indicators(_YEARS_MEASURED).join(groups.kin_shares()).filter(_SHOWN).round(3)
-    table = table.astype(object).where(table.notna(), "").assign(people=sizes).reset_index()
-    section.tables.append(table.rename(columns=lambda name: name.replace("_", " ").capitalize()))
+    table = table.assign(people=sizes).reset_index()
+    section.tables.append(table.rename(columns=str.capitalize))
     return section

@@ -113,7 +113,6 @@ def _over_time(model: TownModel) -> Section:
                 years = [int(year) for year in series["year"]]
                 axes.plot(years, model.sources.projected(years), "k:", label=country.projector)
             axes.set_ylim(bottom=0)
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return section
 
 
@@ -131,12 +130,15 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
             population.town_map.density > 0, frames.town_populations(population), np.nan
         )
         image = axes.imshow(counts, cmap="viridis", vmin=0, interpolation="none")
-        axes.figure.colorbar(image, label="People")
+        axes.figure.colorbar(image, label="People", panchor=False)
+        rows, columns = np.nonzero(population.town_map.density)
+        axes.set_xlim(columns.min() - 0.5, columns.max() + 0.5)
+        axes.set_ylim(rows.max() + 0.5, rows.min() - 0.5)
         axes.set(xticks=[], yticks=[])
         for town in model.grid.towns if population.town_map.names else []:
             row, column = town.coordinate
             colour = "black" if counts[row, column] > 0.6 * np.nanmax(counts) else "white"
-            axes.text(column, row, str(town.number), c=colour, size=7, ha="center", va="center")
+            axes.text(column, row, str(town.number), c=colour, size=8, ha="center", va="center")
     with section.chart("Households by size", "People in the household", "Households") as axes:
         sizes = np.bincount(np.minimum(households["size"], 7), minlength=8)
         axes.bar([*"123456", "7+"], sizes[1:])

@@ -88,8 +88,6 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
     def cell(value: object) -> object:
         if isinstance(value, bool):
             return "yes" if value else "no"
-        if isinstance(value, float):
-            return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1000 else value
         return value
 
-    return table.map(cell).rename(columns=lambda name: name.replace("_", " ").capitalize())
+    return table.map(cell).rename(columns=str.capitalize)

@@ -18,6 +18,9 @@ from cycler import cycler
 from jinja2 import Environment, FileSystemLoader
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .tables import Table
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -33,6 +36,7 @@ _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 10),
     "legend.frameon": False,
+    "legend.columnspacing": 1,
 }
 _DRAWING = threading.RLock()  # Matplotlib's settings are global, so threads take turns.
 _NO_REPORT = '<!doctype html>\n<meta charset="utf-8">\n<title>No report</title>\n'
@@ -54,6 +58,8 @@ class Section:
             figure = Figure(figsize=(5.4, 4))
             figure.subplots_adjust(left=0.17, right=0.97, top=0.88, bottom=0.13)
             axes = figure.add_subplot(xlabel=x, ylabel=y)
+            if x == "Year":
+                axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
             yield axes
             if axes.get_legend_handles_labels()[0] and axes.get_legend() is None:
                 axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0)
@@ -74,8 +80,9 @@ def write_report(
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     page = templates.get_template("report.html")
-    text = page.render(title=title, result=result, sections=sections, version=version("kintown"))
-    path.write_text(text, "utf-8")
+    tables = [[Table.of(each) for each in section.tables if len(each)] for section in sections]
+    parts = {"title": title, "result": result, "sections": sections, "tables": tables}
+    path.write_text(page.render(**parts, version=version("kintown")), "utf-8")
 
 
 @contextmanager

@@ -31,6 +31,8 @@ def shown(name: str, value: Any) -> str:
     """A setting's value."""
     if _is_a_file(name, value):
         return file_names(value)
+    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        return ", ".join(value)
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 

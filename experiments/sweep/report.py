@@ -117,7 +117,6 @@ def _over_time(results: Path, labels: list[str]) -> Section:
                 if scenario in named:
                     style = {"label": textwrap.shorten(labels[scenario], 60, placeholder="…")}
                 axes.plot(line.index.get_level_values("year"), line, **style)
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
             _fit(axes, 3.6 + 0.22 * len(named))
     return section

@@ -10,6 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from kintown.experiments.lessons import OLD_AGE
+from kintown.experiments.reports import Section, write_report
 from kintown.server.choices import FIRST_SETTINGS, build
 from kintown.synthesis.iterative import EXAMPLE
 
@@ -20,6 +21,18 @@ DROP = """(patience) => {
   window.setTimeout = (call, ms, ...rest) => later(call, ms === 500 ? patience : ms, ...rest);
   solara.debug.dropConnection();
 }"""
+IS_IN_THE_MIDDLE = """(selector) => {
+  const { left, right } = document.querySelector(selector).getBoundingClientRect();
+  return 0 < left && left < innerWidth / 2 && innerWidth / 2 < right && right < innerWidth;
+}"""
+IS_SQUARE = """(selector) => {
+  const { width, height } = document.querySelector(selector).getBBox();
+  return width > 20 && Math.abs(width - height) < 0.5;
+}"""
+CLIPPED = """() => [...document.querySelectorAll(".chart svg text")].filter((text) => {
+  const [own, all] = [text, text.closest("svg")].map((each) => each.getBoundingClientRect());
+  return own.left < all.left - 1 || own.right > all.right + 1;
+}).map((text) => text.textContent)"""
 
 
 def press(page, name):
@@ -79,6 +92,8 @@ def test_without_the_key_there_is_no_page_and_no_socket(browser, link):
 def test_play_change_settings_go_back_and_download(page, link):
     page.goto(link + SMALL)
     year, totals = page.locator(".year"), page.locator(".totals")
+    expect(page.locator(".chart svg")).to_have_count(6)
+    assert page.evaluate(CLIPPED) == []
     type_in(page, "People", "2.000")
     expect(totals).to_contain_text("2,000 people")
     press(page, "Step")
@@ -169,9 +184,12 @@ def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
 
     page.set_viewport_size({"width": 390, "height": 800})
     expect(page.locator(".side")).to_be_hidden()
+    page.wait_for_function(IS_IN_THE_MIDDLE, arg=".kin.centre")
+    page.wait_for_function(IS_SQUARE, arg=".map svg path[stroke=white]")
     assert all(340 < each.bounding_box()["width"] < 390 for each in page.locator(".panel").all())
     press(page, "Settings")
-    expect(field(page, "Country")).to_be_visible()
+    expect(field(page, "Preset")).to_be_visible()
+    expect(field(page, "Preset")).to_have_value("(country's)")
 
 
 def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link):
@@ -237,3 +255,17 @@ def test_the_other_views_are_accessible(page, link):
     open_tab(page, "Kin")
     expect(page.locator(".chart svg")).to_have_count(4)
     assert_accessible(page)
+
+
+def test_a_reports_tables_fit_any_screen(page, tmp_path):
+    row = {"order": "ageing,birth,death,divorce,marriage", "population_margin": 12345.6}
+    rows = [row | {f"births {n}": 0.1234 for n in range(more)} for more in (0, 4, 20)]
+    section = Section("Tables", tables=[pd.DataFrame([each]) for each in rows])
+    write_report(tmp_path / "report.html", "Title", [section])
+    page.set_content((tmp_path / "report.html").read_text("utf-8"))
+    for width, with_headings in ((390, 1), (820, 2), (1366, 2)):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.locator("th:visible", has_text="population margin").count() == with_headings
+        assert page.locator("td:visible", has_text="12,346").count() == 3
+        for table in page.locator(".table").all():
+            assert table.evaluate("table => table.scrollWidth <= table.clientWidth")
