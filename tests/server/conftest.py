@@ -61,27 +61,43 @@ def browser():
         pytest.skip("needs chromium on the PATH")
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        # Tabs in one process compile the page's scripts once, and no GPU is imitated.
+        thrift = ["--process-per-site", "--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=chromium, args=thrift)
 
 
 @pytest.fixture(scope="session")
-def profile(browser):
-    """One for all tests, whose cache spares them loading the page's scripts again."""
-    return browser.new_context(viewport={"width": 1366, "height": 768})
+def tab(browser):
+    """One for all tests, whose caches spare them loading the page's scripts again."""
+    tab = browser.new_context().new_page()
+    tab.context.set_default_timeout(60_000)
+    return tab
 
 
 @pytest.fixture
-def page(profile):
-    """A tab. Any console error, or request beyond loopback, fails the test."""
-    page, problems = profile.new_page(), []
-    page.set_default_timeout(60_000)
-    own = ("http://127.0.0.1:", "data:", "blob:")
-    page.on("request", lambda asked: asked.url.startswith(own) or problems.append(asked.url))
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", problems.append)
-    yield page
-    page.close()
+def page(tab):
+    """Any console error, or request beyond loopback, fails the test."""
+    problems, own = [], ("http://127.0.0.1:", "data:", "blob:")
+    listeners = {
+        "request": lambda asked: asked.url.startswith(own) or problems.append(asked.url),
+        "console": lambda message: message.type == "error" and problems.append(message.text),
+        "pageerror": lambda error: problems.append(error),
+    }
+    for each in listeners.items():
+        tab.on(*each)
+    tab.set_viewport_size({"width": 1366, "height": 768})
+    yield tab
+    for each in listeners.items():
+        tab.remove_listener(*each)
+    tab.goto("about:blank")
     assert problems == []
+
+
+@pytest.fixture
+def unseen():
+    """A session without the cost of drawing it."""
+    yield (session := Session(SMALL))
+    session.close()
 
 
 @pytest.fixture

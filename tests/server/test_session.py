@@ -42,22 +42,22 @@ def finish(session):
         ("order", "my_end=start", "'my_end=start'"),
     ],
 )
-def test_a_wrong_value_shows_a_message_and_keeps_the_run(session, name, value, message):
-    session.step()
-    model = session.model
-    session.set(name, value)
-    assert message in session.error.value
-    assert session.model is model
+def test_a_wrong_value_shows_a_message_and_keeps_the_run(unseen, name, value, message):
+    unseen.step()
+    model = unseen.model
+    unseen.set(name, value)
+    assert message in unseen.error.value
+    assert unseen.model is model
 
 
 @pytest.mark.parametrize(
     ("name", "size", "message"),
     [("a.exe", 1, "not a table"), ("a.csv", LARGEST_UPLOAD + 1, "5 MB")],
 )
-def test_bad_uploads_are_refused(session, name, size, message):
-    receive(session, "ages", {"name": name, "data": base64.b64encode(bytes(size))})
-    assert message in session.error.value
-    assert not list(session.folder.iterdir())
+def test_bad_uploads_are_refused(unseen, name, size, message):
+    receive(unseen, "ages", {"name": name, "data": base64.b64encode(bytes(size))})
+    assert message in unseen.error.value
+    assert not list(unseen.folder.iterdir())
 
 
 def test_extinction_stops_cleanly_in_every_view_and_reset_works(session):
@@ -124,40 +124,40 @@ def test_a_link_is_under_the_pages_limits(query, message, monkeypatch):
     session.close()
 
 
-def test_a_link_repeats_changes_made_within_a_year(session):
-    session.start(SMALL | {"clock": "month"})
+def test_a_link_repeats_changes_made_within_a_year(unseen):
+    unseen.start(SMALL | {"clock": "month"})
     for step in range(17):
-        session.step()
+        unseen.step()
         if step in (4, 9):
-            session.set("mortality_scale", 3 * step)
-    link, twin = Link.open(query_of(session))
+            unseen.set("mortality_scale", 3 * step)
+    link, twin = Link.open(query_of(unseen))
     link.follow(twin)
     finish(twin)
-    assert twin.model.persons().equals(session.model.persons())
-    assert query_of(twin) == query_of(session)
+    assert twin.model.persons().equals(unseen.model.persons())
+    assert query_of(twin) == query_of(unseen)
     twin.close()
 
 
-def test_a_visitors_memory_holds_for_changes_along_the_way(session, monkeypatch):
+def test_a_visitors_memory_holds_for_changes_along_the_way(unseen, monkeypatch):
     monkeypatch.setattr(ROOM, "memory_gb", 0.001)
-    session.step()
-    session.set("fertility_scale", 20)
-    assert "Set People to" in session.error.value
-    assert not session.model.settings.changes
+    unseen.step()
+    unseen.set("fertility_scale", 20)
+    assert "Set People to" in unseen.error.value
+    assert not unseen.model.settings.changes
 
 
-def test_the_figures_are_those_that_the_events_bear_out(session):
-    session.start(SMALL | {"initial_population": 50_000, "country": "example", "start": 2000})
-    session.set("mortality_scale", 1.5)
+def test_the_figures_are_those_that_the_events_bear_out(unseen):
+    unseen.start(SMALL | {"initial_population": 50_000, "country": "example", "start": 2000})
+    unseen.set("mortality_scale", 1.5)
     for _ in range(4):
-        session.step()
-    measured, now = session.model.indicators(4), session.now
+        unseen.step()
+    measured, now = unseen.model.indicators(4), unseen.now
     assert now.fertility == pytest.approx(measured["total_fertility"], rel=0.03)
     assert now.life_expectancy[FEMALE] == pytest.approx(measured["life_expectancy_women"], abs=2)
     assert now.dependency == pytest.approx(100 * measured["dependency_ratio"])
-    median = (2004 - session.model.persons()["born"]).median()
+    median = (2004 - unseen.model.persons()["born"]).median()
     assert now.median_age == pytest.approx(median, abs=0.1)
-    assert [each.year for each in session.years] == [2000, 2001, 2002, 2003, 2004]
+    assert [each.year for each in unseen.years] == [2000, 2001, 2002, 2003, 2004]
 
 
 def test_a_country_opens_with_the_newest_data_its_map_and_its_own_families(session, public_data):
@@ -195,21 +195,21 @@ def test_only_the_computers_own_user_may_fetch_missing_data(may_fetch, monkeypat
     display.close()
 
 
-def test_the_baseline_lacks_the_changes_and_my_run_is_among_the_seeds(session):
-    session.start(SMALL | {"end": 2026})
-    session.step()
-    session.set("fertility_scale", 0)
-    session.compare_with_baseline()
-    finish(session)
-    while not session.stopped_because():
-        session.step()
-    found = session.comparison.value
+def test_the_baseline_lacks_the_changes_and_my_run_is_among_the_seeds(unseen):
+    unseen.start(SMALL | {"end": 2026})
+    unseen.step()
+    unseen.set("fertility_scale", 0)
+    unseen.compare_with_baseline()
+    finish(unseen)
+    while not unseen.stopped_because():
+        unseen.step()
+    found = unseen.comparison.value
     mine = found.runs.query("variant == 'my run' and seed == 1")
-    assert list(mine["population"]) == list(session.model.series()["population"])
+    assert list(mine["population"]) == list(unseen.model.series()["population"])
     assert found.pyramids["my run"][:, 0].sum() < found.pyramids["baseline"][:, 0].sum() / 2
-    session.compare_with_baseline()
-    finish(session)
-    assert session.comparison.value is found
+    unseen.compare_with_baseline()
+    finish(unseen)
+    assert unseen.comparison.value is found
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
@@ -226,28 +226,28 @@ def test_every_lesson_is_drawn_and_is_a_link(session, lesson, monkeypatch):
     assert session.settings.value == SMALL
 
 
-def test_closing_lessons_returns_to_the_run_the_year_and_the_person(session):
-    session.step()
-    session.set("mortality_scale", 5)
-    session.step()
-    session.show_person(int(session.model.population.living()[7]))
-    query, persons = query_of(session), session.model.persons()
+def test_closing_lessons_returns_to_the_run_the_year_and_the_person(unseen):
+    unseen.step()
+    unseen.set("mortality_scale", 5)
+    unseen.step()
+    unseen.show_person(int(unseen.model.population.living()[7]))
+    query, persons = query_of(unseen), unseen.model.persons()
     for _ in range(2):
-        session.open(replace(MOMENTUM, settings=SMALL | {"seed": 2}))
-    assert session.person.value is None
-    session.close_lesson()
-    finish(session)
-    assert query_of(session) == query
-    assert session.model.persons().equals(persons)
+        unseen.open(replace(MOMENTUM, settings=SMALL | {"seed": 2}))
+    assert unseen.person.value is None
+    unseen.close_lesson()
+    finish(unseen)
+    assert query_of(unseen) == query
+    assert unseen.model.persons().equals(persons)
 
 
-def test_another_country_ends_a_lesson_and_its_changes(session):
-    session.start(OLD_AGE.settings | SMALL)
-    session.lesson.set(OLD_AGE)
-    session.reset()
-    assert session.model.settings.changes
-    session.set("country", "example")
-    assert (session.lesson.value, session.model.settings.changes) == (None, ())
+def test_another_country_ends_a_lesson_and_its_changes(unseen):
+    unseen.start(OLD_AGE.settings | SMALL)
+    unseen.lesson.set(OLD_AGE)
+    unseen.reset()
+    assert unseen.model.settings.changes
+    unseen.set("country", "example")
+    assert (unseen.lesson.value, unseen.model.settings.changes) == (None, ())
 
 
 def test_an_error_in_drawing_costs_only_the_view(session, monkeypatch, caplog):
