@@ -47,12 +47,16 @@ def _legend(names: Iterable[str]) -> Option:
     return {"show": False, "data": names if len(names) > 1 else [], "selected": hidden}
 
 
+def _number(value: float) -> float | None:
+    return round(float(value), 3) if math.isfinite(value) else None
+
+
 def _numbers(values: Iterable[float]) -> list[float | None]:
-    return [round(float(value), 3) if math.isfinite(value) else None for value in values]
+    return list(map(_number, values))
 
 
 def _by_year(points: Iterable[tuple[float, float]]) -> list[list[Any]]:
-    return [[f"{x:g}", round(float(y), 3) if math.isfinite(y) else None] for x, y in points]
+    return [[f"{x:g}", _number(y)] for x, y in points]
 
 
 def _short(value: float) -> str:
