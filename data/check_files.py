@@ -19,7 +19,9 @@ from .reader import Source, SourceLike, Table, parse_age
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
+from .reader.labels import names_places
 from .reader.measures import mentions
+from .reader.numbers import is_missing_mark
 from .reader.people import People, read_people
 from .reader.source import Caution
 from .reader.table import open_table, read_grids, table_of
@@ -51,6 +53,8 @@ def check_file(
     if kind is not None and (kind := kind.lower()) not in KINDS:
         raise unknown("kind of table", kind, KINDS)
     source, is_guess = Source.parse(source), not kind
+    if kind == "table":
+        return _printable(source, kind, advised(_list_labels, source))
     kind = kind or advised(_guess, source)
     more = check_people(source).notes if check_people and kind == "persons" else ()
     try:
@@ -59,6 +63,19 @@ def check_file(
         if not is_guess or kind != "ages":
             raise
         kind, lines = "table", [*advised(partial(_check, "table", ()), source), f"As ages: {error}"]
+    return _printable(source, kind, lines)
+
+
+def _list_labels(source: Source) -> list[str]:
+    """Missing values do not stop it, as the labels are needed to choose a part without them."""
+    table = open_table(source)
+    marks = [cell for cell in set(table.frame["cell"]) if not cell or is_missing_mark(cell)]
+    if not table.publisher:  # A mistyped number is still reported.
+        table.keeping(~table.frame["cell"].isin(marks)).complete()
+    return [*table.notes, *_describe(table, most=300)]
+
+
+def _printable(source: Source, kind: str, lines: list[str]) -> list[str]:
     lines = [f"Caution: {line}" if isinstance(line, Caution) else line for line in lines]
     lines = [f"{source}, read as: {kind}", *dict.fromkeys(lines)]
     # A file's own control characters must not reach the terminal.
@@ -119,6 +136,7 @@ def _kind_of_matrix(grid: Grid) -> str | None:
 
 def _kind_of_table(table: Table) -> str:
     others = [name for name in table.dimensions if name not in table.roles.values()]
+    others = [name for name in others if not names_places(name)]
     labels = [label for name in others for label in table.labels(name)[:30]]
     texts = (" ".join([table.heading, *labels]), table.above, " ".join(table.titles))
     texts += (table.source.path.name,) if table.publisher else ()
@@ -144,16 +162,18 @@ def _kind_of_table(table: Table) -> str:
     return "ages" if is_of_people or is_counts else "table"
 
 
-def _describe(table: Table | None) -> Iterator[str]:
+def _describe(table: Table | None, most: int = 8) -> Iterator[str]:
     if table is None:
         return
     for name in table.dimensions:
         labels = table.labels(name)
-        shown = labels if len(labels) <= 8 else [*labels[:3], "...", labels[-1]]
+        shown = labels if len(labels) <= most else [*labels[:3], "...", labels[-1]]
         yield f"Dimension {name} ({len(labels):,}): {' | '.join(shown)}"
     yield f"Totals dropped: {', '.join(table.dropped_totals) or 'none'}."
     values = table.frame["value"]
     yield f"Values: {values.count():,}, with a sum of {values.sum():,.10g}."
+    if missing := values.isna().sum():
+        yield f"Missing values: {missing:,}."
 
 
 def _check_counts(kind: str, source: Source) -> list[str]:
@@ -163,6 +183,9 @@ def _check_counts(kind: str, source: Source) -> list[str]:
             table.complete()
     else:
         areas = cells_by_area(table, kind)
+        for name in table.dimensions:
+            if len(areas) > 1 and areas.keys() < set(table.labels(name)):  # Less their total.
+                table = table.keeping(table.frame[name].isin(list(areas)))
         cells = [cell for area in areas.values() for cell in area]
         counted = (
             f"{sum(cell.value for cell in cells):,.0f} {_COUNTED[kind]}"

@@ -11,7 +11,7 @@ from ...base.units import AGES, Mask
 from ..reader import Count, Table, parse_age, parse_count, parse_sex
 from ..reader.labels import is_both_sexes, words
 from ..reader.source import Caution
-from .counts import area_dimension, as_counts, check_people
+from .counts import as_counts, check_people, with_areas
 
 LARGEST_HOUSEHOLD = 100
 FAMILY_TYPES = ("couple without children", "couple with children", "lone father", "lone mother")
@@ -105,7 +105,7 @@ def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[st
     by_sex = sexes and sexes in others and not all(map(is_both_sexes, table.labels(sexes)))
     sex_of = _meanings(table, sexes, parse_sex, "female and male") if by_sex else {}
     others = [each for each in others if each not in (ages, sexes)]
-    area = area_dimension(table, others, areas)
+    table, area = with_areas(table, others, areas, is_shares=name == "at_home")
     if ages and age_of:
         _check_age_groups(table, ages, age_of, from_birth=name == "ages")
     if name == "ages":

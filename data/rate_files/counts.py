@@ -1,5 +1,6 @@
 """What all census tables share: their unit, their sex, their areas, and sums that agree."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import prod
@@ -11,7 +12,8 @@ import numpy as np
 from ...base.units import SEXES
 from ..reader import Source, SourceLike, Table
 from ..reader.advice import advised
-from ..reader.labels import is_total, role_of_name, words
+from ..reader.formats import acs
+from ..reader.labels import is_total, names_places, names_variants, plain, role_of_name
 from ..reader.measures import in_thousands, mentions, own_words
 from ..reader.pairs import sex_of
 from ..reader.schedule import check_sex_codes
@@ -20,6 +22,11 @@ from ..reader.table import open_table
 from . import sense
 
 Result = TypeVar("Result")
+_STATISTIC = re.compile(
+    r"(min|max)(imum)?|mean|median|%|per ?cent(age)?|share|rate|moe|margin of error"
+    r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)"
+)
+_UNION = re.compile(r"(?i:world$|european union|euro area)|OECD|EFTA$|E(U|E?A)\d\d(_\d{4})?$")
 
 
 def read_counts(given: SourceLike, read: Callable[[Table], Result]) -> Result:
@@ -51,7 +58,37 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
     return table
 
 
-def area_dimension(table: Table, others: list[str], named: Sequence[str] = ()) -> str | None:
+def with_areas(
+    table: Table, others: list[str], named: Sequence[str] = (), is_shares: bool = False
+) -> tuple[Table, str | None]:
+    """The table with nobody in two areas, and the dimension of those. The user `named` some."""
+    area = _area_dimension(table, others, named)
+    if not area or is_shares or len(labels := table.labels(area)) < 2:
+        return table, area
+    is_version = names_variants(area) or mentions(area, "^unit$|measures?|indicators?")
+    is_version |= any(_STATISTIC.fullmatch(plain(k)) for k in labels)
+    if is_version and not (named or names_places(area)):
+        raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
+    nation = "United States" if table.publisher == acs.NAME else ""
+    unions = (label for label in labels if label == nation or _UNION.match(label))
+    total, times = table.sum_of_others(area) or (next(unions, ""), 0)
+    if named:
+        if total in named and len(set(named)) > 1:
+            fact = f"{total!r} seems to contain the other areas, whose people then count twice."
+            table.notes.append(Caution(fact, "Name it or the others."))
+    elif times == 1:
+        fact = f"{total!r} is the sum of the other areas, and is left out."
+        table.notes.append(Caution(fact, "To have it alone, name it in the option where."))
+        table = table.keeping(table.frame[area] != total)
+    elif total:
+        raise table.choice(area, f"{total!r} contains other areas, which would count twice.")
+    elif table.source.is_trial and table.publisher and len(labels) > 2:
+        # Sums cannot show every overlap, so advice names a place.
+        raise table.choice(area, "its areas may overlap.")
+    return table, area
+
+
+def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> str | None:
     """Of the dimensions that have no other meaning. Years are no areas, unless `named` as such."""
     varying = table.varying(
         others,
@@ -64,11 +101,10 @@ def area_dimension(table: Table, others: list[str], named: Sequence[str] = ()) -
         cause = f"it has several years: {table.listed(year)}. Keep one."
         raise table.source.doubt(cause, "where", table.choices(year))
     if len(varying) > 1:
-        name = min(varying, key=lambda name: (_is_place(name), len(table.labels(name))))
+        name = min(varying, key=lambda name: (names_places(name), len(table.labels(name))))
         raise table.source.doubt(
             f"it goes by {' and '.join(map(repr, varying))}, and only one can be the area. Keep "
-            f"one "
-            f"of {table.listed(name)}.",
+            f"one of {table.listed(name)}.",
             "where",
             table.choices(name),
         )
@@ -79,11 +115,7 @@ def area_dimension(table: Table, others: list[str], named: Sequence[str] = ()) -
             cause = f"{first!r} and {area!r} look like one area. Spell them alike."
             raise table.error_at(varying[0], area, cause)
     single = [name for name in others if name != year and len(table.labels(name)) == 1]
-    return next(iter(varying + sorted(single, key=lambda name: not _is_place(name))), None)
-
-
-def _is_place(name: str) -> bool:
-    return not {"area", "geo", "geography", "region", "location", "country"}.isdisjoint(words(name))
+    return next(iter(varying + sorted(single, key=lambda name: not names_places(name))), None)
 
 
 def check_people(table: Table) -> None:
@@ -104,12 +136,6 @@ def check_people(table: Table) -> None:
         sense.PEOPLE, np.array([counted]), None, source, table.notes, sense.suspicion(table)
     )
     keys = table.varying(table.dimensions, beside=[])
-    for name in (name for name in keys if name not in table.roles.values()):
-        sums = table.frame.groupby(name)["value"].sum().to_dict()
-        largest = max(sums, key=sums.__getitem__)
-        if len(sums) > 2 and np.isclose(2 * sums[largest], counted, rtol=1e-4):
-            fact = f"{largest!r} has as many people as all the others, so it may be their total."
-            table.notes.append(Caution(fact, "If so, choose it or the others."))
     if (lacking := prod(len(table.labels(name)) for name in keys) - len(table.frame)) > 0:
         fact = f"{lacking:,} combinations of {' and '.join(keys)} have no row, and count as 0."
         table.notes.append(Caution(fact, "Check that the file is whole."))

@@ -15,7 +15,7 @@ from ..reader import AgeRange, Table
 from ..reader.labels import sexes_named
 from ..reader.measures import UNITS, captions, mentions, sex_in_captions, stated_unit, with_measure
 from ..reader.pairs import OneSex
-from ..reader.schedule import Schedule, schedule_of
+from ..reader.schedule import Schedule, check_one_label_each, schedule_of
 from ..reader.source import Caution
 from . import sense
 
@@ -172,13 +172,14 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
     for measure, pattern in MEASURES.items():
         if part := with_measure(table, pattern):
             return measure, part
-    for name in set(table.dimensions) - set(table.roles.values()):
+    for name in filter(table.holds_measures, table.dimensions):
         # Only case tells lx from Lx.
         found = [
             k for k in table.labels(name) if re.search(r"\bl ?\(?x\b", k) or mentions(k, _SURVIVORS)
         ]
         if len(found) == 1:
-            return "lx", table.only(name, found[0])
+            return "lx", table.without(name, set(table.labels(name)) - set(found))
+    check_one_label_each(table, list(table.roles.values()), among=table.classifying())
     if mentions(table.heading, _SURVIVORS) or re.search(r"\bl ?\(?x\b", table.heading):
         return "lx", table
     if mentions(captions(table)[0], "deaths|exposures?|population") and not stated_unit(table):

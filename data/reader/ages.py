@@ -98,7 +98,7 @@ def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
             table.notes.append(Caution(fact, "To count them, share them among the ages."))
         else:
             table.notes.append(f"{label!r} is no age, and is left out.")
-    return table.keeping(~table.frame[name].isin(labels))
+    return table.without(name, labels) if labels else table
 
 
 def _by_neighbours(labels: list[str]) -> dict[str, str]:

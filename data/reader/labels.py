@@ -80,11 +80,14 @@ _NAMES: dict[Role, str] = {
         r"|stichtag|periodo|perioden|anno|jaar|vuosi|rok)$"
     ),
 }
-# Offices date a count, and a rate for a year, by its first, middle or last day.
+# Offices date a count, and a rate for a year, by its first, middle or last day. A mark
+# after it says revised or provisional, and is `?` if a code page lacked the raised letter.
 _DAY = re.compile(
     r"^((31\.12|01\.01|30\.06)\.|mid[- ]|(1 (de )?(jan|enero|jul)|30 jun|31 de[cz])[a-z]* (de )?)"
-    r"|(-(12-31|01-01|07-01|06-30)| ?\([pe]\))$"
+    r"|(-(12-31|01-01|07-01|06-30)|(?<=\d{4}) ?(\?|[rpe]|\([a-z]\)|\[[a-z\d]\]))$"
 )
+_PLACES = {"area", "geo", "geography", "region", "location", "country", "place", "state", "iso3"}
+_PLACES |= {"province", "county", "district", "municipality", "territory", "pays", "land", "pais"}
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
     r"|opposite)\b"
@@ -191,6 +194,14 @@ def role_of_name(name: str) -> Role | None:
     if parse_age(name) or re.search(_MEASURE, text) or re.fullmatch(r"parity \d+", text):
         return None
     return next((role for role, pattern in _NAMES.items() if re.search(pattern, text)), None)
+
+
+def names_places(name: str) -> bool:
+    return not _PLACES.isdisjoint(words(name))
+
+
+def names_variants(name: str) -> bool:
+    return bool(re.search(r"\b(variant|scenario|projection)s?\b", " ".join(words(name))))
 
 
 def role_of_labels(labels: list[str]) -> Role | None:

@@ -1,17 +1,41 @@
 """A statistical table in long form: labels, a value and its row in the file."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ...base.errors import InputError
-from .labels import Role, parse_years
+from .labels import (
+    Role,
+    is_total,
+    names_places,
+    names_variants,
+    parse_years,
+    role_of_labels,
+    role_of_name,
+    words,
+)
 from .numbers import is_missing_mark, not_a_number
-from .source import Source
+from .source import Doubt, Source
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MAY_BE_NIL = ("", "-", "\u2013", "\u2014")
+_OF_MEASURES = re.compile(
+    r"\b(indic\w*|measures?|functions?|elements?|variables?|statistics?|gho|contents|series)\b"
+)
+_A_MEASURE = re.compile(
+    r"\b([n15]?[adelmpqstf] ?x|asfr|tfr|rates?|per|ratio|probab\w+|hazards?|expect\w+|surviv\w+"
+    r"|births|deaths|marriages|divorces|\w*migra\w+|net|arrivals|departures|in|out|(in|out)flows?"
+    r"|population|persons?|women|men|exposures?|numbers?|nombre|counts?|percent\w*|shares?|years"
+    r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances)\b"
+)
+_OF_REMARKS = re.compile(
+    r"\b(source|status|record|published|notes?|flags?|quality|method|code|id|index|n|cohort|birth"
+    r"|naissance|date)\b"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +72,69 @@ class Table:
     def only(self, dimension: str, label: str) -> "Table":
         return self.keeping(self.frame[dimension] == label)
 
+    def without(self, dimension: str, labels: Collection[str]) -> "Table":
+        """For rules, which must not lose a place or variant that has only these labels."""
+        rest = self.keeping(~self.frame[dimension].isin(list(labels)))
+        for name in self.classifying():
+            is_guarded = names_places(name) and not names_places(dimension)
+            if name == dimension or (self.follows(name, dimension) and not is_guarded):
+                continue
+            had = self.frame[name][self.frame["value"].notna()].unique()
+            left = set(rest.labels(name))
+            if lost := [label for label in had if label not in left and not is_total(label)]:
+                own = self.only(name, lost[0]).listed(dimension)
+                raise self.choice(name, f"unlike others, {lost[0]!r} has only {dimension} {own}.")
+        return rest
+
+    def choice(self, dimension: str, cause: str, row: object = None) -> Doubt:
+        """The error that asks for one of a dimension's labels."""
+        cause = f"{cause} Choose one {dimension} of {self.listed(dimension)}."
+        option = "column" if dimension.startswith("column") else "where"
+        return self.source.doubt(cause, option, self.choices(dimension), row)
+
+    def holds_measures(self, dimension: str) -> bool:
+        """One label cannot tell: FX is also France, MX Mexico, and `Constant rate` a variant."""
+        if names_places(dimension) or names_variants(dimension) or dimension in self.roles.values():
+            return False
+        labels = self.labels(dimension)
+        are_codes = all(len(k) < 4 and k.isupper() for k in labels) and "QX" not in labels
+        known = sum(bool(_A_MEASURE.search(" ".join(words(k)))) for k in labels if not are_codes)
+        is_named = _OF_MEASURES.search(" ".join(words(dimension)))
+        return bool(is_named) or len(labels) == 1 or (known > 1 and 2 * known >= len(labels))
+
+    def classifying(self) -> list[str]:
+        """The dimensions, such as place or variant, whose several labels are not to be mixed."""
+
+        def classifies(name: str) -> bool:
+            if name in self.roles.values() or len(labels := self.labels(name)) < 2:
+                return False
+            is_remark = _OF_REMARKS.search(" ".join(words(name))) and "marital" not in words(name)
+            has_role = role_of_name(name) or role_of_labels(labels)
+            return names_places(name) or not (is_remark or has_role or self.holds_measures(name))
+
+        return list(filter(classifies, self.dimensions))
+
+    def follows(self, dimension: str, other: str) -> bool:
+        """Whether each label of the `other` has just one of this dimension."""
+        return len(self.frame[[dimension, other]].drop_duplicates()) == self.frame[other].nunique()
+
+    def sum_of_others(self, dimension: str) -> tuple[str, int] | None:
+        """The label to which the others add up in every cell, and how many times over they do."""
+        rest = self.varying([n for n in self.dimensions if n != dimension], beside=[dimension])
+        rest = [n for n in rest if n in self.roles.values() or not self.follows(n, dimension)]
+        sums = self.frame.groupby(dimension)["value"].sum().sort_values().to_dict()
+        if len(sums) < 3:
+            return None
+        *_, second, label = sums
+        if not 0 < 1.001 * sums[second] < sums[label] < 1e300:
+            return None
+        times = round(sum(sums.values()) / sums[label]) - 1
+        signs = (self.frame[dimension] == label) * -(times + 1) + 1
+        gaps = (self.frame["value"] * signs).groupby([self.frame[n] for n in rest] or 0 * signs)
+        # Offices round or perturb small cells to hide individuals.
+        is_sum = times > 0 and gaps.sum().abs().sum() <= 0.002 * sums[label]
+        return (str(label), times) if is_sum else None
+
     def keeping(self, rows: Any) -> "Table":
         return replace(self, frame=self.frame.loc[rows])
 
@@ -66,9 +153,7 @@ class Table:
         found: list[str] = []
         for name in sorted(among, key=lambda name: "code" in name.lower()):
             alike = [other for other in (*found, *beside) if counts[other] == counts[name]]
-            if counts[name] > 1 and not any(
-                len(self.frame[[name, other]].drop_duplicates()) == counts[name] for other in alike
-            ):
+            if counts[name] > 1 and not any(self.follows(name, other) for other in alike):
                 found.append(name)
         return found
 
@@ -96,9 +181,10 @@ class Table:
                 raise source.error(not_a_number(cell), row)
             if "missing" not in source.options:
                 cause = f"{cell!r} stands in for a value. Fill it in." if cell else not_a_number("")
-                if years := self._complete_years(lacking):
+                may_be_nil = lacking["cell"].isin(_MAY_BE_NIL).all()
+                if (self.publisher or not may_be_nil) and (years := self._complete_years(lacking)):
                     raise source.doubt(cause, "where", years, row, "Or keep the whole years: ")
-                zero = ["zero"] if lacking["cell"].isin(_MAY_BE_NIL).all() else []
+                zero = ["zero"] if may_be_nil else []
                 raise source.doubt(cause, "missing", zero, row, "If all such cells mean 0: ")
         if len(lacking):
             self.notes.append(f"{len(lacking)} missing values are read as 0.")
@@ -106,17 +192,15 @@ class Table:
 
     def _complete_years(self, lacking: "pd.DataFrame") -> list[str]:
         """The latest years that lack nothing, as a value for `where`."""
-        if not (self.publisher and (name := self.roles.get("year"))):
+        if not (name := self.roles.get("year")):
             return []
-        run, broken = [], set(lacking[name])
-        for label in sorted(self.labels(name), key=lambda label: parse_years(label) or (0, 0))[
-            ::-1
-        ]:
-            if label not in broken:
-                run.append(label)
+        run, broken = [], set(map(parse_years, lacking[name].unique()))
+        for span in sorted(filter(None, map(parse_years, self.labels(name))), reverse=True):
+            if span not in broken:
+                run.append(span)
             elif run:
                 break
-        return [f"{run[-1][:4]}-{run[0][-4:]}"] if len(run) > 1 else run
+        return [f"{run[-1][0]}-{run[0][1]}".removesuffix(f"-{run[-1][0]}")] if run else []
 
     def check_unique(self, dimensions: list[str], remedy: str = "Keep one of them.") -> None:
         if repeat := self.repeat(dimensions):

@@ -27,16 +27,17 @@ def mentions(text: str, pattern: str) -> bool:
 
 def with_measure(table: Table, pattern: str) -> Table | None:
     """The part of the table whose column, or label, names this measure; all if its heading does."""
-    for name in table.dimensions:
-        if name not in table.roles.values():
-            found = [label for label in table.labels(name) if mentions(label, pattern)]
-            found = [label for label in found if not mentions(label, _BESIDE_A_MEASURE)]
-            if len(found) > 1 and len(set(map(plain, found))) == 1:
-                cause = f"{found[0]!r} and {found[1]!r} look like one measure. Spell them alike."
-                raise table.error_at(name, found[1], cause)
-            if len(found) == 1:
-                heading = f"{table.heading} {found[0]}".strip()
-                return replace(table.only(name, found[0]), heading=heading)
+    for name in filter(table.holds_measures, table.dimensions):
+        found = [label for label in table.labels(name) if mentions(label, pattern)]
+        found = [label for label in found if not mentions(label, _BESIDE_A_MEASURE)]
+        if len(found) > 1 and len(set(map(plain, found))) == 1:
+            cause = f"{found[0]!r} and {found[1]!r} look like one measure. Spell them alike."
+            raise table.error_at(name, found[1], cause)
+        if len(found) == 1:
+            if len(table.labels(name)) > 1:
+                table.notes.append(f"Of {name}, {found[0]!r} is read.")
+            part = table.without(name, set(table.labels(name)) - set(found))
+            return replace(part, heading=f"{table.heading} {found[0]}".strip())
     is_named = mentions(table.heading, pattern) and not mentions(table.heading, "surviv\\w+")
     return table if is_named else None
 

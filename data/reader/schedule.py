@@ -1,5 +1,6 @@
 """A table's values by year, sex, parity and age group, with nothing missing or repeated."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -11,6 +12,7 @@ from .labels import (
     AgeRange,
     is_both_sexes,
     looks_like_date,
+    names_places,
     parse_age,
     parse_count,
     parse_sex,
@@ -80,7 +82,7 @@ def _schedule(table: Table, by_parity: bool, spare: Collection[int]) -> Schedule
     if sex and all(map(is_both_sexes, table.labels(sex))):
         sex = None
     keys = [year, sex, parity, age]
-    _check_one_value_each(table, [name for name in keys if name])
+    check_one_label_each(table, [name for name in keys if name], among=table.dimensions)
     frame, lacking = table.frame, table.frame["value"].isna()
     old = [label for label in table.labels(age) if (a := parse_age(label)) and a.first in spare]
     marks = [cell for cell in set(frame["cell"][lacking]) if not cell or is_missing_mark(cell)]
@@ -140,16 +142,28 @@ def _age_dimension(table: Table) -> str:
     return found[0]
 
 
-def _check_one_value_each(table: Table, keys: list[str]) -> None:
-    others = table.varying([name for name in table.dimensions if name not in keys], beside=[])
-    if others and (repeat := table.repeat(keys)):
-        # A dimension that follows from the keys, as a code for the age does, chooses nothing.
-        distinct = len(table.frame.drop_duplicates(keys))
-        dividing = [n for n in others if len(table.frame.drop_duplicates([*keys, n])) > distinct]
-        name = min(dividing or others, key=lambda name: len(table.labels(name)))
-        cause = f"{repeat[0]} Choose one {name} of {table.listed(name)}."
-        option = "column" if name.startswith("column") else "where"
-        raise table.source.doubt(cause, option, table.choices(name), repeat[1])
+def check_one_label_each(table: Table, keys: list[str], among: list[str]) -> None:
+    """Rates of two places or variants are never mixed, even if their years or ages differ."""
+    others = table.varying([name for name in among if name not in keys], beside=[])
+    if not others or not keys:
+        return
+    distinct, classifying = len(table.frame.drop_duplicates(keys)), table.classifying()
+
+    def divides(name: str) -> bool:
+        if len(table.frame.drop_duplicates([*keys, name])) > distinct:
+            return True
+        if name not in classifying or names_places(name):
+            return name in classifying
+        # It may be another name for the age or sex, or tell estimates from their projection.
+        labels, year = table.labels(name), table.roles.get("year")
+        is_series = year and len(labels) == 2 and re.search("(?i)estimat|observ", " ".join(labels))
+        is_alias = not table.varying([name], beside=[key for key in keys if key != year])
+        return not (is_alias or (year and is_series and table.follows(name, year)))
+
+    if dividing := list(filter(divides, others)):
+        name = min(dividing, key=lambda name: (not names_places(name), len(table.labels(name))))
+        cause, row = table.repeat(keys) or (f"it goes by {name}.", None)
+        raise table.choice(name, cause, row)
 
 
 def _parsed(table: Table, name: str, parse: Callable, cause: Callable[[str], str]) -> dict:

@@ -43,11 +43,11 @@ def chosen(table: Table, usual: dict[str, str]) -> Table:
                 table = _by_short_name(table, wanted, list(dict.fromkeys(by_label.values())))
     if table.frame.empty:
         raise table.source.error("no value has all the labels that are named. Name fewer.")
-    for name in usual.keys() & table.dimensions:
+    for name in filter(usual.__contains__, table.dimensions):
         kept = [label for label in table.labels(name) if re.fullmatch(usual[name], label, re.I)]
         if 0 < len(kept) < len(table.labels(name)):
             table.notes.append(f"Of {name} {table.listed(name)}, {' and '.join(kept)} is used.")
-            table = table.keeping(table.frame[name].isin(kept))
+            table = table.without(name, set(table.labels(name)) - set(kept))
     return table
 
 
@@ -60,7 +60,7 @@ def _by_short_name(table: Table, wanted: str, labels: list[tuple[str, str]]) -> 
     if found:
         listed = ", ".join(repr(label) for _, label in sorted(found)[:8])
         raise table.source.error(f"{wanted!r} could be any of {listed}. Write one in full.")
-    hint = "`kintown data check --as table` lists the labels."
+    hint = "Without this option, `kintown data check --as table` lists the labels."
     raise table.source.error(str(unknown("label", wanted, [label for _, label in labels], hint)))
 
 
@@ -136,15 +136,24 @@ def without_totals(table: Table, of_rates: bool) -> Table:
         labels = table.labels(name)
         is_sex = name == table.roles.get("sex") or role_of_labels(labels) == "sex"
         totals = list(filter(is_both_sexes if is_sex else is_total, labels))
+        if name == table.roles.get("age") and not totals:
+            totals = _total_by_another_name(table, name)
         if not 0 < len(totals) < len(labels):  # A total that stands alone is the data.
             continue
         is_other = "age" in table.roles and name not in table.roles.values()
         is_whole = len(totals) == 1 and _JUST_TOTAL.fullmatch(plain(totals[0]))
         if of_rates and is_other and is_whole and _MEASURES.isdisjoint(words(" ".join(labels))):
             table.notes.append(f"Of {name} {table.listed(name)}, {totals[0]} is used.")
-            table = table.only(name, totals[0])
+            table = table.without(name, set(labels) - set(totals))
         else:
-            table = table.keeping(~table.frame[name].isin(totals))
+            table = table.without(name, totals)
             dropped += [f"{total} ({name})" for total in totals]
     frame, totals = table.frame.reset_index(drop=True), whole.drop(table.frame.index)
     return replace(table, frame=frame, dropped_totals=dropped, totals=totals)
+
+
+def _total_by_another_name(table: Table, age: str) -> list[str]:
+    """The row for all ages may bear the name of the place."""
+    odd = [k for k in table.labels(age) if not parse_age(k) and not re.search(r"\d", k)]
+    found = table.sum_of_others(age) if odd else None
+    return [found[0]] if found and found[0] in odd else []

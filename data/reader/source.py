@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 from ...base.errors import InputError, unknown
 from ...base.units import FEMALE, MALE, SEXES
 from . import frames
+from .labels import parse_years
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,11 +133,9 @@ class Source:
 
     def narrowed(self, key: str, value: str) -> "Source":
         """A further label joins those that are named already."""
-        named = (
-            self.options[key].split("|")
-            if key in ("where", "column") and key in self.options
-            else []
-        )
+        named = self.options.get(key, "").split("|") if key in ("where", "column") else []
+        # A year takes the place of the range from which it was chosen.
+        named = [old for old in named if old and not (parse_years(old) and parse_years(value))]
         return self.with_option(key, "|".join(dict.fromkeys([*named, value])))
 
     def sex_codes(self, labels: Sequence[str]) -> dict[str, int]:

@@ -46,6 +46,8 @@ def _is_header(grid: Grid, row: int) -> bool:
     if grid.numeric[row, 0] or parse_age(first) or not all(map(parse_years, numbers)):
         return False
     names_role = any(role_of_name(cell) for cell in cells if len(words(cell)) < 4)
+    # A longer name counts in the corner, as `Age in single years` does.
+    names_role |= bool(role_of_name(first)) and len(words(first)) < 8 and not len(numbers)
     return names_role or len({parse_sex(cell) for cell in rest} - {None}) == 2
 
 

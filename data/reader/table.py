@@ -108,9 +108,13 @@ def _table(block: Block, publisher: str, of_rates: bool) -> Table:
         table = without_repeats(without_empty(table))
     table = without_totals(table, of_rates)
     if repeat := table.repeat(table.dimensions):
+        cause = f"{repeat[0]} Keep one of them."
+        rows = table.frame["row"][table.frame["value"].notna()]
+        if not publisher and rows.loc[rows <= repeat[1]].diff().max() > 2:
+            cause += " If a further table starts here, remove it or give it a title and a header."
         more = [] if publisher or block.values.cells.shape[1] == 1 else [str(len(block.down) + 1)]
         lead = "If the next column holds labels too: "
-        raise table.source.doubt(f"{repeat[0]} Keep one of them.", "labels", more, repeat[1], lead)
+        raise table.source.doubt(cause, "labels", more, repeat[1], lead)
     return with_plain_ages(replace(table, roles=roles_of(table) | table.roles))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.errors import unknown
 from ...base.units import AGES, SEXES, Floats
-from ...data.rate_files.counts import area_dimension, as_counts, read_counts
+from ...data.rate_files.counts import as_counts, read_counts, with_areas
 from ...data.reader import (
     AgeRange,
     Source,
@@ -137,9 +137,9 @@ class _Reader:
         self._take_in_order(dimension, "size", labels)
 
     def census(self, is_shares: bool = False) -> Census:
-        table, frame, source = self.table, self.table.frame, self.table.source
+        table, area = with_areas(self.table, self.left, is_shares=is_shares)
+        frame, source = table.frame, table.source
         shape = tuple(len(axis.labels) for axis in self.axes)
-        area = area_dimension(table, self.left)
         names = table.labels(area) if area else [None]
         if prod(shape) > MOST_CELLS or prod(shape) * len(names) > _MOST_VALUES:
             raise source.error(

@@ -160,11 +160,6 @@ def test_counts_that_may_be_thousands_need_their_unit(file):
     assert "460,380 persons in 1 area." in check_file(file(workbook(Data=rows), "#unit=1000"))
 
 
-def test_an_area_that_is_the_sum_of_the_others_gets_a_caution(file):
-    lines = check_file(file("age,Land,North,South\n0-64,90,50,40\n65+,30,10,20\n"))
-    assert any(line.startswith("Caution: 'Land' has as many") for line in lines)
-
-
 def test_an_ods_row_that_stands_for_millions_is_refused(file):
     with pytest.raises(InputError, match="limit of 20,000,000 cells"):
         read_table(file(ods([range(30)], ' table:number-rows-repeated="1000000"')))
