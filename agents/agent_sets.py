@@ -66,7 +66,7 @@ class Agents(AgentSet):
         return agent in self._members
 
     def __iter__(self) -> Iterator[Any]:
-        return self._still_here(list(self._agents))
+        return (agent for agent in list(self._agents) if agent in self._members)
 
     def add(self, agent: Any) -> None:
         self._members[agent] = None
@@ -78,14 +78,14 @@ class Agents(AgentSet):
         del self._members[agent]
 
     def map(self, method: Method, *args: Any, **kwargs: Any) -> list[Any]:
-        return _call(self, method, args, kwargs)
+        return self._call(list(self._agents), method, args, kwargs)
 
     def do(self, method: Method, *args: Any, **kwargs: Any) -> Self:
-        _call(self, method, args, kwargs)
+        self._call(list(self._agents), method, args, kwargs)
         return self
 
     def shuffle_do(self, method: Method, *args: Any, **kwargs: Any) -> Self:
-        _call(self._still_here(self._shuffled()), method, args, kwargs)
+        self._call(self._shuffled(), method, args, kwargs)
         return self
 
     def shuffle(self, inplace: bool = False) -> "Agents":
@@ -111,11 +111,10 @@ class Agents(AgentSet):
         self.random.shuffle(agents)
         return agents
 
-    def _still_here(self, agents: list[Any]) -> Iterator[Any]:
-        return (agent for agent in agents if agent in self._members)
-
-
-def _call(agents: Iterable[Any], method: Method, args: Any, kwargs: Any) -> list[Any]:
-    if isinstance(method, str):
-        return list(map(methodcaller(method, *args, **kwargs), agents))
-    return [method(agent, *args, **kwargs) for agent in agents]
+    def _call(self, agents: list[Any], method: Method, args: Any, kwargs: Any) -> list[Any]:
+        """For those who are still here at their turn."""
+        if isinstance(method, str):
+            method, args, kwargs = methodcaller(method, *args, **kwargs), (), {}
+        if args or kwargs:
+            return [method(agent, *args, **kwargs) for agent in agents if agent in self._members]
+        return [method(agent) for agent in agents if agent in self._members]

@@ -22,11 +22,11 @@ _BARS_TO_MARRIAGE = (
 
 def living(state: State, ids: ArrayLike, repeats: bool = False) -> Ints:
     people, ids = state.people, _as_ids(ids)
-    if (at := _first_absent_or_repeated(people, ids, repeats)) != NONE:
-        if not 0 <= (id := ids[at]) < people.rows:
-            raise InputError(f"Person {id} does not exist.")
-        problem = "is involved twice" if people.alive[id] else "has died or left"
-        raise InputError(f"Person {id} {problem}.")
+    if (at := _first_absent(people, ids)) != NONE:
+        problem = "has died or left" if 0 <= ids[at] < people.rows else "does not exist"
+        raise InputError(f"Person {ids[at]} {problem}.")
+    if not repeats and len(twice := _repeated(ids)):
+        raise InputError(f"Person {twice[0]} is involved twice.")
     return ids
 
 
@@ -46,12 +46,11 @@ def marriageable(
 
 def current(state: State, households: ArrayLike, repeats: bool = True) -> Ints:
     homes = _as_ids(households)
-    if (at := _first_ended_or_repeated(state.households, homes, repeats)) != NONE:
-        if not 0 <= (home := homes[at]) < state.households.rows:
-            raise InputError(f"Household {home} does not exist.")
-        if state.households.size[home]:
-            raise InputError("A household cannot move to two places at once. List each one once.")
-        raise InputError(f"Household {home} has ended.")
+    if (at := _first_ended(state.households, homes)) != NONE:
+        problem = "has ended" if 0 <= homes[at] < state.households.rows else "does not exist"
+        raise InputError(f"Household {homes[at]} {problem}.")
+    if not repeats and len(_repeated(homes)):
+        raise InputError("A household cannot move to two places at once. List each one once.")
     return homes
 
 
@@ -122,14 +121,16 @@ def _as_ids(ids: ArrayLike) -> Ints:
     return ids.astype(np.intp, copy=False)
 
 
+def _repeated(ids: Ints) -> Ints:
+    ids = np.sort(ids)
+    return ids[1:][ids[1:] == ids[:-1]]
+
+
 @Kernel
-def _first_absent_or_repeated(people: People, ids: Ints, repeats: bool) -> int:
-    seen = set()
+def _first_absent(people: People, ids: Ints) -> int:
     for at, id in enumerate(ids):
-        if not (0 <= id < len(people.alive) and people.alive[id]) or id in seen:
+        if not (0 <= id < len(people.alive) and people.alive[id]):
             return at
-        if not repeats:
-            seen.add(id)
     return NONE
 
 
@@ -160,13 +161,10 @@ def _first_bar_to_marriage(
 
 
 @Kernel
-def _first_ended_or_repeated(households: Households, homes: Ints, repeats: bool) -> int:
-    seen = set()
+def _first_ended(households: Households, homes: Ints) -> int:
     for at, home in enumerate(homes):
-        if not (0 <= home < len(households.size) and households.size[home]) or home in seen:
+        if not (0 <= home < len(households.size) and households.size[home]):
             return at
-        if not repeats:
-            seen.add(home)
     return NONE
 
 

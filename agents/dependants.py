@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ..base.arrays import first_of_each
 from ..base.kernels import Kernel
-from ..base.units import NONE, Id, Ints, Mask
+from ..base.units import NONE, Ints, Mask
 from .state import State
-from .state.households import Households
+from .state.chains import drop_the_ended
 from .state.people import People, is_parent, lives_with_a_parent, next_older_child
 
 
@@ -18,8 +19,37 @@ def moving_in_together(
     Someone who lives in another adult's home instead brings only their own children. Couples who
     `stay` live with his parents or else hers, if either still lives with one.
     """
-    stay = np.zeros(len(men), int) if stay is None else stay
-    return _new_couples(state.people, state.households, men, women, stay, state.adults_born_by)
+    people, couples, both = state.people, len(men), np.concatenate([men, women])
+    stay = np.zeros(couples, bool) if stay is None else stay.astype(bool)
+    old, staying = people.household[both], np.concatenate([stay, stay]).nonzero()[0]
+    members, of = state.households.members(old)
+    others = np.flatnonzero(members != both[of])
+    members, of, sizes = members[others], of[others], np.bincount(of, minlength=len(both))
+    is_child = is_parent(people, both[of], members)
+    is_minor = people.born[members] > state.adults_born_by
+
+    # A head lives with no adults but their own children.
+    is_head = np.bincount(of.compress(~(is_child | is_minor)), minlength=len(both)) == 0
+    claim = is_head * sizes
+    hosting = staying[lives_with_a_parent(people, both[staying])]
+    claim[hosting], is_head[hosting] = people.rows, False
+    his, hers = claim.reshape(2, couples)
+    homes = np.where(his + hers == 0, NONE, np.where(his >= hers, old[:couples], old[couples:]))
+
+    must_move = old != np.concatenate([homes, homes])
+    # Those who stay are listed too, so that a parent who marries cannot sweep them along.
+    is_listed = must_move | np.concatenate([stay, stay])
+    both_head = is_head[:couples] & is_head[couples:]
+    listed = is_listed.nonzero()[0]
+    children = np.flatnonzero(is_child & is_minor & is_listed[of])
+    swept = np.flatnonzero((must_move & np.concatenate([both_head, both_head]))[of])
+    followers = np.concatenate([children, swept])
+    movers, of = (
+        np.concatenate([both[listed], members[followers]]),
+        np.concatenate([listed, of[followers]]),
+    )
+    first = first_of_each(movers)  # A housemate who marries too goes with their own partner.
+    return homes, movers[first], of[first] - couples * (of[first] >= couples)
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
@@ -29,104 +59,71 @@ def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
 
 def own_children(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """Their children under 18 at home who are not their partners', and whose each is."""
-    people, (family, of) = state.people, with_families(state, ids)
-    partners = people.partner[ids[of]]
-    at = np.flatnonzero(is_parent(people, ids[of], family) & ~is_parent(people, partners, family))
-    at = at[family[at].argsort()]
-    return family[at], of[at]
+    people = state.people
+    parents = np.flatnonzero(people.last_birth(ids) > state.adults_born_by)
+    children, of = people.children_at_home(ids[parents])
+    is_own = ~is_parent(people, people.partner[ids[parents[of]]], children)
+    at = np.flatnonzero(is_own & (people.born[children] > state.adults_born_by))
+    at = at[first_of_each(children[at])]
+    return children[at], parents[of[at]]
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:
-    return _lives_with_an_elder(state.people, state.households, ids)
+    people = state.people
+    newest = state.households.newest_member[people.household[ids]]
+    return _meets_an_elder(people, ids, people.born[ids], newest)
 
 
 def lack_an_adult(state: State, homes: Ints) -> Mask:
     """Whether only children live in each of these households."""
-    return _lack_an_adult(state.people, state.households, homes, state.adults_born_by)
-
-
-@Kernel
-def _new_couples(
-    people: People, households: Households, men: Ints, women: Ints, stay: Ints, adults_born_by: int
-) -> tuple[Ints, Ints, Ints]:
-    homes, follows = np.full(len(men), NONE), {}
-    for couple in range(len(men)):
-        his, hers = people.household[men[couple]], people.household[women[couple]]
-        he_heads = _is_head(people, households, men[couple], adults_born_by)
-        she_heads = _is_head(people, households, women[couple], adults_born_by)
-        if stay[couple] and lives_with_a_parent(people, men[couple]):
-            homes[couple], he_heads = his, False
-        elif stay[couple] and lives_with_a_parent(people, women[couple]):
-            homes[couple], she_heads = hers, False
-        elif he_heads and (not she_heads or households.size[his] >= households.size[hers]):
-            homes[couple] = his
-        elif she_heads:
-            homes[couple] = hers
-        for person in (men[couple], women[couple]):
-            home = people.household[person]
-            # Those who stay are listed too, so that a parent who marries cannot sweep them along.
-            is_listed = home != homes[couple] or stay[couple] > 0
-            member = np.intp(households.newest_member[home]) if is_listed else NONE
-            while member != NONE:
-                is_minor = people.born[member] > adults_born_by
-                is_family = member == person or (is_minor and is_parent(people, person, member))
-                # A housemate who marries too goes with their own partner.
-                is_swept_along = he_heads and she_heads and home != homes[couple]
-                is_swept_along = is_swept_along and member not in follows
-                if is_family or is_swept_along:
-                    follows[member] = couple
-                member = people.next_housemate[member]
-    return homes, np.array(list(follows), np.intp), np.array(list(follows.values()), np.intp)
-
-
-def _is_head(people: People, households: Households, person: Id, adults_born_by: int) -> bool:
-    """Whether the only other adults at home are this person's own children."""
-    other = households.newest_member[people.household[person]]
-    while other != NONE:
-        is_adult = people.born[other] <= adults_born_by
-        if is_adult and other != person and not is_parent(people, person, other):
-            return False
-        other = people.next_housemate[other]
-    return True
+    people, newest = state.people, state.households.newest_member[homes]
+    at = np.flatnonzero(newest != NONE)
+    at = at.compress(people.born[newest[at]] > state.adults_born_by)
+    members, of = state.households.members(homes[at])
+    lacks = np.zeros(len(homes), bool)
+    lacks[at] = np.bincount(of, people.born[members] <= state.adults_born_by, len(at)) == 0
+    return lacks
 
 
 @Kernel
 def _families(people: People, ids: Ints, adults_born_by: int) -> tuple[Ints, Ints]:
-    follows = {}
+    movers, follows, listed = [], [], set()
     for at, person in enumerate(ids):
         for adult in (person, np.intp(people.partner[person])):
-            if adult != NONE and adult not in follows:  # Partners follow the one named first.
-                follows[adult] = at
-    for parent in list(follows):
-        child = np.intp(people.youngest_child[parent])
+            if adult != NONE and adult not in listed:  # Partners follow the one named first.
+                listed.add(adult)
+                movers.append(adult)
+                follows.append(at)
+    for at, child in enumerate([np.intp(people.youngest_child[parent]) for parent in movers]):
         while child != NONE:
-            is_at_home = people.household[child] == people.household[parent]
-            if is_at_home and people.born[child] > adults_born_by and child not in follows:
-                follows[child] = follows[parent]
-            child = next_older_child(people, parent, child)
-    return np.array(list(follows), np.intp), np.array(list(follows.values()), np.intp)
+            is_at_home = people.household[child] == people.household[movers[at]]
+            if is_at_home and people.born[child] > adults_born_by and child not in listed:
+                listed.add(child)
+                movers.append(child)
+                follows.append(follows[at])
+            child = np.intp(next_older_child(people, movers[at], child))
+    return np.array(movers, np.intp), np.array(follows, np.intp)
 
 
 @Kernel
-def _lives_with_an_elder(people: People, households: Households, ids: Ints) -> Mask:
-    found = np.zeros(len(ids), np.bool_)
-    for at, person in enumerate(ids):
-        other = households.newest_member[people.household[person]]
-        while other != NONE and not found[at]:
+def _meets_an_elder(people: People, ids: Ints, born: Ints, newest: Ints) -> Mask:
+    """All households are walked side by side, so that their waits for memory overlap."""
+    found, looking, live = np.zeros(len(ids), np.bool_), np.arange(len(ids)), len(ids)
+    members, their_birth, following = (
+        np.array(list(newest), np.intp),
+        np.empty(live, np.intp),
+        np.empty(live, np.intp),
+    )
+    while live:
+        for at in range(live):
+            their_birth[at], following[at] = (
+                people.born[members[at]],
+                people.next_housemate[members[at]],
+            )
+        for at in range(live):
+            who = looking[at]
             # Of two born on the same day, the one with the lower id counts as older.
-            found[at] = (people.born[other], other) < (people.born[person], person)
-            other = people.next_housemate[other]
+            found[who] = their_birth[at] < born[who] + (members[at] < ids[who])
+            members[at] = NONE if found[who] else following[at]
+        live = drop_the_ended(members, looking, live)
     return found
-
-
-@Kernel
-def _lack_an_adult(
-    people: People, households: Households, homes: Ints, adults_born_by: int
-) -> Mask:
-    lacking = np.zeros(len(homes), np.bool_)
-    for at, home in enumerate(homes):
-        member = households.newest_member[home]
-        while member != NONE and people.born[member] > adults_born_by:
-            member = people.next_housemate[member]
-        lacking[at] = member == NONE and households.size[home] > 0
-    return lacking

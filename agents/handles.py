@@ -103,6 +103,7 @@ class Handles(Generic[H]):
         """Of those that have any of a user's. They outlast the handle."""
         self._model, self._first, self._step = model, first, step
         self._made: WeakValueDictionary[int, H] = WeakValueDictionary()
+        self._held: dict[int, H] = {}
         self._constructed = 0
 
     def __getitem__(self, id: int) -> H:
@@ -116,13 +117,20 @@ class Handles(Generic[H]):
         return handle
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_made": dict(self._made)}
+        return {**vars(self), "_made": dict(self._made), "_held": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _made=WeakValueDictionary(state["_made"]))
 
     def of(self, ids: Ints) -> list[H]:
         return [self[id] for id in ids.tolist()]
+
+    def held(self, ids: Ints) -> list[H]:
+        """Like `of`, but they are kept, for a caller who will soon ask for much the same again."""
+        if len(self._held) > 2 * len(ids):
+            self._held = {}
+        held, make = self._held, self.__getitem__
+        return [held.get(id) or held.setdefault(id, make(id)) for id in ids.tolist()]
 
     def enrol(self, table: Columns, ids: Ints) -> None:
         """Register these rows with Mesa, and follow the table's comings and goings from now on."""

@@ -1,5 +1,6 @@
 """One person, as a Mesa agent."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,47 @@ def _kin(kind: str) -> property:
     )
 
 
+class _Column(property):
+    """Reads a user's column. It is set on Person, where models without that column see it too."""
+
+    def __init__(self, name: str) -> None:
+        def read(person: Person) -> Any:
+            population = person.model.population
+            if name in population.own_columns:
+                try:
+                    return population.people.views[name][person.id]
+                except KeyError:
+                    return person._read(name)
+            if name in population.labels:
+                return (
+                    None if (code := person._read(name)) == NONE else population.labels[name][code]
+                )
+            if name in vars(person):
+                return vars(person)[name]
+            if hasattr(mixins := super(Person, person), name):
+                return getattr(mixins, name)
+            raise AttributeError(f"A Person has no attribute or column {name!r}.")
+
+        super().__init__(
+            read,
+            lambda person, value: vars(person).update({name: value}),
+            lambda person: vars(person).pop(name, None),
+        )
+
+
+def expose_columns(names: Iterable[str]) -> None:
+    """Make users' columns attributes. `__getattr__` would do so at several times the cost."""
+    for name in names:
+        if not hasattr(Person, name):
+            setattr(Person, name, _Column(name))
+
+
+def is_an_attribute(person_class: type, name: str) -> bool:
+    """Of the class itself, which a column of that name would clash with."""
+    found = [vars(each)[name] for each in person_class.__mro__ if name in vars(each)]
+    return not all(isinstance(each, _Column) for each in found)
+
+
 class Person(Handle):
     """A handle onto one row of the people's columns. Users' columns are attributes too."""
 
@@ -29,18 +71,15 @@ class Person(Handle):
     def __repr__(self) -> str:
         return f"Person({self.id}, {self.sex}, {self.age}{'' if self.alive else ', gone'})"
 
-    def __getattr__(self, name: str) -> Any:
-        if "model" in vars(self) and name in self._population.own_columns:
-            return self._read(name)
-        if "model" in vars(self) and (labels := self._population.labels.get(name)) is not None:
-            return None if self._read(name) == NONE else labels[self._read(name)]
-        raise AttributeError(f"A Person has no attribute or column {name!r}.")
-
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._population.own_columns:
-            self._population.set_value(name, self.id, value)
-        elif name in self._population.labels:
-            write(self._population, name, self._ids, value)
+        population = self.model.population
+        if name in population.own_columns:
+            try:
+                population.people.views[name][self.id] = value
+            except (KeyError, TypeError, ValueError):  # The column has to widen, or to refuse.
+                population.set_value(name, self.id, value)
+        elif name in population.labels:
+            write(population, name, self._ids, value)
         else:
             super().__setattr__(name, value)
 
@@ -59,7 +98,10 @@ class Person(Handle):
 
     @property
     def age(self) -> int:
-        return int(self.exact_age // 1)
+        population, id = self.model.population, self.id
+        dates, until = population.people.views, population.aged_to
+        gone = dates["gone"][id]
+        return ((until if until < gone else gone) - dates["born"][id]) // YEAR
 
     @property
     def status(self) -> str:
@@ -105,7 +147,7 @@ class Person(Handle):
 
     @property
     def town(self) -> int | None:
-        return self._population.town(self._ids).item() if self.alive else None
+        return self._read("town") if self.alive else None
 
     def marry(self, other: "Person") -> None:
         self._check_same_model(other)
@@ -143,7 +185,7 @@ class Person(Handle):
             raise InputError(f"{other} belongs to another model.")
 
     def _read(self, column: str) -> Any:
-        return self._population.people[column].item(self.id)
+        return getattr(self.model.population.people, column).item(self.id)
 
     def _linked(self, column: str) -> "Person | None":
         other = self._read(column)

@@ -54,7 +54,6 @@ class Population(State):
 
         homes = np.append(self.households.found(habitable(self, residents.towns)), NONE)
         homes = homes.astype(np.int32)
-        alive = residents.household != NONE
         married = (residents.partner != NONE) * np.int8(MARRIED)
         optional = ("status", "status_since", "gone", "emigrated", "arrived", "children_known")
         given = {name: getattr(residents, name) for name in optional}
@@ -69,7 +68,9 @@ class Population(State):
             **{"status": married}
             | {name: each for name, each in given.items() if each is not None},
         )
-        self.has_same_sex_couples |= bool(self.people.has_partner_of_same_sex(ids[alive]).any())
+        self.has_same_sex_couples |= bool(
+            self.people.has_partner_of_same_sex(ids.compress(married)).any()
+        )
         self._changed()
         return ids
 
@@ -222,16 +223,17 @@ class Population(State):
         self, homes: Ints, born: Ints, own: dict[str, Any] | None, **columns: ArrayLike
     ) -> Ints:
         """`own` has the values that they bring for users' columns, and is None for newborns."""
-        people, alive = self.people, homes != NONE
+        people, alive, first = self.people, homes != NONE, self.people.rows
         ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
-        people.link_to_parents(ids[stable_order(born)])
+        children = ids.compress((people.mother[first:] != NONE) | (people.father[first:] != NONE))
+        people.link_to_parents(children[stable_order(people.born[children])])
         for name, values in (own or {}).items():
             self.store(name, ids[: len(values)], values, remember=False)
         self.roster.note_newcomers(born)
         self.size += self.households.admit(ids)
         if self.endow:
             self.endow(ids, own is None, own or ())
-        people.announce(entered=ids[alive])
+        people.announce(entered=ids.compress(alive))
         return ids
 
     def _depart(self, ids: ArrayLike, dates: Dates, emigrates: bool) -> None:

@@ -21,7 +21,7 @@ def distinct(values: Ints) -> Ints:
 
 def stable_order(keys: Ints) -> Ints:
     """`argsort(kind="stable")` for 32-bit keys, several times faster through a plain sort."""
-    if len(keys) < 200:
+    if len(keys) < 200 or (keys[1:] >= keys[:-1]).all():  # NumPy is quick at both.
         return keys.argsort(kind="stable")
     if keys.min() >= 0 and keys.max() < 2**16:  # NumPy sorts short keys without comparing.
         return keys.astype(np.uint16).argsort(kind="stable")
@@ -48,6 +48,13 @@ def round_unbiased(expected: Floats, rng: np.random.Generator) -> Ints:
     running = np.floor(np.cumsum(expected) + rng.random()).astype(np.int64)
     running[1:] -= running[:-1].copy()
     return running.reshape(expected.shape)
+
+
+def draw_by_weight(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """`rng.choice` of positions, several times faster for many draws."""
+    drawn = np.arange(len(weights)).repeat(rng.multinomial(count, weights / weights.sum()))
+    rng.shuffle(drawn)
+    return drawn
 
 
 def rank_within(groups: Ints) -> Ints:

@@ -14,6 +14,7 @@ from .moved import keep_old_names
 from .units import Ints
 
 _NO_ROWS = np.empty(0, np.intp)
+_ROWS_FOR_HUGE_PAGES = 2**22  # NumPy asks for them from 4 MB, and they make scattered reads faster.
 
 
 class Columns:
@@ -35,6 +36,8 @@ class Columns:
         self.previous_rows = 0
         self.defaults: dict[str, Any] = {}
         self.listener: Callable[[Ints, Ints], None] | None = None
+        self.views: dict[str, memoryview] = {}
+        """Of the columns of numbers. They reach one cell faster than NumPy does."""
         self._capacity = 0
         self._storage: dict[str, NDArray[Any]] = {}
         self._overwritten: list[tuple[str, Ints, NDArray[Any]]] = []
@@ -52,21 +55,19 @@ class Columns:
 
     def add_column(self, name: str, dtype: DTypeLike, default: Any) -> None:
         self.defaults[name] = default
-        self._storage[name] = np.empty(self._capacity, dtype)
+        self._keep(name, np.empty(self._capacity, dtype))
         self[name][:] = default
-        vars(self)[name] = self[name]
 
     def widen(self, name: str, dtype: DTypeLike) -> None:
         """Let a column hold values of this type too."""
-        wide = np.result_type(self[name], dtype)
-        self._storage[name] = self._storage[name].astype(wide, copy=False)
-        vars(self)[name] = self[name]
+        self._keep(name, self._storage[name].astype(np.result_type(self[name], dtype), copy=False))
 
     def append(self, count: int, **values: ArrayLike) -> Ints:
         """Add rows and return their ids."""
         rows, values = slice(self.rows, self.rows + count), self.defaults | values
         if rows.stop > self._capacity:
-            self._grow(2 * rows.stop)  # Spare room costs no memory until it is written.
+            # Spare room costs no memory until it is written.
+            self._grow(max(2 * rows.stop, _ROWS_FOR_HUGE_PAGES if rows.stop > 2**17 else 0))
         for name, column in self._storage.items():
             column[rows] = values[name]
             self.__dict__[name] = column[: rows.stop]
@@ -132,14 +133,25 @@ class Columns:
     def __getstate__(self) -> dict[str, Any]:
         """The columns once each, without their spare room."""
         columns = {name: self[name] for name in self._storage}
-        return vars(self) | columns | {"_storage": columns, "_capacity": self.rows}
+        return vars(self) | columns | {"_storage": columns, "_capacity": self.rows, "views": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for name, column in self._storage.items():
+            self._keep(name, column)
 
     def _grow(self, capacity: int) -> None:
         self._capacity = capacity
         for name, old in self._storage.items():
-            self._storage[name] = np.empty(capacity, old.dtype)
-            self._storage[name][: self.rows] = old[: self.rows]
-            vars(self)[name] = self[name]
+            column = np.empty(capacity, old.dtype)
+            column[: self.rows] = old[: self.rows]
+            self._keep(name, column)
+
+    def _keep(self, name: str, column: NDArray[Any]) -> None:
+        self._storage[name], vars(self)[name] = column, column[: self.rows]
+        self.views.pop(name, None)
+        if column.dtype.kind in "iu" or column.dtype.char in "fd":
+            self.views[name] = column.data
 
 
 keep_old_names(__name__)

@@ -1,23 +1,32 @@
 """Deciding who has the events, once the rates have fixed how many each group has."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..agents.population import Population
 from ..base.arrays import distinct, stable_order
-from ..base.units import Floats, Ints, Mask
+from ..base.kernels import Kernel
+from ..base.units import AGES, Floats, Ints, Mask
 from ..data.demography.rates import hazard_of
 from .selection import Risk
 
-_PANEL_FOR_AN_EVENT, _PANEL_FOR_AN_AGE = 12, 48
+_PANEL_FOR_AN_EVENT, _PANEL_FOR_AN_AGE = 4, 48
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 _MOST_ROUNDS, _CLOSE_ENOUGH = 50, 1e-9
 
 
-def panel_size(events: Ints | int, ages: int = 1) -> Ints | int:
+def panel_size(events: Ints, ages: int = 1) -> Ints:
     """How many people to weigh: enough to stand for everyone, at a cost that follows the events."""
     return _PANEL_FOR_AN_EVENT * events + _PANEL_FOR_AN_AGE * ages
+
+
+def around(ages: Ints, years: int) -> NDArray[Any]:
+    """How many of these there are at each age, as a mean over so many years on either side."""
+    window = np.full(2 * years + 1, 1 / (2 * years + 1))
+    return np.correlate(np.bincount(np.maximum(ages, 0), minlength=AGES + 1), window, "same")
 
 
 def multiplied(chances: Floats, multiples: Floats, repeats: bool = False) -> Floats:
@@ -54,17 +63,37 @@ def share_out(events: Ints, groups: Ints, weights: Floats, rng: np.random.Genera
     their weight. A group with too few whose weight is above 0 has fewer events.
     """
     size = max(events.max(initial=0), groups.max(initial=0)) + 1
-    left, is_certain = np.bincount(events, minlength=size), np.zeros(len(groups), bool)
-    while True:
-        weights = weights * ~is_certain
-        chances = weights * (left / np.maximum(np.bincount(groups, weights, size), 1e-200))[groups]
-        if not (is_over := chances > 1).any():
+    edges = groups.searchsorted(np.arange(size + 1))
+    return _share_out(weights, edges, np.bincount(events, minlength=size), rng.random())
+
+
+@Kernel
+def _share_out(weights: Floats, edges: Ints, events: Ints, luck: float) -> Mask:
+    chosen = np.zeros(len(weights), np.bool_)
+    for group in range(len(events)):
+        first, end = edges[group], edges[group + 1]
+        if events[group]:
+            scale = _scale_to(events[group], weights[first:end])
             # One offset for all groups would round them all the same way, and add up their luck.
-            offsets = (rng.random() + groups * _GOLDEN_RATIO) % 1
-            running = np.cumsum(chances + is_certain)
-            return np.floor(running + offsets) > np.floor(np.append(0, running[:-1]) + offsets)
-        is_certain |= is_over
-        left = left - np.bincount(groups[is_over], minlength=size)
+            running = (luck + group * _GOLDEN_RATIO) % 1
+            for at in range(first, end):
+                running += min(weights[at] * scale, 1.0)
+                if running >= 1:
+                    chosen[at], running = True, running - 1
+    return chosen
+
+
+def _scale_to(events: int, weights: Floats) -> float:
+    """What turns weights into chances that add up to `events`, with none counted above 1."""
+    scale, certain_before = 0.0, -1
+    while True:
+        certain, rest = 0, 0.0
+        for weight in weights:
+            certain += weight * scale >= 1
+            rest += weight * (weight * scale < 1)
+        if certain == certain_before or rest == 0:
+            return scale
+        scale, certain_before = max(scale, (events - certain) / rest), certain
 
 
 def passed_on(
@@ -85,10 +114,11 @@ def passed_on(
     events, edges = people.cells(drawn, risk.aged_to), roster.age_edges(risk.aged_to)
     if among is None:
         cells, counts = np.unique(events, return_counts=True)
-        among = roster.panel(edges[cells], edges[cells + 1], np.asarray(panel_size(counts)), rng)
+        among = roster.panel(edges[cells], edges[cells + 1], panel_size(counts), rng)
     ids = distinct(np.concatenate([drawn, among]))
     shares = np.asarray(risk.share(ids))
-    ids, shares = ids[shares > 0], shares[shares > 0]
+    ids, shares = ids.compress(shares > 0), shares.compress(shares > 0)
     groups = people.cells(ids, risk.aged_to)
     order = stable_order(groups)
-    return ids[order][share_out(events, groups[order], (shares * weight(ids))[order], rng)]
+    chosen = share_out(events, groups[order], (shares * weight(ids))[order], rng)
+    return ids[order.compress(chosen)]

@@ -15,7 +15,7 @@ import numpy as np
 from ..agents.agent_sets import Agents, Family
 from ..agents.handles import Handle, Handles
 from ..agents.household import Household
-from ..agents.person import Person
+from ..agents.person import Person, expose_columns
 from ..agents.population import Population
 from ..base.errors import InputError
 from ..base.interrupts import interrupts_deferred
@@ -150,6 +150,15 @@ class ColumnModel(mesa.Model):
             self._enrol()
         return self._persons[int(id)]
 
+    def in_random_order(self, rng: np.random.Generator) -> Iterator[Person]:
+        """Everyone living now, but not those who have gone by their turn."""
+        if self._persons.has_constructor:
+            self._enrol()
+        population, events = self.population, self.population.events
+        persons, events_before = self._persons.held(population.living()), events.rows
+        rng.shuffle(persons)
+        return (person for person in persons if events.rows == events_before or person.alive)
+
     def household(self, id: int) -> Household:
         if not 0 <= id < self.population.households.rows or id % 1:
             raise InputError(f"Household {id} does not exist.")
@@ -257,7 +266,13 @@ class ColumnModel(mesa.Model):
 
     def __getstate__(self) -> dict[str, Any]:
         """Mesa holds the actions of events weakly, so a copy must hold its own."""
-        return vars(self) | {"_actions": [action for _, action in self.scheduled()]}
+        actions, population = [action for _, action in self.scheduled()], self.population
+        columns = [*population.own_columns, *population.labels]
+        return vars(self) | {"_actions": actions, "_columns": columns}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        expose_columns(state.pop("_columns"))
+        vars(self).update(state)
 
     def _new_set(self) -> Agents:
         return Agents((), self.random, self._family)

@@ -47,6 +47,13 @@ class BirthSettings(BaseModel):
         ge=0,
         le=10,
     )
+    fathers_on_record: float = setting(
+        _USUAL.fathers_on_record,
+        "Single women's children who have a known father, living elsewhere.",
+        "share",
+        ge=0,
+        le=1,
+    )
 
 
 class UKSettings(BaseModel):

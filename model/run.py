@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..agents.features import Feature, Moment
 from ..agents.kinship import kinship_graph
-from ..agents.person import Person
+from ..agents.person import Person, expose_columns, is_an_attribute
 from ..agents.population import Population
 from ..agents.values import read, write
 from ..base.errors import InputError
@@ -157,6 +157,7 @@ class Run(ColumnModel, World):
         if name not in self.population.own_columns and name not in self.population.labels:
             self._check_column_name(name)
         self._traits.add(name, Trait(default, at_birth, on_arrival))
+        expose_columns([name])
         for id, attributes in self._persons.attributes.items():
             if name in attributes:  # Set before there was a column, which it would hide.
                 setattr(self._persons[id], name, attributes.pop(name))
@@ -223,9 +224,8 @@ class Run(ColumnModel, World):
         return population.living() if ids is None else np.atleast_1d(population.existing(ids))
 
     def _check_column_name(self, name: str) -> None:
-        is_taken = hasattr(self.population.people, name) or hasattr(
-            self._persons.handle_class, name
-        )
+        people, person_class = self.population.people, self._persons.handle_class
+        is_taken = hasattr(people, name) or is_an_attribute(person_class, name)
         if is_taken or name in ("id", "model", "unique_id"):
             raise InputError(
                 f"Kintown uses the name {name!r} itself. Rename that column of people."

@@ -14,6 +14,8 @@ from ..base.kernels import Kernel
 from ..base.units import AGES, YEAR, Column, Floats, Ints, Mask
 from ..data.demography.rates import ALL_BUT_CERTAIN
 
+_ALWAYS_LINED_UP, _PANEL_FOR_AN_EVENT = 20_000, 16
+
 
 class Risk(NamedTuple):
     """Each person's chance of an event in one step.
@@ -53,18 +55,24 @@ class Quota(Selection):
 
     People line up by sex and age, and one is taken each time the running sum of their chances
     passes a whole number. Each keeps their own chance, and every age group gets its expected count
-    to within one.
+    to within one. A large population with steps under a year lines up a panel in its place.
     """
 
     def among(self, chances: Floats, rng: np.random.Generator) -> Mask:
         return round_unbiased(chances, rng) > 0
 
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
+        if (
+            population.size > _ALWAYS_LINED_UP
+            and population.today - population.previous_date < YEAR
+        ):
+            ids, chances = _panel_at_risk(population, risk, rng)
+            return ids[self.among(chances, rng)]
         ids, counts = population.line_up(risk.aged_to)
         is_open, counts = risk.ceiling.ravel() > 0, counts.ravel()
         ids = ids[is_open.repeat(counts)].astype(np.intp)
-        ceilings = risk.ceiling.ravel().repeat(counts * is_open)
-        return ids[self.among(ceilings * risk.share(ids), rng)]
+        shares = np.broadcast_to(risk.share(ids), ids.shape).astype(float)
+        return ids[_passing(shares, counts * is_open, risk.ceiling, rng.random())]
 
 
 class Chance(Selection):
@@ -85,12 +93,42 @@ class Chance(Selection):
             roster.oldest_newcomer_born,
             rng,
         )
+        ids = ids.compress(population.people.alive[ids])
         shares: Any = np.asarray(risk.share(ids))
         is_mask = shares.dtype == bool and shares.shape == ids.shape
-        return ids[shares if is_mask else rng.random(len(ids)) < shares]
+        return ids.compress(shares if is_mask else rng.random(len(ids)) < shares)
 
 
 SELECTIONS = {"chance": Chance(), "quota": Quota()}
+
+
+def _panel_at_risk(
+    population: Population, risk: Risk, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """People spread evenly over each sex and age, with the chances of all whom they stand for."""
+    roster, ceiling = population.roster, risk.ceiling.ravel()
+    edges = roster.age_edges(risk.aged_to)
+    counts, highest = edges[1:] - edges[:-1], np.append(ceiling, ceiling.max())  # Then newcomers.
+    sizes = np.minimum(np.ceil(_PANEL_FOR_AN_EVENT * highest * counts).astype(np.intp), counts)
+    ids = roster.panel(edges[:-1], edges[1:], sizes, rng)
+    cells = population.people.cells(ids, risk.aged_to)
+    stands_for = (counts / np.maximum(sizes, 1))[np.where(ids < roster.sorted_rows, cells, -1)]
+    at = ceiling[cells].nonzero()[0]
+    return ids[at], ceiling[cells[at]] * stands_for[at] * risk.share(ids[at])
+
+
+@Kernel
+def _passing(shares: Floats, counts: Ints, ceiling: Floats, running: float) -> Ints:
+    """The places in the line at which the running sum of the chances passes a whole number."""
+    places, end = [], 0
+    for cell, count in enumerate(counts):
+        first, end, chance = end, end + count, ceiling[cell]
+        for place in range(first, end):
+            running += chance * shares[place]
+            if running >= 1:
+                places.append(place)
+                running -= 1
+    return np.array(places, np.intp)
 
 
 @Kernel
@@ -117,18 +155,19 @@ def _candidates(
         if chance > 0 and place < end:
             hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
             while wait < (end - place) * hazard:
-                places.append(min(place + int(wait / hazard), end - 1))
-                place, wait = places[-1] + 1, rng.standard_exponential()
+                place = min(place + int(wait / hazard), end - 1)
+                places.append(place)
+                place, wait = place + 1, rng.standard_exponential()
             wait -= (end - place) * hazard
 
-    ids, count = np.empty(len(places), np.intp), 0
+    ids, count, alive = np.empty(len(places), np.intp), 0, people.alive
     for place in places:
         if place < len(listed):
             ids[count] = listed[place]
         else:
-            ids[count] = person = len(people.alive) - (edges[-1] - place)
+            ids[count] = person = len(alive) - (edges[-1] - place)
             cell = cell_of(people.sex[person], (aged_to - people.born[person]) // YEAR)
             if rng.random() * highest >= ceiling[cell]:
                 continue
         count += 1
-    return np.array([person for person in ids[:count] if people.alive[person]], np.intp)
+    return ids[:count]

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..agents.person import Person
+from ..agents.person import Person, expose_columns
 from ..agents.population import Population
 from ..agents.values import grouping
 from ..base.archives import is_plain
@@ -96,6 +96,7 @@ class TownModel(Run):
             self._settle_first_residents()
         else:
             saved.restore(self)
+        expose_columns([*self.population.own_columns, *self.population.labels])
         self._prepare_processes()
         if type(self) is TownModel:
             self._finish_construction()

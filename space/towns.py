@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base.arrays import draw_by_weight
 from ..base.units import Floats, Ints
 
 ROWS, COLUMNS = 12, 8
@@ -63,5 +64,4 @@ class TownMap:
 
 
 def draw_towns(shares: Floats, count: int, rng: np.random.Generator) -> Ints:
-    running = shares.cumsum()
-    return running.searchsorted(rng.random(count) * running[-1], "right")
+    return draw_by_weight(shares, count, rng)

@@ -124,7 +124,9 @@ class State:
         self.previous_date, self.today = self.today, end
         self.people.begin_step()
         self.households.begin_step()
-        self.roster.tidy(self.size, tolerance=1 / 64)
+        # Searches see only those who have been sorted in, but nobody searches for an infant.
+        only_infants = self.roster.oldest_newcomer_born > end - 5 * YEAR
+        self.roster.tidy(self.size, tolerance=1 / 16 if only_infants else 1 / 64)
         if self.own_columns:
             # Users write to their columns directly, so the old values are kept in advance.
             living = self.roster.living()

@@ -25,14 +25,31 @@ class Chains:
 
 @Kernel
 def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
-    items, of = [], []
-    for at, owner in enumerate(owners):
-        item = newest[owner]
-        while item != NONE:
-            items.append(item)
-            of.append(at)
-            item = older[item]
-    return np.array(items, np.intp), np.array(of, np.intp)
+    """All lists are walked side by side, so that their waits for memory overlap."""
+    items, of, live = np.empty(len(owners), np.intp), np.arange(len(owners)), len(owners)
+    found, ends = [], np.zeros(len(owners) + 1, np.intp)
+    for at in range(live):
+        items[at] = newest[owners[at]]
+    while live:
+        live = drop_the_ended(items, of, live)
+        for at in range(live):
+            found.append((items[at], of[at]))
+            ends[of[at] + 1] += 1
+        for at in range(live):
+            items[at] = older[items[at]]
+    items, of, ends = np.empty(len(found), np.intp), np.empty(len(found), np.intp), np.cumsum(ends)
+    for item, owner in found:
+        items[ends[owner]], of[ends[owner]] = item, owner
+        ends[owner] += 1
+    return items, of
+
+
+def drop_the_ended(items: Ints, of: Ints, live: int) -> int:
+    kept = 0
+    for at in range(live):
+        items[kept], of[kept] = items[at], of[at]
+        kept += items[at] != NONE
+    return kept
 
 
 def link(newest: Ints, older: Ints, item: Id, owner: Id) -> None:

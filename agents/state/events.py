@@ -69,7 +69,10 @@ class EventLog(Columns):
 
 
 class Copies(NamedTuple):
-    """How copies of a population are numbered: all their living, `others`, then all their gone."""
+    """How copies of a population are numbered: all their living, `others`, then all their gone.
+
+    One person's copies are side by side, so that people of an age are near each other in memory.
+    """
 
     count: int = 1  # pyright: ignore[reportIncompatibleMethodOverride]
     living: int = 0
@@ -77,12 +80,11 @@ class Copies(NamedTuple):
     others: int = 0
 
     def ids(self, originals: Ints) -> Ints:
-        """A row for each copy, from ids in a population whose living come first."""
-        has_gone = originals >= self.living
-        first = originals + has_gone * ((self.count - 1) * self.living + self.others)
-        stride = np.where(has_gone, self.gone, self.living) * (originals != NONE)
-        copy = np.arange(self.count, dtype=np.int32)[:, None]
-        return first.astype(np.int32) + stride.astype(np.int32) * copy
+        """The copies of each, from ids in a population whose living come first."""
+        first = (originals * self.count + (originals >= self.living) * self.others).astype(np.int32)
+        copies = first[:, None] + np.arange(self.count, dtype=np.int32)
+        copies[originals == NONE] = NONE
+        return copies
 
 
 class PastEvents(EventLog):
@@ -95,7 +97,7 @@ class PastEvents(EventLog):
     def in_full(self) -> EventLog:
         """The events of every copy."""
         log, count = EventLog(), self.copies.count
-        columns = {name: np.tile(self[name], count) for name in ("kind", "date", "town")}
+        columns = {name: self[name].repeat(count) for name in ("kind", "date", "town")}
         columns |= {name: self.copies.ids(self[name]).ravel() for name in ("person", "other")}
         log.append(self.rows * count, **columns)
         log.totals = {kind: total * count for kind, total in self.totals.items()}

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.arrays import distinct
 from ...base.columns import Columns
 from ...base.kernels import Kernel
-from ...base.units import NONE, Id, Ints
+from ...base.units import NONE, Ints
 from ...space.houses import Houses
 from .chains import Chains, link
 from .people import People, is_present
@@ -65,18 +66,26 @@ class Households(Columns):
     def admit(self, ids: Ints) -> int:
         """Make members of new people, by their `household` column. Returns how many have one."""
         self.people.remember("town", ids)
-        return _admit(self.people, self, ids)
+        return self._join(ids)
 
     def transfer(self, ids: Ints, households: Ints, dates: Ints) -> Ints:
         """Move people to households, or to NONE. Returns the positions of the moves to log."""
-        old = self.people.remember("household", ids)
-        self.people.remember("town", ids)
-        self._flag(old)
-        moved, ended = _transfer(self.people, self, ids, old, households, dates)
+        people = self.people
+        old = people.remember("household", ids)
+        people.remember("town", ids)
+        left = distinct(old)
+        self._flag(left)
+        housemates, moves = self.members(left)[0][::-1], (households != old).nonzero()[0]
+        movers, homes = ids[moves], households[moves]
+        people.household[movers] = people.town[movers] = NONE
+        self._list_anew(left, housemates)
+        people.household[movers] = homes
+        self._join(movers)
+        ended = left.compress(self.size[left] == 0)
         if len(ended):
             self.houses.vacate(self.house[ended])
             self.announce(left=ended)
-        return moved
+        return moves[is_present(people, movers, dates[moves])]
 
     def types(self, households: Ints) -> Ints:
         """Positions in TYPES. A child, of any age, has no partner or child in the household."""
@@ -113,9 +122,20 @@ class Households(Columns):
 
     def drop_the_gone(self) -> None:
         """The lists in an early checkpoint may include the dead and emigrants."""
-        listed, homes = self.members(np.arange(self.rows))
-        for home in np.unique(homes[~self.people.alive[listed]]):
-            _drop_leavers(self.people, self, home)
+        homes = np.arange(self.rows)
+        self._list_anew(homes, self.members(homes)[0][::-1])
+
+    def _join(self, ids: Ints) -> int:
+        homes = self.people.household[ids]
+        ids, homes = ids.compress(is_housed := homes != NONE), homes.compress(is_housed)
+        self.people.town[ids] = self.town[homes]
+        _link(self.people, self, ids, homes)
+        return len(ids)
+
+    def _list_anew(self, homes: Ints, listed: Ints) -> None:
+        """From those who were listed, earliest first, as far as they still have a household."""
+        self.newest_member[homes], self.size[homes] = NONE, 0
+        _link(self.people, self, listed, self.people.household[listed])
 
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
@@ -123,54 +143,9 @@ class Households(Columns):
 
 
 @Kernel
-def _admit(people: People, households: Households, ids: Ints) -> int:
-    housed = 0
-    for person in ids:
-        if people.household[person] != NONE:
-            _join(people, households, person, people.household[person])
-            housed += 1
-    return housed
-
-
-@Kernel
-def _transfer(
-    people: People, households: Households, ids: Ints, old: Ints, new: Ints, dates: Ints
-) -> tuple[Ints, Ints]:
-    """Returns the positions of the moves to log, and the households that ended."""
-    movers = [at for at in range(len(ids)) if new[at] != old[at]]
-    for at in movers:
-        people.household[ids[at]] = people.town[ids[at]] = NONE
-        households.size[old[at]] -= 1
-    left = []
-    for at in movers:
-        if people.next_housemate[ids[at]] != ids[at]:  # Not yet dropped with a housemate.
-            _drop_leavers(people, households, old[at])
-            left.append(old[at])
-    for at in movers:
-        if new[at] != NONE:
-            _join(people, households, ids[at], new[at])
-    logged = [at for at in movers if is_present(people, ids[at], dates[at])]
-    ended = [home for home in left if households.size[home] == 0]
-    return np.array(logged, np.intp), np.array(ended, np.intp)
-
-
-def _drop_leavers(people: People, households: Households, home: Id) -> None:
-    """Take those with no household out of this one's list, and link each to themselves."""
-    member, last_kept = households.newest_member[home], NONE
-    while member != NONE:
-        following = people.next_housemate[member]
-        if people.household[member] != NONE:
-            last_kept = member
-        else:
-            people.next_housemate[member] = member
-            if last_kept == NONE:
-                households.newest_member[home] = following
-            else:
-                people.next_housemate[last_kept] = following
-        member = following
-
-
-def _join(people: People, households: Households, person: Id, home: Id) -> None:
-    link(households.newest_member, people.next_housemate, person, home)
-    people.household[person], people.town[person] = home, households.town[home]
-    households.size[home] += 1
+def _link(people: People, households: Households, ids: Ints, homes: Ints) -> None:
+    newest, older, sizes = households.newest_member, people.next_housemate, households.size
+    for at in range(len(ids)):
+        if homes[at] != NONE:
+            link(newest, older, ids[at], homes[at])
+            sizes[homes[at]] += 1

@@ -92,8 +92,10 @@ class People(Columns):
     def link_to_parents(self, children: Ints) -> None:
         """Enter these children, given oldest first, in their parents' lists."""
         mothers = self.mother[children]
-        self.remember("parity", mothers[mothers != NONE])
-        _link_to_parents(self, children)
+        self.remember(
+            "parity", mothers.compress((mothers != NONE) & (mothers < self.previous_rows))
+        )
+        _link_to_parents(self, children, mothers, self.father[children])
 
     def parents(self, ids: Ints) -> tuple[Ints, Ints]:
         """All their known parents, mothers first, and each one's child as a position in `ids`."""
@@ -165,11 +167,12 @@ def next_older_child(people: People, parent: Id, child: Id) -> Id:
 
 
 @Kernel
-def _link_to_parents(people: People, children: Ints) -> None:
-    for child in children:
-        mother, father = people.mother[child], people.father[child]
-        if mother != NONE:
-            link(people.youngest_child, people.mothers_previous_child, child, mother)
-            people.parity[mother] += 1
-        if father != NONE:
-            link(people.youngest_child, people.fathers_previous_child, child, father)
+def _link_to_parents(people: People, children: Ints, mothers: Ints, fathers: Ints) -> None:
+    youngest, parity = people.youngest_child, people.parity
+    by_mother, by_father = people.mothers_previous_child, people.fathers_previous_child
+    for at in range(len(children)):
+        if mothers[at] != NONE:
+            link(youngest, by_mother, children[at], mothers[at])
+            parity[mothers[at]] += 1
+        if fathers[at] != NONE:
+            link(youngest, by_father, children[at], fathers[at])

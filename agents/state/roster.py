@@ -76,12 +76,10 @@ class Roster:
         return first, end
 
     def panel(self, first: Ints, end: Ints, sizes: Ints, rng: np.random.Generator) -> Ints:
-        """From each span of `listed`, up to so many living people, spread evenly over it."""
+        """From each span of places, up to so many living people, spread evenly over it."""
         sizes = np.minimum(sizes, end - first)
-        span = np.arange(len(sizes)).repeat(sizes)
-        step = np.arange(len(span)) - (np.cumsum(sizes) - sizes)[span] + rng.random()
-        ids = self.listed[first[span] + (step * (end - first)[span] / sizes[span]).astype(np.intp)]
-        return ids[self._people.alive[ids]].astype(np.intp)
+        ids = _spread(self.listed, self.sorted_rows, first, end, sizes, rng.random())
+        return ids.compress(self._people.alive[ids])
 
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
         """The living born after one date and up to another."""
@@ -133,10 +131,26 @@ def _merge(
         while new < len(newcomers) and (is_past_the_end or new_keys[new] <= keys[old]):
             ids[length], merged_keys[length] = newcomers[new], new_keys[new]
             length, new = length + 1, new + 1
-        if not is_past_the_end and people.alive[listed[old]]:
+        if not is_past_the_end:
             ids[length], merged_keys[length] = listed[old], keys[old]
-            length += 1
+            length += int(people.alive[listed[old]])
     return length
+
+
+@Kernel
+def _spread(
+    listed: Column, sorted_rows: int, first: Ints, end: Ints, sizes: Ints, offset: float
+) -> Ints:
+    ids, at = np.empty(sum(sizes), np.intp), 0
+    for span, size in enumerate(sizes):
+        start, stride = first[span], (end[span] - first[span]) / max(size, 1)
+        for step in range(size):
+            place = start + int((step + offset) * stride)
+            ids[at + step] = (
+                listed[place] if place < len(listed) else sorted_rows + place - len(listed)
+            )
+        at += size
+    return ids
 
 
 @Kernel

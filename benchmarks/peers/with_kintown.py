@@ -13,7 +13,10 @@ BIRTHS_AND_DEATHS_ONLY: dict[str, Any] = {
     **dict.fromkeys(["marriage_scale", "divorce_scale", "migration_scale"], 0),
     **dict.fromkeys(["leaving_home_rate", "sharing_rate", "moving_rate"], 0),
     **dict.fromkeys(["history", "joining_kin_rate", "staying_with_parents"], 0),
-    "lone_mother_weight": 1,
+    **dict.fromkeys(["birth_spacing", "fathers_on_record"], 0),
+    **dict.fromkeys(["lone_mother_weight", "second_family_weight"], 1),
+    **dict.fromkeys(["second_birth_weight", "third_birth_weight", "later_birth_weight"], 1),
+    "without": ["couples-leaving"],
 }
 
 

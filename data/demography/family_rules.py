@@ -102,7 +102,7 @@ def sharing(at_20: float) -> Rate:
 def couples_leaving() -> Rate:
     """Assumed: the hazard that a couple leaves a home that it shares with others."""
     curve = 0.25 * np.exp(np.minimum(35 - MID_AGES, 0) / 15) * (MID_AGES > ADULT_AGE)
-    return Rate.by_age("hazard", female=curve, male=curve)
+    return Rate.by_age("hazard", male=curve)
 
 
 def joining_kin(at_80: float) -> Rate:

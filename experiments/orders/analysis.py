@@ -122,9 +122,11 @@ def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
         samples = [each.sample(random_state=1).to_numpy(float) for each in (calendar, other)]
         row: dict[str, Any] = {"against": group, "sd": groups[group]["population"].std()}
         row["calendar sd"] = groups["calendar"]["population"].std()
+        # Two runs are equally far from their median, which would pass for certainty.
+        is_testable = min(map(len, samples)) > 2 and min(map(np.std, samples)) > 0
         with warnings.catch_warnings(action="ignore"):  # Tiny populations may hardly vary.
             for name, test in tests.items():
-                row[name] = test(*samples).pvalue if min(map(np.std, samples)) else np.nan
+                row[name] = test(*samples).pvalue if is_testable else np.nan
             row["location: paired t"] = stats.ttest_rel(calendar.mean(), other.mean()).pvalue
         rows.append(row)
     return pd.DataFrame(rows)

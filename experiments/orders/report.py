@@ -93,7 +93,7 @@ def conclusions(analysis: Analysis) -> list[str]:
     lines.append(
         f"The final population has a standard deviation of {test['calendar sd']:,.0f} in calendar "
         f"runs and {test['sd']:,.0f} in fixed orders: "
-        f"{'too little variation to test' if pd.isna(p) else verdict}."
+        f"{'too few seeds or too little variation to test' if pd.isna(p) else verdict}."
     )
     seconds = analysis.runs.groupby("kind")["seconds"].mean()
     cost = seconds / max(seconds["fixed"], 1e-3)

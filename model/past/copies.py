@@ -103,21 +103,21 @@ def _renumbered(population: Population, count: int, others: Residents) -> _Grown
 
 
 def _put_together(grown: _Grown, copies: Copies) -> Residents:
-    others, living, homes = grown.others, copies.living, len(grown.towns)
+    others, living, homes = grown.others, copies.count * copies.living, len(grown.towns)
     usual = {"gone": NEVER, "status": (others.partner != NONE) * MARRIED}
 
     def joined(name: str) -> Any:
         values, theirs = grown.people[name], getattr(others, name)
         if name in (*LINKS, "household"):
             numbering = Copies(copies.count, homes) if name == "household" else copies
-            each = numbering.ids(values)
+            each = numbering.ids(values).ravel()
             theirs = np.where(theirs == NONE, NONE, theirs + numbering.count * numbering.living)
         else:
-            each = np.broadcast_to(values, (copies.count, len(values)))
+            each = values.repeat(copies.count)
             theirs = np.broadcast_to(
                 usual.get(name, 0) if theirs is None else theirs, copies.others
             )
-        return np.concatenate([*each[:, :living], theirs.astype(each.dtype), *each[:, living:]])
+        return np.concatenate([each[:living], theirs.astype(each.dtype), each[living:]])
 
-    towns = np.append(np.tile(grown.towns, copies.count), others.towns)
+    towns = np.append(grown.towns.repeat(copies.count), others.towns)
     return Residents(towns=towns, **{name: joined(name) for name in grown.people})

@@ -1,5 +1,6 @@
 """Running a population through its past."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...synthesis.quick.pyramid import people_in_groups
 from ..clock import Clock, steps_a_year
 from ..measures.frames import pyramid
 from ..preset_settings import NO_TRENDS, TRENDS
-from ..processes import Ageing, Birth, Death, World
+from ..processes import Ageing, Birth, Death, Process, World
 from ..processes.fostering import Fostering
 from ..processes.migration import migrate
 from ..selection import SELECTIONS
@@ -25,6 +26,8 @@ from ..sources import Sources
 from ..streams import Streams
 
 _MOST_SHRINKING = 30
+# Before so many years ago, these go five years at a time. That leaves little trace on the living.
+_YEARLY_UNIONS, _YEARLY_MOVES = 70, 30
 _ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
 
 
@@ -73,10 +76,12 @@ class Past(World):
         self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
         self.population.households.unchecked = []
-        self.phases = [Ageing(), _MidYearBirth(), _MidYearDeath()]
-        self.phases += [
-            p for p in run.preset.processes if p.name not in ("ageing", "birth", "death")
-        ]
+        self.vital = [Ageing(), _MidYearBirth(), _MidYearDeath()]
+        self.moves, names = (
+            run.preset.moves,
+            [each.name for each in (*self.vital, *run.preset.moves)],
+        )
+        self.unions = [each for each in run.preset.processes if each.name not in names]
 
     def grow(self, counts: Ints) -> Population:
         """Arrive at exactly these numbers by sex and age group."""
@@ -85,18 +90,25 @@ class Past(World):
         self._found(self.course.first * share)
         for step in range(1, self.clock.steps + 1):
             population.begin_step(self.clock.date(step))
-            for phase in self.phases:
-                # Quotas of births and deaths leave little for migration to make up.
-                self.selection = SELECTIONS[
-                    "quota" if phase.name in ("birth", "death") else "chance"
-                ]
-                phase.run(self)
+            self._run(self.vital, "quota")  # This leaves little for migration to make up.
+            years_ago = self.clock.steps - step
+            for processes, yearly in ((self.unions, _YEARLY_UNIONS), (self.moves, _YEARLY_MOVES)):
+                if years_ago < yearly or years_ago % PERIOD == 0:
+                    self._run(processes, "chance", "year" if years_ago < yearly else "5-year")
             if step == self.clock.steps:
                 migrate(self, counts - pyramid(population), PERIOD, population.today)
             elif (net := self.course.migrants.get(population.today // YEAR)) is not None:
                 migrate(self, net * share, PERIOD, population.today)
-            Fostering().run(self)
+            if years_ago < _YEARLY_MOVES or years_ago % PERIOD == 0:
+                Fostering().run(self)
         return population
+
+    def _run(self, processes: Sequence[Process], selection: str, clock: str = "year") -> None:
+        yearly, self.selection = self.clock, SELECTIONS[selection]
+        self.clock = Clock(0, 0, steps_a_year(clock))  # Processes ask it only for a step's length.
+        for process in processes:
+            process.run(self)
+        self.clock = yearly
 
     def _found(self, expected: Floats) -> None:
         """Like immigrants, the founders have no kin but those with whom they live."""

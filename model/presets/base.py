@@ -23,6 +23,8 @@ from ..settings import Settings
 class Preset(ABC):
     processes: tuple[Process, ...]
     """In the order `ageing-first`."""
+    moves: tuple[Process, ...] = ()
+    """Those of the processes that change only where people live."""
     family_rules = FamilyRules()
     fosters_children = True
     years_of_history = 100

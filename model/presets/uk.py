@@ -17,10 +17,8 @@ from .base import Preset
 
 
 class UK(Preset):
-    processes = (
-        *(Ageing(), Birth(), Death(), Separation(), Partnering()),
-        *(LeavingHome(), CouplesLeaving(), JoiningKin(), Sharing(), Moving()),
-    )
+    moves = (LeavingHome(), CouplesLeaving(), JoiningKin(), Sharing(), Moving())
+    processes = (Ageing(), Birth(), Death(), Separation(), Partnering(), *moves)
 
     def rates(self, settings: Settings, since: int | None = None) -> Rates:
         def partnering(past: float) -> Rate:

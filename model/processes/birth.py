@@ -11,13 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.arrays import stable_order
 from ...base.units import AGES, MALE, NONE, YEAR, Floats, Ints, Mask
 from ...data.demography.rates import Rate
 from ..alignment import aligned
 from ..selection import Risk
 from .base import Transition
-from .searches.mothers import choose_mothers, partners_at_birth, readiness
+from .searches.mothers import choose_mothers
 from .searches.partners import find_mates
+from .searches.readiness import partners_at_birth, readiness
 from .world import World
 
 _END_OF_CHILDBEARING = 45
@@ -96,6 +98,7 @@ class Birth(Transition):
             mothers, born = choose_mothers(model, ids[now], dates[now], each_years, until, rate)
             fathers = _fathers(model, mothers, born)
             each = np.append(np.arange(len(mothers)), rng.permutation(len(mothers))[:pairs])
+            each = each[stable_order(born[each])]  # Rows in order of age are quicker to reach.
             sexes, is_boy = rng.permutation(is_boy[: len(each)]), is_boy[len(each) :]
             population.bear(mothers[each], sexes, born[each], fathers[each])
         population.newborns = np.arange(first, population.people.rows)

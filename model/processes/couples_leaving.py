@@ -1,6 +1,6 @@
 """Couples who set up a home of their own.
 
-At risk is the elder partner in a couple that lives with someone older. With a parent they stay
+At risk are couples who live with someone older than both, by the man's age. With a parent they stay
 longer, the more usual that is, and for good if the parent is old and has no partner or other couple
 at home. They move within their town, with their children.
 """
@@ -11,14 +11,14 @@ from ...agents.dependants import lives_with_an_elder
 from ...agents.state.people import lives_with_a_parent
 from ...base.units import NONE, YEAR, Floats, Ints
 from ...data.demography.rates import Rate
-from .base import Transition
+from .divorce import OfCouples
 from .world import World
 
 _OLD = 60
 _LONGEST_STAY = 12  # Times the shortest, where every couple stays with a parent.
 
 
-class CouplesLeaving(Transition):
+class CouplesLeaving(OfCouples):
     name = "couples-leaving"
 
     def rate(self, model: World) -> Rate:
@@ -26,10 +26,12 @@ class CouplesLeaving(Transition):
 
     def at_risk(self, model: World, ids: Ints) -> Floats:
         population, people = model.population, model.population.people
-        shares, at = np.zeros(len(ids)), np.flatnonzero(people.partner[ids] != NONE)
-        at = at[people.born[ids[at]] <= people.born[people.partner[ids[at]]]]
-        at = at[lives_with_an_elder(population, ids[at])]
-        elders = ids[at]
+        shares, at = np.zeros(len(ids)), np.flatnonzero(super().at_risk(model, ids))
+        at = at.compress(population.households.size[people.household[ids[at]]] > 2)
+        men, partners = ids[at], people.partner[ids[at]]
+        elders = np.where(people.born[men] <= people.born[partners], men, partners)
+        is_younger = lives_with_an_elder(population, elders)
+        at, elders = at[is_younger], elders[is_younger]
         is_with_a_parent = lives_with_a_parent(people, elders)
         is_with_a_parent |= lives_with_a_parent(people, people.partner[elders])
         members, home = population.households.members(people.household[elders])

@@ -12,14 +12,8 @@ from .base import Transition
 from .world import World
 
 
-class Divorce(Transition):
-    name = "divorce"
-
-    def rate(self, model: World) -> Rate:
-        return model.rates.divorce
-
-    def scale(self, model: World) -> float:
-        return model.scale_of("divorce")
+class OfCouples(Transition):
+    """An event that strikes a couple through its husband."""
 
     def chances(self, model: World) -> Floats:
         chances = super().chances(model)
@@ -27,13 +21,23 @@ class Divorce(Transition):
             chances[FEMALE] = chances[MALE]
         return chances
 
-    def at_risk(self, model: World, ids: Ints) -> Mask:
+    def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         people = model.population.people
         partners = people.partner[ids]
         if not model.population.has_same_sex_couples:
             return partners != NONE
         is_husband = (partners != NONE) & (people.sex[ids] == MALE)
         return np.where(people.has_partner_of_same_sex(ids), ids < partners, is_husband)
+
+
+class Divorce(OfCouples):
+    name = "divorce"
+
+    def rate(self, model: World) -> Rate:
+        return model.rates.divorce
+
+    def scale(self, model: World) -> float:
+        return model.scale_of("divorce")
 
     def counts_on(self, model: World, ids: Ints, dates: Ints) -> Mask:
         return model.population.people.has_partner_on(ids, dates)

@@ -24,7 +24,6 @@ class EachPerson(Process):
         self.columns = columns or {}
 
     def run(self, model: Any) -> None:
-        population = model.population
-        for id in model.streams[self.name].permutation(population.living()).tolist():
-            if population.people.alive[id]:
-                self.action(model.person(id))
+        action = self.action
+        for person in model.in_random_order(model.streams[self.name]):
+            action(person)

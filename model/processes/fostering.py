@@ -9,7 +9,7 @@ import numpy as np
 from ...agents.dependants import lack_an_adult
 from ...agents.population import Population
 from ...base.arrays import distinct, first_of_each
-from ...base.units import NONE, YEAR, Ints
+from ...base.units import FEMALE, MALE, NONE, YEAR, Ints
 from .base import Process
 from .world import World
 
@@ -25,7 +25,7 @@ class Fostering(Process):
         if not households.unchecked:
             return
         homes = np.concatenate(households.unchecked)
-        homes = homes[lack_an_adult(population, homes)]
+        homes = homes.compress(lack_an_adult(population, homes))
         if len(homes):
             homes = distinct(homes)
             children, home = households.members(homes)
@@ -57,10 +57,14 @@ def _adult_kin(population: Population, children: Ints) -> tuple[Ints, Ints]:
 
 def _foster_parents(population: Population, towns: Ints, rng: np.random.Generator) -> Ints:
     """An adult for each town, or NONE if there are no adults at all."""
-    youngest = population.adults_born_by
-    for oldest in (population.aged_to - _OLDEST_FOSTER_PARENT * YEAR, 0):
-        if len(towns) and len(adults := population.roster.born_between(oldest, youngest)):
-            asked = rng.choice(adults, (len(towns), _FOSTER_HOMES_ASKED))
-            first_local = (population.town(asked) == towns[:, None]).argmax(axis=1)
-            return asked[np.arange(len(towns)), first_local]
-    return np.full(len(towns), NONE)
+    if not len(towns):
+        return towns
+    roster, youngest = population.roster, population.adults_born_by
+    oldest = population.aged_to - _OLDEST_FOSTER_PARENT * YEAR
+    spans = roster.span(np.array([FEMALE, MALE]), [oldest] * 2, [youngest] * 2)
+    adults = roster.panel(*spans, np.full(2, _FOSTER_HOMES_ASKED * len(towns)), rng)
+    if not len(adults) and not len(adults := roster.born_between(0, youngest)):
+        return np.full(len(towns), NONE)
+    asked = rng.choice(adults, (len(towns), _FOSTER_HOMES_ASKED))
+    first_local = (population.town(asked) == towns[:, None]).argmax(axis=1)
+    return asked[np.arange(len(towns)), first_local]

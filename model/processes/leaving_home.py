@@ -21,7 +21,8 @@ class LeavingHome(Transition):
     def at_risk(self, model: World, ids: Ints) -> Mask:
         population = model.population
         at_risk = population.people.partner[ids] == NONE
-        at_risk[at_risk] = lives_with_an_elder(population, ids[at_risk])
+        singles = at_risk.nonzero()[0]
+        at_risk[singles] = lives_with_an_elder(population, ids[singles])
         return at_risk
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:

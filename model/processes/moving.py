@@ -28,9 +28,9 @@ class Moving(Transition):
         towns = draw_towns(model.town_shares(), len(ids), rng)
         distance = DISTANCE[population.town(ids), towns]
         willing = np.exp(-distance / model.family_rules.moving_reach) * (distance > 0)
-        goes = rng.random(len(ids)) < willing
-        goes[goes] = ~lives_with_an_elder(population, ids[goes])
-        if goes.any():
+        goes = np.flatnonzero(rng.random(len(ids)) < willing)
+        goes = goes.compress(~lives_with_an_elder(population, ids[goes]))
+        if len(goes):
             population.move_households(
                 population.people.household[ids[goes]], towns[goes], dates[goes]
             )

@@ -7,6 +7,7 @@ with a parent. A set share of the couples are two men or two women instead.
 
 import numpy as np
 
+from ...base.arrays import stable_order
 from ...base.moved import keep_old_names
 from ...base.units import AGES, FEMALE, MALE, NONE, Floats, Ints
 from .marriage import Marriage
@@ -37,6 +38,7 @@ class Partnering(Marriage):
         population, rng = model.population, model.streams[self.name]
         mates = find_mates(model, seekers, dates, sex, rng, self._willing(model, sex))
         found = (mates != NONE).nonzero()[0]
+        found = found[stable_order(seekers[found])]  # Rows in order are quicker to reach.
         population.marry(
             seekers[found],
             mates[found],

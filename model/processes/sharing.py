@@ -8,7 +8,6 @@ from ...base.units import NONE, Ints, Mask
 from ...data.demography.rates import Rate
 from .base import Transition
 from .searches.homes import find_shared_homes
-from .searches.meeting import crowd_of
 from .world import World
 
 
@@ -24,8 +23,6 @@ class Sharing(Transition):
         return population.households.size.take(population.people.household[ids]) == 1
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
-        population, rules, rng = model.population, model.family_rules, model.streams[self.name]
-        people, households = population.people, population.households
-        homes = find_shared_homes(people, households, ids, crowd_of(model), rules, rng)
+        homes = find_shared_homes(model, ids, model.streams[self.name])
         if len(found := (homes != NONE).nonzero()[0]):
-            population.move(ids[found], homes[found], dates[found])
+            model.population.move(ids[found], homes[found], dates[found])

@@ -1,4 +1,4 @@
-"""Making a large population a block at a time, which bounds the working memory."""
+"""Making a large population a block at a time, which keeps the work in fast memory."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from ...agents.residents import Residents
 from ...base.units import NONE, Ints
 
-_BLOCK = 250_000
+_BLOCK = 50_000
 _COLUMNS = {
     **dict.fromkeys(["sex", "status"], np.int8),
     **dict.fromkeys(["born", "gone", "household", "partner", "mother", "father"], np.int32),

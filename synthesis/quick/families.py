@@ -8,7 +8,7 @@ from ...agents.kin import are_close_kin
 from ...agents.matching import draw_by_kind
 from ...agents.residents import Residents
 from ...agents.state.people import DIVORCED, MARRIED, WIDOWED
-from ...base.arrays import rank_within, stable_order
+from ...base.arrays import draw_by_weight, rank_within, stable_order
 from ...base.kernels import Kernel
 from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask
 from ...data.demography.family_rules import FamilyRules, draw_age_gaps, share_in_a_couple
@@ -111,15 +111,15 @@ class Families:
         women = self.rng.permutation(
             women.repeat(1 + self.rng.poisson(after_the_first, len(women)))
         )
-        her_age = self.rng.choice(AGES, len(women), p=self.fertility / children_each)
+        her_age = draw_by_weight(self.fertility, len(women), self.rng)
         # Whole years can hide up to one, so the gap is taken a year wider at its narrowest.
         childs_age = age[women] - np.maximum(her_age, _YOUNGEST_PARENT // YEAR + 1)
-        women, childs_age = women[childs_age >= 0], childs_age[childs_age >= 0]
+        women, childs_age = women.compress(childs_age >= 0), childs_age.compress(childs_age >= 0)
 
         shuffled = self.rng.permutation(len(sex))
         by_age, people = shuffled[stable_order(age[shuffled])], np.bincount(age, minlength=AGES)
         turn = rank_within(childs_age)
-        taken = turn < people[childs_age]
+        taken = np.flatnonzero(turn < people[childs_age])
         mother[by_age[(np.cumsum(people) - people)[childs_age[taken]] + turn[taken]]] = women[taken]
         return mother
 
@@ -181,11 +181,7 @@ class Families:
         wanted = born[men] + (gaps * YEAR).astype(np.int32)
         pairs = []
         for band in (YEAR, 5 * YEAR, _WIDEST_GAP):
-            his, hers = (
-                ((dates // band).astype(np.int64) << 32) | rank_within(dates // band)
-                for dates in (wanted, born[women])
-            )
-            _, him, her = np.intersect1d(his, hers, assume_unique=True, return_indices=True)
+            him, her = _first_in_both_queues(wanted // band, born[women] // band)
             pairs.append((men[him], women[her]))
             men, wanted, women = np.delete(men, him), np.delete(wanted, him), np.delete(women, her)
         men, women = map(np.concatenate, zip(*pairs, strict=True))
@@ -240,12 +236,22 @@ def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
     return kin
 
 
+def _first_in_both_queues(his: Ints, hers: Ints) -> tuple[Ints, Ints]:
+    """The positions of as many pairs with the same band as there are, first come first served."""
+    men, women = stable_order(his), stable_order(hers)
+    his, hers = his[men], hers[women]
+    places = hers.searchsorted(his) + np.arange(len(his)) - his.searchsorted(his)
+    paired = np.flatnonzero(places < hers.searchsorted(his, "right"))
+    return men[paired], women[places[paired]]
+
+
 def _too_soon(born: Ints, mother: Ints) -> Ints:
     """Who was born within nine months after another child of the same mother."""
     order = stable_order(born)
-    order = order[mother[order] != NONE]
+    order = order.compress(mother[order] != NONE)
     order = order[stable_order(mother[order])]
-    return order[1:][(np.diff(mother[order]) == 0) & (np.diff(born[order]) < YEAR * 3 // 4)]
+    mother, born = mother[order], born[order]
+    return order[1:].compress((mother[1:] == mother[:-1]) & (born[1:] - born[:-1] < YEAR * 3 // 4))
 
 
 def _ages(born: Ints, date: int) -> Ints:
@@ -258,5 +264,5 @@ def _with(column: Ints, value: int, count: int) -> Ints:
 
 def _fathers(born: Ints, mother: Ints, mate: Ints) -> Ints:
     """The mother's mate, if he is old enough."""
-    father = np.where(mother == NONE, NONE, np.append(mate, NONE)[mother])
+    father = np.append(mate, NONE)[mother]
     return np.where(born[father] <= born - _YOUNGEST_PARENT, father, NONE)

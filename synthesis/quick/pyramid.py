@@ -14,11 +14,14 @@ def people_in_groups(
     Each group is spread evenly over its dates of birth, as far as they are not after `today`.
     """
     sizes = counts.ravel()
-    sex, group = np.divmod(np.arange(len(sizes), dtype=np.int32).repeat(sizes), counts.shape[1])
-    place = np.arange(len(sex)) - (np.cumsum(sizes) - sizes).repeat(sizes)
-    through_group = (place + rng.random(len(sex))) / sizes.repeat(sizes)
+    sex, group = np.divmod(np.arange(len(sizes)), counts.shape[1])
     latest = np.minimum(aged_to - group * group_ticks, today)
-    too_early = aged_to - (group + 1) * group_ticks
-    born = latest - (through_group * (latest - too_early)).astype(np.int32)
+    ticks_each = (latest - (aged_to - (group + 1) * group_ticks)) / np.maximum(sizes, 1)
+    place = (
+        rng.random(sizes.sum()) + np.arange(sizes.sum()) - (np.cumsum(sizes) - sizes).repeat(sizes)
+    )
+    born = latest.astype(np.int32).repeat(sizes) - (place * ticks_each.repeat(sizes)).astype(
+        np.int32
+    )
     order = stable_order(born)
-    return sex[order].astype(np.int8), born[order]
+    return sex.astype(np.int8).repeat(sizes)[order], born[order]

@@ -3,46 +3,50 @@
 import numpy as np
 from numpy.random import Generator
 
-from ....agents.state.households import Households
 from ....agents.state.people import People
 from ....base.arrays import is_among
 from ....base.kernels import Kernel
-from ....base.units import NONE, YEAR, Id, Ints
-from ....data.demography.family_rules import FamilyRules
-from .meeting import Crowd, gathering, notices
+from ....base.units import AGES, FEMALE, MALE, NONE, Ints, Mask
+from ..world import World
+from .meeting import Crowd, crowd_of, one_noticed, usually_noticed
 
 _GATHERINGS = 4
 
 
+def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
+    """The household that each finds, or NONE. The host is of their sex, and about their age."""
+    population, people, rules = model.population, model.population.people, model.family_rules
+    homes, is_moving = np.full(len(ids), NONE), np.zeros(people.rows, bool)
+    is_moving[ids] = True
+
+    def has_room(hosts: Ints) -> Mask:
+        at = np.flatnonzero((people.youngest_child[hosts] == NONE) & ~is_moving[hosts])
+        home, mother = people.household[hosts[at]], people.mother[hosts[at]]
+        is_away = (mother == NONE) | (people.household[mother] != home)
+        at, home = at.compress(is_away), home.compress(is_away)
+        suits = np.zeros(len(hosts), bool)
+        suits[at] = population.households.size[home] < rules.full_house
+        return suits
+
+    for sex in (FEMALE, MALE):
+        if len(at := np.flatnonzero(people.sex[ids] == sex)):
+            ages, towns = population.age(ids[at]), people.town[ids[at]]
+            crowd = crowd_of(model, sex, ages, has_room, rng)
+            hosts = _find_hosts(ages, towns, crowd, rules.sharers_years_apart, rng)
+            homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])
+    return homes
+
+
 @Kernel
-def find_shared_homes(
-    people: People, homes: Households, ids: Ints, crowd: Crowd, rules: FamilyRules, rng: Generator
-) -> Ints:
-    """The household that each finds, or NONE."""
-    found, on_the_move, apart = np.full(len(ids), NONE), set(ids), rules.sharers_years_apart
-    for turn, seeker in enumerate(ids):
-        own_age, attended = (crowd.date - people.born[seeker]) // YEAR, 0
-        while found[turn] == NONE and attended < _GATHERINGS:
-            attended += 1
-            age = own_age - apart + int(rng.random() * (2 * apart + 1))
-            for place in gathering(crowd.edges, people.sex[seeker], age, rng):
-                host = crowd.listed[place]
-                if (
-                    notices(people, seeker, host, crowd.date, rng, crowd.nearness)
-                    and not _is_in_a_family_home(people, host)
-                    and homes.size[people.household[host]] < rules.full_house
-                    and int(host) not in on_the_move
-                ):
-                    found[turn] = people.household[host]
-                    break
-    return found
-
-
-def _is_in_a_family_home(people: People, person: Id) -> bool:
-    mother = people.mother[person]
-    return people.youngest_child[person] != NONE or (
-        mother != NONE and people.household[mother] == people.household[person]
-    )
+def _find_hosts(ages: Ints, towns: Ints, crowd: Crowd, years_apart: int, rng: Generator) -> Ints:
+    hosts = np.full(len(ages), NONE)
+    for turn, town in enumerate(towns):
+        for _ in range(_GATHERINGS):
+            age = ages[turn] - years_apart + int(rng.random() * (2 * years_apart + 1))
+            if 0 <= age < AGES and rng.standard_exponential() < usually_noticed(crowd, age, town):
+                hosts[turn] = crowd.ids[one_noticed(crowd, age, town, rng)]
+                break
+    return hosts
 
 
 def mothers_homes(people: People, ids: Ints, dates: Ints) -> Ints:

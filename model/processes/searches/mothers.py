@@ -3,12 +3,12 @@
 import numpy as np
 
 from ....base.arrays import rank_within, stable_order
-from ....base.units import FEMALE, NONE, YEAR, Floats, Ints
+from ....base.units import FEMALE, YEAR, Floats, Ints
 from ....data.demography.rates import Rate
-from ...alignment import panel_size, share_out
+from ...alignment import around, panel_size, share_out
 from ..world import World
+from .readiness import is_even, readiness
 
-_PREGNANCY = 0.75
 _YOUNGEST = 14
 
 
@@ -33,20 +33,15 @@ def choose_mothers(
     def group_of(women: Ints, ages: Ints) -> Ints:
         return rate.age_groups[ages] * parities + np.minimum(people.parity[women], parities - 1)
 
-    youngest = rate.age_groups.searchsorted(rate.age_groups[ages.min()])
-    too_old = rate.age_groups.searchsorted(rate.age_groups[ages.max()], "right")
-    band = population.roster.span(
-        FEMALE, [until - span - too_old * YEAR], [until - youngest * YEAR]
-    )
-    size = panel_size(len(drawn), int(too_old - youngest) * parities)
     multiples = None
-    if "birth" in model.relative_risks:  # A few may have most of the risk, so all are weighed.
-        size, multiples = people.rows, model.relative_risks.multiples(model, "birth")
+    if "birth" in model.relative_risks:
+        multiples = model.relative_risks.multiples(model, "birth")
 
     def weights(women: Ints, dates: Ints) -> Floats:
-        return readiness(model, women, dates) * (1 if multiples is None else multiples[women])
+        usual = readiness(model, women, dates)
+        return usual if multiples is None else usual * multiples[women]
 
-    women = population.roster.panel(*band, np.array([size]), rng)
+    women, stands_for = _panel(model, rate, ages, parities, until, span)
     born = _dates(model, until, span, len(women))
     # Parity changes fast with age, so there a birth stays in the cohort for which it was drawn.
     by_cohort = parities > 1 and model.clock.years <= 1 and not population.postpones_departures
@@ -54,8 +49,8 @@ def choose_mothers(
     births = group_of(drawn, ages)
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
-    women, born, groups = women[line], born[line], groups[line]
-    chosen = share_out(births, groups, weights(women, born), rng)
+    weighed = weights(women, born) * stands_for
+    chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
     mothers, born = women[chosen], born[chosen]
 
     if len(mothers) < len(drawn):  # A birth that finds nobody stays with the woman drawn.
@@ -67,34 +62,23 @@ def choose_mothers(
     return mothers, born
 
 
-def readiness(model: World, women: Ints, dates: Ints) -> Floats:
-    """Each woman's weight for a birth on a date: by her partner and both their earlier children."""
-    people, rules = model.population.people, model.family_rules
-    partners, parity = partners_at_birth(model, women, dates), people.parity[women]
-    is_single, his_youngest = partners == NONE, people.youngest_child[partners]
-    later = rules.second_birth_weight, rules.third_birth_weight, rules.later_birth_weight
-    weights = np.array([1, *later]).take(parity, mode="clip") * (dates < people.gone[women])
-    weights[is_single] *= rules.lone_mother_weight
-    has_none_with_her = ~is_single & (his_youngest != NONE) & (people.mother[his_youngest] != women)
-    weights[has_none_with_her] *= rules.second_family_weight
-    weights[~is_single & (his_youngest == NONE) & (parity > 0)] /= rules.second_family_weight
-    if rules.birth_spacing:
-        # A first birth is timed from the union's start, and the others from the birth before.
-        peak, union = max(rules.birth_spacing, 1), people.status_since[women]
-        in_union = np.where(is_single | (union == 0), peak + 2, (dates - union) / YEAR + peak - 1)
-        since = np.where(
-            parity == 0, np.maximum(in_union, 1), (dates - people.last_birth(women)) / YEAR
-        )
-        weights *= np.interp(since, [_PREGNANCY, peak, peak + 3, peak + 10], [0, 1, 0.35, 0.1])
-    return weights
-
-
-def partners_at_birth(model: World, women: Ints, dates: Ints) -> Ints:
-    """Calendar mode goes by the date. In other orders, what has happened so far in the step."""
-    people = model.population.people
-    if not model.population.postpones_departures:
-        return people.partner[women]
-    return np.where(people.has_partner_on(women, dates), people.partner[women], NONE)
+def _panel(
+    model: World, rate: Rate, ages: Ints, parities: int, until: int, span: int
+) -> tuple[Ints, Floats]:
+    """Women to weigh for births at these ages, and how many each stands for."""
+    people, roster, rules = model.population.people, model.population.roster, model.family_rules
+    youngest = int(rate.age_groups.searchsorted(rate.age_groups[ages.min()]))
+    too_old = int(rate.age_groups.searchsorted(rate.age_groups[ages.max()], "right"))
+    latest = until - np.arange(youngest, too_old + 1) * YEAR
+    first, end = roster.span(FEMALE, np.append(latest[1:], latest[-1] - span), latest)
+    births = around(ages, 2)[youngest : too_old + 1]
+    # The more their weights differ, the more women it takes. At the rarer ages they differ most.
+    events = np.sqrt(births * births.max()) * (0.4 if is_even(rules) else 1.6)
+    sizes = np.minimum(panel_size(events.astype(np.intp), parities), end - first)
+    if "birth" in model.relative_risks:  # A few may have most of the risk, so all are weighed.
+        sizes = end - first
+    women = roster.panel(first, end, sizes, model.streams["birth"])
+    return women, ((end - first) / np.maximum(sizes, 1))[(latest[0] - people.born[women]) // YEAR]
 
 
 def _dates(model: World, until: int, span: int, count: int) -> Ints:

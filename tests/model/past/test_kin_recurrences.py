@@ -81,8 +81,9 @@ def test_kin_at_the_start_match_the_recurrences(public_data, monkeypatch, name, 
         [rates.fertility.hazards(year)[FEMALE] * (1 - rates.boys(year)) for year in years],
         np.pad(country.people[0, FEMALE].repeat(5), (0, AGES - 105)),
     )
-    people, grown = model.population.people, model.population.past_events.copies.living
-    women = np.flatnonzero((people.sex == FEMALE)[:grown] & (people.arrived[:grown] == 0))
+    people, copies = model.population.people, model.population.past_events.copies
+    women = np.arange(copies.living) * copies.count  # Of one copy, since the others repeat it.
+    women = women[(people.sex[women] == FEMALE) & (people.arrived[women] == 0)]
     ages = (2060 * YEAR - people.born[women]) * STEPS // YEAR
     # Women with one grandmother share their luck, so the error is taken over such families.
     line = people.mother[people.mother[women]]
