@@ -14,6 +14,9 @@ LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py 
 	tests/test_project.py::test_help_and_version_answer_without_importing_mesa \
 	tests/test_project.py::test_a_missing_argument_is_named
 
+# The tests start Kintown many times, and each start would compile its source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run serve test test-lowest lint validate docs
 
 run: $(VENV)/installed

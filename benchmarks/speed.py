@@ -1,12 +1,14 @@
 """Kintown beside its peers, and against itself, with every ratio measured in this one run.
 
-    python benchmarks/speed.py [peers] [clocks] [size] [past] [duration] [start-up] [whole-uk]
+    python benchmarks/speed.py [peers] [agents] [clocks] [quota] [size] [past]
+                               [duration] [start-up] [whole-uk]
 
 With no names it runs all but whole-uk. The peers need Python 3.12 and `pip install ".[bench]"`.
 """
 
 import importlib
 import multiprocessing
+import os
 import subprocess
 import sys
 import time
@@ -22,6 +24,7 @@ from kintown.base.kernels import Kernel
 
 MILLION = 1_000_000
 FULL_UK = ("with_kintown", "set_up_uk")
+YEARS_BY_CLOCK = {"hour": 1, "day": 3, "week": 10, "month": 10, "year": 30, "5-year": 30}
 misses: list[str] = []
 
 
@@ -89,13 +92,30 @@ def peers() -> None:
         ("Kintown, full uk", job, *FULL_UK),
         ("Plain Mesa, 100,000", Job(100_000, 50), "plain_mesa", "set_up"),
     )
-    target("Kintown over neworder", ours.per_step / neworder.per_step, 1)
+    target("Kintown over neworder, set-up included", ours.seconds / neworder.seconds, 1)
     target("Kintown over plain Mesa", ours.per_step / mesa.per_step, 1 / 40)
-    target("Full uk over Starsim, set-up included", full.all_in / starsim.all_in, 1.5)
+    target("Full uk over Starsim", full.stepping / starsim.stepping, 1)
 
 
-def _side_by_side(function: str, variants: list[dict[str, Any]]) -> list[tuple[float, float]]:
-    """Each variant's seconds of set-up and of stepping, for ten years.
+def agents() -> None:
+    from peers.one_at_a_time import ways
+
+    work = ways(100_000)
+    best = dict.fromkeys(work, float("inf"))
+    for _ in range(10):
+        for name, way in work.items():
+            began = time.perf_counter()
+            way()
+            best[name] = min(best[name], 1e9 * (time.perf_counter() - began) / 100_000)
+    print(", ".join(f"{name} {cost:.0f} ns" for name, cost in best.items()))
+    for ours, theirs in (("do", "do"), ("shuffle_do", "shuffle_do"), ("EachPerson", "shuffle_do")):
+        target(f"{ours} over plain Mesa's {theirs}", best[ours] / best[f"Mesa's {theirs}"], 5)
+
+
+def _side_by_side(
+    function: str, variants: list[dict[str, Any]], years: int = 10
+) -> list[tuple[float, float]]:
+    """Each variant's seconds of set-up and of stepping.
 
     They take turns year by year, so that a change in the machine's speed affects them all.
     """
@@ -103,12 +123,12 @@ def _side_by_side(function: str, variants: list[dict[str, Any]]) -> list[tuple[f
     Kernel.patience = 0
     models, set_up = [], []
     for settings in variants:
-        make(Job(10_000, 2), **settings).run_model()
+        make(Job(30_000, min(years, 5)), **settings).run_model()
         began = time.perf_counter()
-        models.append(make(Job(MILLION, 10), **settings))
+        models.append(make(Job(MILLION, years), **settings))
         set_up.append(time.perf_counter() - began)
     stepping = [0.0] * len(models)
-    for year in range(1, 11):
+    for year in range(1, years + 1):
         for at, model in enumerate(models):
             began = time.perf_counter()
             while model.year < model.settings.start + year:
@@ -128,6 +148,14 @@ def clocks() -> None:
         target(f"{name}, daily over yearly, set-up included", daily.sum() / yearly.sum(), 5)
         print(f"  The same for stepping alone: {daily[1] / yearly[1]:.3g}")
         target(f"{name}, calendar over a fixed order", calendar[1] / yearly[1], 2)
+
+
+def quota() -> None:
+    for clock, years in YEARS_BY_CLOCK.items():
+        variants = [{"clock": clock, "selection": each} for each in ("chance", "quota")]
+        (_, by_chance), (_, by_quota) = _side_by_side("common_job", variants, years)
+        print(f"clock={clock}: {by_chance / years:.3f} s a year by chance")
+        target("Quota over chance", by_quota / by_chance, 2)
 
 
 def size() -> None:
@@ -173,12 +201,14 @@ def duration() -> None:
 
 
 def start_up() -> None:
+    # Mesa's bytecode was kept when it was installed, so Kintown's may be kept too.
+    usual = {name: each for name, each in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
     def seconds(*arguments: str) -> float:
         with TemporaryDirectory() as folder:
             began = time.perf_counter()
-            subprocess.run(
-                [sys.executable, *arguments], cwd=folder, capture_output=True, check=True
-            )
+            command = [sys.executable, *arguments]
+            subprocess.run(command, cwd=folder, env=usual, capture_output=True, check=True)
             return time.perf_counter() - began
 
     commands = [
@@ -197,8 +227,8 @@ def whole_uk() -> None:
     measure(("One agent per person", Job(68 * MILLION, 10), *FULL_UK), repeats=1)
 
 
-PARTS = {"peers": peers, "clocks": clocks, "size": size, "past": past, "duration": duration}
-PARTS["start-up"] = start_up
+PARTS = {"peers": peers, "agents": agents, "clocks": clocks, "quota": quota, "size": size}
+PARTS |= {"past": past, "duration": duration, "start-up": start_up}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
