@@ -38,6 +38,8 @@ class People(Columns):
     children_known: Mask
     """False where they may have had children of whom the run knows nothing."""
     youngest_child: Ints
+    youngest_born: Ints
+    """That child's date of birth, or 0: kept here too because it is asked for so often."""
     mothers_previous_child: Ints
     fathers_previous_child: Ints
     next_housemate: Ints
@@ -61,6 +63,7 @@ class People(Columns):
             parity=(np.int16, 0),
             children_known=(bool, True),
             youngest_child=link,
+            youngest_born=(np.int32, 0),
             mothers_previous_child=link,
             fathers_previous_child=link,
             next_housemate=link,
@@ -75,8 +78,7 @@ class People(Columns):
 
     def last_birth(self, women: Any) -> Any:
         """The date on which each last had a child, or 0."""
-        youngest = self.youngest_child[women]
-        return (youngest != NONE) * self.born[youngest]
+        return self.youngest_born[women]
 
     def has_partner_on(self, ids: Any, dates: Any) -> Any:
         """Whether their present partner had married them by these dates, and was still alive."""
@@ -96,6 +98,10 @@ class People(Columns):
             "parity", mothers.compress((mothers != NONE) & (mothers < self.previous_rows))
         )
         _link_to_parents(self, children, mothers, self.father[children])
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.youngest_born[:] = (self.youngest_child != NONE) * self.born[self.youngest_child]
 
     def parents(self, ids: Ints) -> tuple[Ints, Ints]:
         """All their known parents, mothers first, and each one's child as a position in `ids`."""
@@ -168,11 +174,13 @@ def next_older_child(people: People, parent: Id, child: Id) -> Id:
 
 @Kernel
 def _link_to_parents(people: People, children: Ints, mothers: Ints, fathers: Ints) -> None:
-    youngest, parity = people.youngest_child, people.parity
+    youngest, youngest_born, parity = people.youngest_child, people.youngest_born, people.parity
     by_mother, by_father = people.mothers_previous_child, people.fathers_previous_child
     for at in range(len(children)):
         if mothers[at] != NONE:
             link(youngest, by_mother, children[at], mothers[at])
+            youngest_born[mothers[at]] = people.born[children[at]]
             parity[mothers[at]] += 1
         if fathers[at] != NONE:
             link(youngest, by_father, children[at], fathers[at])
+            youngest_born[fathers[at]] = people.born[children[at]]

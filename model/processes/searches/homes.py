@@ -1,51 +1,80 @@
 """The search for a home to join."""
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
+from ....agents.state.households import Households
 from ....agents.state.people import People
 from ....base.arrays import is_among
 from ....base.kernels import Kernel
 from ....base.units import AGES, FEMALE, MALE, NONE, Ints, Mask
+from ....data.demography.family_rules import FamilyRules
 from ..world import World
-from .meeting import Crowd, crowd_of, one_noticed, usually_noticed
+from .meeting import Crowd, crowd_of, guests, noticed
 
 _GATHERINGS = 4
 
 
 def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
     """The household that each finds, or NONE. The host is of their sex, and about their age."""
-    population, people, rules = model.population, model.population.people, model.family_rules
-    homes, is_moving = np.full(len(ids), NONE), np.zeros(people.rows, bool)
-    is_moving[ids] = True
+    people, households, rules = (
+        model.population.people,
+        model.population.households,
+        model.family_rules,
+    )
+    homes = np.full(len(ids), NONE)
 
-    def has_room(hosts: Ints) -> Mask:
-        at = np.flatnonzero((people.youngest_child[hosts] == NONE) & ~is_moving[hosts])
-        home, mother = people.household[hosts[at]], people.mother[hosts[at]]
-        is_away = (mother == NONE) | (people.household[mother] != home)
-        at, home = at.compress(is_away), home.compress(is_away)
-        suits = np.zeros(len(hosts), bool)
-        suits[at] = population.households.size[home] < rules.full_house
+    def has_room(singles: Ints) -> Mask:
+        suits = people.youngest_child[singles] == NONE  # The quickest test goes first.
+        at = suits.nonzero()[0]
+        suits[at] = _has_room(people, households, rules, singles[at])
         return suits
 
     for sex in (FEMALE, MALE):
         if len(at := np.flatnonzero(people.sex[ids] == sex)):
-            ages, towns = population.age(ids[at]), people.town[ids[at]]
-            crowd = crowd_of(model, sex, ages, has_room, rng)
-            hosts = _find_hosts(ages, towns, crowd, rules.sharers_years_apart, rng)
+            ages, towns = model.population.age(ids[at]), people.town[ids[at]]
+            crowd = crowd_of(model, sex, ages, rng, has_room)
+            hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, rules, rng)
             homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])
     return homes
 
 
+def _has_room(people: People, households: Households, rules: FamilyRules, hosts: Any) -> Any:
+    """Not in a family's home, nor in a full one."""
+    home, mother = people.household[hosts], people.mother[hosts]
+    has_left_home = (mother == NONE) | (people.household[mother] != home)
+    is_childless = people.youngest_child[hosts] == NONE
+    return has_left_home & is_childless & (households.size[home] < rules.full_house)
+
+
 @Kernel
-def _find_hosts(ages: Ints, towns: Ints, crowd: Crowd, years_apart: int, rng: Generator) -> Ints:
-    hosts = np.full(len(ages), NONE)
-    for turn, town in enumerate(towns):
-        for _ in range(_GATHERINGS):
-            age = ages[turn] - years_apart + int(rng.random() * (2 * years_apart + 1))
-            if 0 <= age < AGES and rng.standard_exponential() < usually_noticed(crowd, age, town):
-                hosts[turn] = crowd.ids[one_noticed(crowd, age, town, rng)]
-                break
+def _find_hosts(
+    people: People,
+    households: Households,
+    ids: Ints,
+    ages: Ints,
+    towns: Ints,
+    crowd: Crowd,
+    rules: FamilyRules,
+    rng: Generator,
+) -> Ints:
+    hosts, on_the_move, apart = np.full(len(ids), NONE), set(ids), rules.sharers_years_apart
+    for turn in range(len(ids)):
+        attended = 0
+        while hosts[turn] == NONE and attended < _GATHERINGS:
+            attended += 1
+            age = min(max(ages[turn] - apart + int(rng.random() * (2 * apart + 1)), 0), AGES - 1)
+            for guest in guests(crowd, age, towns[turn], rng):
+                host = noticed(people, crowd, ids[turn], towns[turn], age, guest, rng)
+                if (
+                    host != NONE
+                    and host not in on_the_move
+                    and _has_room(people, households, rules, host)
+                ):
+                    hosts[turn] = host
+                    break
     return hosts
 
 

@@ -1,7 +1,7 @@
 """Chance meetings with single people, at a cost that follows those who look for them.
 
-A seeker goes to a `gathering` of people of one sex and age, and `notices` some of them. A `Crowd`
-gives the same chances without a look at each guest, by keeping a panel of singles in town order.
+A seeker goes to a `gathering` of people of one sex and age, and `notices` some of them. Where there
+are many seekers, a panel of singles in town order gives those chances with no look at each guest.
 """
 
 from collections.abc import Callable
@@ -9,21 +9,31 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ....agents.state.people import MARRIED, People, cell_of
 from ....base.kernels import Kernel
-from ....base.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Id, Ints, Mask
+from ....base.units import ADULT_AGE, AGES, NONE, YEAR, Column, Floats, Id, Ints, Mask
 from ....data.demography.family_rules import FamilyRules
 from ....space.towns import CELLS, DISTANCE
 from ...alignment import around, panel_size
 from ..world import World
 
 AT_A_GATHERING = 16
-_TO_COVER_THE_TOWNS = 192
+_MANY_SEEKERS, _TO_COVER_THE_TOWNS = 150, 192
 _NEAREST_FIRST = DISTANCE.argsort(stable=True)
+_NO_PANEL = np.zeros(0)
 
 
-def gathering(edges: Ints, sex: Any, age: Any, rng: np.random.Generator) -> range:
+@cache
+def _nearness(decay: float, farthest: float) -> Floats:
+    return np.maximum(np.exp(-decay * DISTANCE), farthest)
+
+
+_USUAL_NEARNESS = _nearness(FamilyRules().meeting_decay, FamilyRules().farthest_meeting)
+
+
+def gathering(edges: Ints, sex: Any, age: Any, rng: Generator) -> range:
     """Places side by side on the roster. The people there have only sex and age in common."""
     cell = cell_of(sex, age)
     first, end = edges[cell], edges[cell + 1]
@@ -32,9 +42,15 @@ def gathering(edges: Ints, sex: Any, age: Any, rng: np.random.Generator) -> rang
     return range(max(start, first), min(start + AT_A_GATHERING, end))
 
 
-def notices(people: People, seeker: Id, other: Id, date: int, rng: np.random.Generator) -> bool:
+def notices(
+    people: People,
+    seeker: Id,
+    other: Id,
+    date: int,
+    rng: Generator,
+    nearness: Floats = _USUAL_NEARNESS,
+) -> bool:
     """A seeker notices single adults, and those from near by most."""
-    nearness = _nearness(FamilyRules().meeting_decay, FamilyRules().farthest_meeting)
     return bool(
         people.partner[other] == NONE
         and rng.random() < nearness[people.town[seeker], people.town[other]]
@@ -44,51 +60,69 @@ def notices(people: People, seeker: Id, other: Id, date: int, rng: np.random.Gen
 
 
 class Crowd(NamedTuple):
-    """A panel of single adults of one sex."""
+    """Those of one sex who can be met: all on the roster, or a panel of its singles."""
 
-    ids: Ints
-    edges: Ints
-    """Where in `ids` each age, and within it each town, begins."""
-    attendance: Floats
-    """By age: how often one of the panel, or someone whom they stand for, is at a gathering."""
+    sex: int
+    date: int
     nearness: Floats
     """The chance that someone in one town notices someone in another."""
-    reach: Floats
+    ids: Column
+    edges: Ints
+    """Where in `ids` each sex and age begins. In a panel, each age and town."""
+    attendance: Floats = _NO_PANEL
+    """By age: how often one of the panel, or someone whom they stand for, is at a gathering."""
+    reach: Floats = _NO_PANEL
     """By age and by the seeker's town: the panel's nearness, added up when first needed."""
 
 
 def crowd_of(
-    model: World, sex: int, sought: Ints, suits: Callable[[Ints], Mask], rng: np.random.Generator
+    model: World,
+    sex: int,
+    ages: Ints,
+    rng: Generator,
+    may_suit: Callable[[Ints], Mask] | None = None,
 ) -> Crowd:
-    """Singles who suit, in a panel that is largest around the ages that the seekers want."""
+    """For seekers who want about these ages. A panel leaves out those who cannot suit."""
     population, people, rules = model.population, model.population.people, model.family_rules
-    edges = population.roster.age_edges(population.aged_to)[sex * AGES : (sex + 1) * AGES + 1]
-    everyone = edges[1:] - edges[:-1]
-    demand = 2 * around(sought, 5)[:AGES]  # Only about half of a panel are single.
+    roster, date = population.roster, int(population.aged_to)
+    nearness, edges = _nearness(rules.meeting_decay, rules.farthest_meeting), roster.age_edges(date)
+    if len(ages) < _MANY_SEEKERS:
+        return Crowd(sex, date, nearness, roster.listed, edges)
+
+    first, end = edges[sex * AGES :][:AGES], edges[sex * AGES + 1 :][:AGES]
+    demand = 3 * around(ages, 5)[:AGES]  # Most of the others have a partner, or are not taken up.
     sizes = np.maximum(panel_size(demand.astype(np.intp)), _TO_COVER_THE_TOWNS * (demand > 0))
-    sizes = np.minimum(sizes, everyone)
+    sizes = np.minimum(sizes, everyone := end - first)
     sizes[:ADULT_AGE] = 0
-    ids = population.roster.panel(edges[:-1], edges[1:], sizes, rng)
+    ids = roster.panel(first, end, sizes, rng)
     ids = ids.compress(people.status[ids] != MARRIED)
-    ids = ids.compress(suits(ids))
-
+    ids, edges = _by_age_and_town(people, ids.compress(may_suit(ids)) if may_suit else ids, date)
     attendance = everyone / np.maximum(sizes, 1) * AT_A_GATHERING / (everyone + AT_A_GATHERING - 1)
-    nearness = _nearness(rules.meeting_decay, rules.farthest_meeting)
-    ids, edges = _by_age_and_town(people, ids, population.aged_to)
-    return Crowd(ids, edges, attendance, nearness, np.zeros(AGES * CELLS))
+    return Crowd(sex, date, nearness, ids, edges, attendance, np.zeros(AGES * CELLS))
 
 
-def usually_noticed(crowd: Crowd, age: int, town: Id) -> Any:
-    """The mean number whom a seeker from this town notices at a gathering of this age."""
-    at = age * CELLS + town
+def guests(crowd: Crowd, age: int, town: Id, rng: Generator) -> range:
+    """Whom to try `noticed` on at a gathering. Of a panel, only as many as will be noticed."""
+    if not len(crowd.reach):
+        return gathering(crowd.edges, crowd.sex, age, rng)
+    at, count = age * CELLS + town, 0
     if not crowd.reach[at]:
         crowd.reach[at] = _look_around(crowd, age, town, np.inf)[1]
-    return crowd.reach[at] * crowd.attendance[age]
+    left = crowd.reach[at] * crowd.attendance[age] - rng.standard_exponential()
+    while left > 0:  # So the count is Poisson.
+        count, left = count + 1, left - rng.standard_exponential()
+    return range(count)
 
 
-def one_noticed(crowd: Crowd, age: int, town: Id, rng: np.random.Generator) -> Id:
-    """The place in the crowd of one of them."""
-    return _look_around(crowd, age, town, rng.random() * crowd.reach[age * CELLS + town])[0]
+def noticed(
+    people: People, crowd: Crowd, seeker: Id, town: Id, age: int, guest: int, rng: Generator
+) -> Id:
+    """The guest, or NONE if the seeker from this town does not notice them."""
+    if len(crowd.reach):
+        guest = _look_around(crowd, age, town, rng.random() * crowd.reach[age * CELLS + town])[0]
+    elif not notices(people, seeker, crowd.ids[guest], crowd.date, rng, crowd.nearness):
+        return NONE
+    return np.intp(crowd.ids[guest])
 
 
 def _look_around(crowd: Crowd, age: int, town: Id, enough: Any) -> tuple[Id, Any]:
@@ -110,7 +144,7 @@ def _look_around(crowd: Crowd, age: int, town: Id, enough: Any) -> tuple[Id, Any
 
 
 @Kernel
-def _by_age_and_town(people: People, ids: Ints, date: int) -> tuple[Ints, Ints]:
+def _by_age_and_town(people: People, ids: Ints, date: int) -> tuple[Column, Ints]:
     """A counting sort. Returns the people, and where each age and town begins."""
     groups, ends = np.empty(len(ids), np.intp), np.zeros(AGES * CELLS + 2, np.intp)
     for at, person in enumerate(ids):
@@ -119,13 +153,8 @@ def _by_age_and_town(people: People, ids: Ints, date: int) -> tuple[Ints, Ints]:
         )
     for group in groups:
         ends[group + 2] += 1
-    in_order, ends = np.empty(len(ids), np.intp), np.cumsum(ends)
+    in_order, ends = np.empty(len(ids), np.int32), np.cumsum(ends)
     for at, group in enumerate(groups):
         in_order[ends[group + 1]] = ids[at]
         ends[group + 1] += 1
     return in_order, ends
-
-
-@cache
-def _nearness(decay: float, farthest: float) -> Floats:
-    return np.maximum(np.exp(-decay * DISTANCE), farthest)

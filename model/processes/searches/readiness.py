@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....agents.state.people import People
+from ....agents.state.people import People, last_birth
 from ....base.kernels import Kernel
 from ....base.units import NONE, YEAR, Floats, Ints
 from ....data.demography.family_rules import FamilyRules
@@ -22,8 +22,8 @@ def readiness(model: World, women: Ints, dates: Ints) -> Floats:
     partners = partners_at_birth(model, women, dates)
     weights = _by_family(people, women, partners, people.youngest_child[partners], rules)
     if rules.birth_spacing:
-        peak, last_births = max(rules.birth_spacing, 1), people.last_birth(women)
-        months = _months_waited(people, women, partners, dates, last_births, int(peak * YEAR))
+        peak = max(rules.birth_spacing, 1)
+        months = _months_waited(people, women, partners, dates, int(peak * YEAR))
         weights *= _by_month(peak).take(months, mode="clip")
     return weights * (dates < people.gone[women])
 
@@ -59,16 +59,14 @@ def _by_family(
 
 
 @Kernel
-def _months_waited(
-    people: People, women: Ints, partners: Ints, dates: Ints, last_births: Ints, peak: int
-) -> Ints:
+def _months_waited(people: People, women: Ints, partners: Ints, dates: Ints, peak: int) -> Ints:
     """Since the birth before. For a first birth, a union's first year counts as the `peak`."""
     months = np.empty(len(women), np.intp)
     for at in range(len(women)):
         date, union = dates[at], people.status_since[women[at]]
         is_unknown = (partners[at] == NONE) | (union == 0)
         in_union = peak + 2 * YEAR if is_unknown else max(date - union + peak - YEAR, YEAR)
-        since_birth = date - last_births[at]
+        since_birth = date - last_birth(people, women[at])
         months[at] = (since_birth if people.parity[women[at]] else in_union) // _MONTH
     return months
 
