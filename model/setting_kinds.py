@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -34,11 +35,19 @@ class Stage(StrEnum):
 
 
 def setting(
-    default: Any, help: str, unit: str = "", stage: Stage = Stage.STEPS, **limits: Any
+    default: Any,
+    help: str,
+    unit: str = "",
+    stage: Stage = Stage.STEPS,
+    shapes_past: bool = True,
+    **limits: Any,
 ) -> Any:
-    return Field(
-        default, description=help, json_schema_extra={"unit": unit, "stage": stage}, **limits
-    )
+    notes = {"unit": unit, "stage": stage, "shapes_past": shapes_past}
+    return Field(default, description=help, json_schema_extra=notes, **limits)
+
+
+from_the_start = partial(setting, shapes_past=False)
+"""A setting that the past ignores, so that runs which differ in it can share theirs."""
 
 
 def table(help: str, stage: Stage = Stage.RATES) -> Any:
@@ -50,7 +59,9 @@ def probability(default: float, help: str, unit: str = "yearly probability") -> 
 
 
 def scale_factor(rate: str) -> Any:
-    return setting(1.0, f"Multiplies {rate} at every age; 0 turns it off.", "times", ge=0, le=1000)
+    return from_the_start(
+        1.0, f"Multiplies {rate} at every age; 0 turns it off.", "times", ge=0, le=1000
+    )
 
 
 def dates(events: str) -> Any:

@@ -25,6 +25,7 @@ from .setting_kinds import (
     Text,
     Weights,
     dates,
+    from_the_start,
     is_one_risk,
     scale_factor,
     setting,
@@ -69,20 +70,20 @@ class RunSettings(BaseModel):
     start: int = setting(
         2020, "The run starts on 1 January of this year.", stage=Stage.START, ge=1000, le=4000
     )
-    end: int | None = setting(
+    end: int | None = from_the_start(
         None, "The run ends on 1 January of this year: by default, ten years on.", ge=1000, le=5000
     )
-    clock: Text = setting(
+    clock: Text = from_the_start(
         "year", "A step: hour, day, week, month, year, 5-year, or a number of steps a year."
     )
-    order: Text = setting(
+    order: Text = from_the_start(
         "ageing-first", "The order within a step: a name, or a list such as death,ageing,birth."
     )
-    selection: Literal["chance", "quota"] | None = setting(
+    selection: Literal["chance", "quota"] | None = from_the_start(
         None,
         "A draw for each person, or the expected number. By default, as the order's paper has it.",
     )
-    seed: int | None = setting(
+    seed: int | None = from_the_start(
         None, "The same seed repeats a run. By default one is drawn and recorded.", ge=0
     )
     start_seed: int | None = setting(
@@ -114,7 +115,7 @@ class RunSettings(BaseModel):
         le=LARGEST_POPULATION,
     )
 
-    birthday_formula: Literal["linear", "exact"] = setting(
+    birthday_formula: Literal["linear", "exact"] = from_the_start(
         "linear", "How calendar mode blends the chances before and after a birthday."
     )
     birth_dates: Weights | None = dates("births")
@@ -126,35 +127,43 @@ class RunSettings(BaseModel):
     fertility: File | None = table("A table of births per woman, or per 1,000.")
     marriage: File | None = table("A table of single men's marriage rates.")
     divorce: File | None = table("A table of husbands' divorce rates.")
-    migration: File | None = table("A table of net migrants a year.")
+    migration: File | None = from_the_start(
+        None, "A table of net migrants a year.", FILE, Stage.RATES
+    )
     mortality_scale: float = scale_factor("mortality")
     fertility_scale: float = scale_factor("fertility")
     marriage_scale: float = scale_factor("the marriage rate")
     divorce_scale: float = scale_factor("the divorce rate")
     migration_scale: float = scale_factor("net migration")
-    changes: Changes = setting((), "New scales from a year on, such as 2030:fertility_scale=0.8.")
-    relative_risks: Risks = setting(
+    changes: Changes = from_the_start(
+        (), "New scales from a year on, such as 2030:fertility_scale=0.8."
+    )
+    relative_risks: Risks = from_the_start(
         {}, "Multiples of an event's hazard, such as relative_risks.death.status.widowed=1.5."
     )
-    aligned: Names = setting(
+    aligned: Names = from_the_start(
         (), "Events whose relative risks change who has them, and not how many by sex and age."
     )
-    alike_in: Text | None = setting(None, "A column in which people prefer a partner like them.")
-    alike_weight: float = setting(
+    alike_in: Text | None = from_the_start(
+        None, "A column in which people prefer a partner like them."
+    )
+    alike_weight: float = from_the_start(
         3.0, "How much likelier someone alike is to be chosen.", "times", ge=1, le=1000
     )
-    without: Names = setting((), "Processes to leave out, such as divorce,moving.")
-    memory_limit: float | None = setting(
+    without: Names = from_the_start((), "Processes to leave out, such as divorce,moving.")
+    memory_limit: float | None = from_the_start(
         None,
         "A run that would need more is refused. By default, this machine's memory.",
         "GB",
         ge=0.001,
     )
 
-    indicators: bool = setting(
+    indicators: bool = from_the_start(
         False, "Also collect fertility, life expectancy and other indicators, once a year."
     )
-    group_by: Names = setting((), "Columns by which results are given too, such as status,town.")
+    group_by: Names = from_the_start(
+        (), "Columns by which results are given too, such as status,town."
+    )
 
 
 class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
@@ -214,6 +223,9 @@ class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
     @classmethod
     def stage(cls, name: str) -> Stage:
         return _notes(name.partition(".")[0])["stage"]
+
+    def of_the_past(self) -> dict[str, Any]:
+        return self.model_dump(include={name for name, _ in self if _notes(name)["shapes_past"]})
 
     @classmethod
     def names_file(cls, name: str, value: Any) -> bool:

@@ -42,6 +42,9 @@ def check_columns(model):
     for parents, sex in ((people.mother, FEMALE), (people.father, MALE)):
         children = np.flatnonzero(parents != NONE)
         assert (people.sex[parents[children]] == sex).all()
+        latest = np.zeros(people.rows, int)
+        np.maximum.at(latest, parents[children], people.born[children])
+        assert np.array_equal(latest[people.sex == sex], people.youngest_born[people.sex == sex])
         # Each parent is older than their child, so no one is their own ancestor.
         assert (people.born[parents[children]] < people.born[children] - 10 * YEAR).all()
 

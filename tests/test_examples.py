@@ -46,7 +46,8 @@ def test_old_age():
     assert more.loc[:2050].abs().max() < 0.01
     assert more.loc[2055] < 0.02 < 0.1 < more.loc[2090]
     births, kin = found["births"].loc[2026:2030].sum(), found["kin"]
-    assert births["fertility falls"] / births["no fall"] == pytest.approx(0.6, abs=0.05)
+    error = 0.6 * np.sqrt((1 / (2 * births)).sum())  # Poisson counts, as means of two seeds.
+    assert births["fertility falls"] / births["no fall"] == pytest.approx(0.6, abs=Z * error)
     for kind in ("siblings", "cousins"):
         assert kin["fertility falls"][kind] < 0.75 * kin["no fall"][kind]
 

@@ -90,6 +90,9 @@ class State:
     def town(self, ids: Ints) -> Ints:
         return self.people.town[self.existing(ids)]
 
+    def lives_alone(self, ids: Ints) -> Mask:
+        return self.households.size[self.people.household[ids]] == 1
+
     def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:
         """The living in order of sex and age at `date`, and how many have each sex and age."""
         check_ticks(date, self.today)

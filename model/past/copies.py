@@ -15,7 +15,6 @@ from ...base.arrays import round_unbiased, stable_order
 from ...base.units import NEVER, NONE, YEAR, Ints
 from ...data.demography.countries import PERIOD
 from ...synthesis.quick.pyramid import people_in_groups
-from ..setting_kinds import Change
 from ..sources import Sources
 from .growing import Past
 
@@ -30,11 +29,6 @@ _COLUMNS = (
     "arrived",
     "children_known",
 )
-_OF_THE_RUN_ALONE = {
-    *("seed", "end", "clock", "order", "selection", "changes", "memory_limit", "indicators"),
-    *("birthday_formula", "migration", *Change.model_fields),
-    *("relative_risks", "aligned", "alike_in", "alike_weight", "without", "group_by"),
-}
 _KEPT = 3
 
 
@@ -53,7 +47,7 @@ _latest: OrderedDict[str, _Grown] = OrderedDict()
 def first_people(run: Sources, rng: np.random.Generator) -> tuple[Residents, PastEvents]:
     """Runs with the same `start_seed`, inputs and family settings grow their past once."""
     seed, settings = int(rng.integers(2**63)), run.settings
-    key = json.dumps([settings.model_dump(exclude=_OF_THE_RUN_ALONE), run.inputs])
+    key = json.dumps([settings.of_the_past(), run.inputs])
     grown = _latest.pop(key, None) or _grow(run, seed)
     if settings.start_seed is not None:
         _latest[key] = grown

@@ -20,8 +20,7 @@ class JoiningKin(Transition):
         return model.rates.joining_kin
 
     def at_risk(self, model: World, ids: Ints) -> Mask:
-        population = model.population
-        return population.households.size.take(population.people.household[ids]) == 1
+        return model.population.lives_alone(ids)
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         population, people = model.population, model.population.people

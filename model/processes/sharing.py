@@ -19,8 +19,7 @@ class Sharing(Transition):
         return model.rates.sharing
 
     def at_risk(self, model: World, ids: Ints) -> Mask:
-        population = model.population
-        return population.households.size.take(population.people.household[ids]) == 1
+        return model.population.lives_alone(ids)
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         homes = find_shared_homes(model, ids, model.streams[self.name])

@@ -81,6 +81,7 @@ def crowd_of(
     ages: Ints,
     rng: Generator,
     may_suit: Callable[[Ints], Mask] | None = None,
+    everyone: bool = False,
 ) -> Crowd:
     """For seekers who want about these ages. A panel leaves out those who cannot suit."""
     population, people, rules = model.population, model.population.people, model.family_rules
@@ -92,12 +93,13 @@ def crowd_of(
     first, end = edges[sex * AGES :][:AGES], edges[sex * AGES + 1 :][:AGES]
     demand = 3 * around(ages, 5)[:AGES]  # Most of the others have a partner, or are not taken up.
     sizes = np.maximum(panel_size(demand.astype(np.intp)), _TO_COVER_THE_TOWNS * (demand > 0))
-    sizes = np.minimum(sizes, everyone := end - first)
+    counts = end - first
+    sizes = counts.copy() if everyone else np.minimum(sizes, counts)
     sizes[:ADULT_AGE] = 0
     ids = roster.panel(first, end, sizes, rng)
     ids = ids.compress(people.status[ids] != MARRIED)
     ids, edges = _by_age_and_town(people, ids.compress(may_suit(ids)) if may_suit else ids, date)
-    attendance = everyone / np.maximum(sizes, 1) * AT_A_GATHERING / (everyone + AT_A_GATHERING - 1)
+    attendance = counts / np.maximum(sizes, 1) * AT_A_GATHERING / (counts + AT_A_GATHERING - 1)
     return Crowd(sex, date, nearness, ids, edges, attendance, np.zeros(AGES * CELLS))
 
 

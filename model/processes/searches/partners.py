@@ -13,7 +13,7 @@ from ....data.demography.family_rules import FamilyRules, draw_age_gaps
 from ..world import World
 from .meeting import Crowd, crowd_of, guests, noticed
 
-_MOST_GATHERINGS = 200
+_MOST_GATHERINGS, _FEW_LEFT_OVER = 200, 0.03
 _ANY_AGE = np.ones(AGES)
 
 
@@ -54,8 +54,14 @@ def find_mates(
     mode, she_older, he_older = rules.age_gap
     younger = 0.5 if own_sex == sex else float(own_sex == MALE)
     usual_ages = ages - (mode + he_older - she_older) * (2 * younger - 1)
-    crowd = crowd_of(model, sex, usual_ages.astype(np.intp), rng)
-    return _search(people, seekers, _Sought(willing, younger, *model.likeness()), crowd, rules, rng)
+    sought, usual_ages = _Sought(willing, younger, *model.likeness()), usual_ages.astype(np.intp)
+    crowd = crowd_of(model, sex, usual_ages, rng)
+    mates = _search(people, seekers, sought, crowd, rules, rng)
+    if len(crowd.reach) and np.mean(mates == NONE) > _FEW_LEFT_OVER:
+        # Singles are scarce, so a panel runs out of them sooner than the population would.
+        crowd = crowd_of(model, sex, usual_ages, rng, everyone=True)
+        mates = _search(people, seekers, sought, crowd, rules, rng)
+    return mates
 
 
 @Kernel

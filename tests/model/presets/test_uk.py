@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kintown.base.units import FEMALE, MALE, NONE, YEAR
+from kintown.base.units import FEMALE, MALE, YEAR
 from kintown.data.demography.life_tables import LifeTable
 from kintown.data.sources import uk
 from kintown.experiments.validation import families
@@ -69,8 +69,6 @@ def test_family_life_goes_on_as_described(run):
     weddings = events.query("event == 'marriage'")
     men, women = weddings["person"].to_numpy(), weddings["other"].to_numpy(int)
     assert 1 < np.median(people.born[women] - people.born[men]) / YEAR < 3  # The census has 2.
-    births = events.query("event == 'birth'")["person"]
-    assert 0.04 < (people.father[births] == NONE).mean() < 0.07  # The ONS has 5.4%.
     shares = (
         np.bincount(model.households()["town"], minlength=96) / model.population.households.count
     )
@@ -139,6 +137,7 @@ def test_families_in_2020_are_like_the_published_ones():
     assert 0.08 <= made["step_families"] <= 0.15
     assert 0.013 <= made["share_three_generations"] <= 0.03
     assert 30 <= made["birth_interval"] <= 40
+    assert 0.04 < made["no_father_on_record"] < 0.07  # Of the 2010s' births, as is the ONS's 5.4%.
     births = model.past_events.query("event == 'birth'").sort_values("date")
     gaps = births.groupby("other")["date"].diff()
     assert gaps[gaps > 0].min() >= 0.75
