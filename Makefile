@@ -40,7 +40,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/pyright --pythonpath $(BIN)/python
 
 docs: $(VENV)/installed
-	$(BIN)/python docs/update_settings.py
+	$(BIN)/python docs/update.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -67,6 +67,7 @@ class Handle(CellAgent):
 
     @property
     def cell(self) -> Town | None:
+        """The town, as a cell of the grid. Setting it is `move_to`."""
         return None if self.town is None else self.model.grid.town(self.town)
 
     @cell.setter
@@ -78,6 +79,7 @@ class Handle(CellAgent):
 
     @property
     def pos(self) -> tuple[int, int] | None:  # pyright: ignore[reportIncompatibleVariableOverride]
+        """The town's (row, column)."""
         return None if self.town is None else divmod(self.town, COLUMNS)
 
     @property

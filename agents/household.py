@@ -15,23 +15,28 @@ class Household(Handle):
 
     @property
     def members(self) -> list[Person]:
+        """In order of id."""
         ids, _ = self._population.households.members(self._ids)
         return [self.model.person(id) for id in sorted(ids.tolist())]
 
     @property
     def size(self) -> int:
+        """0 once it has ended."""
         return self._population.households.size.item(self.id)
 
     @property
     def type(self) -> str | None:
+        """One person, couple, couple with children, lone parent or other, in lower case."""
         return TYPES[self._population.households.types(self._ids).item()] if self.size else None
 
     @property
     def town(self) -> int | None:
+        """The number of its town."""
         return self._population.households.town.item(self.id) if self.size else None
 
     @property
     def house(self) -> int | None:
+        """The number of its house."""
         return self._population.households.house.item(self.id) if self.size else None
 
     @property

@@ -85,10 +85,12 @@ class Person(Handle):
 
     @property
     def alive(self) -> bool:
+        """False for the dead and for emigrants."""
         return self._read("alive")
 
     @property
     def sex(self) -> str:
+        """Female or male, in lower case."""
         return SEXES[self._read("sex")]
 
     @property
@@ -98,6 +100,7 @@ class Person(Handle):
 
     @property
     def age(self) -> int:
+        """Completed years, up to death or emigration."""
         population, id = self.model.population, self.id
         dates, until = population.people.views, population.aged_to
         gone = dates["gone"][id]
@@ -105,18 +108,22 @@ class Person(Handle):
 
     @property
     def status(self) -> str:
+        """Never married, married, divorced or widowed, in lower case. Any couple is married."""
         return STATUSES[self._read("status")]
 
     @property
     def partner(self) -> "Person | None":
+        """The present one, or None."""
         return self._linked("partner")
 
     @property
     def mother(self) -> "Person | None":
+        """Living or not. None if she is not on record."""
         return self._linked("mother")
 
     @property
     def father(self) -> "Person | None":
+        """Living or not. None if he is not on record."""
         return self._linked("father")
 
     def kin(self, kind: str) -> "list[Person]":
@@ -143,13 +150,16 @@ class Person(Handle):
 
     @property
     def household(self) -> "Household | None":
+        """None for the dead and for emigrants."""
         return self.model.household(self._read("household")) if self.alive else None
 
     @property
     def town(self) -> int | None:
+        """The number of their town, or None if they have gone."""
         return self._read("town") if self.alive else None
 
     def marry(self, other: "Person") -> None:
+        """Become a couple, and move in together."""
         self._check_same_model(other)
         man, woman = (other, self) if self._read("sex") == FEMALE else (self, other)
         self._population.marry(man.id, woman.id, same_sex=self.sex == other.sex)
@@ -159,11 +169,13 @@ class Person(Handle):
         self._population.divorce(self.id)
 
     def give_birth(self, sex: str) -> "Person":
+        """Have a female or a male child today, and return it."""
         if sex not in SEXES:
             raise InputError(f"A child's sex is 'female' or 'male', not {sex!r}.")
         return self.model.person(self._population.bear(self.id, SEXES.index(sex)).item())
 
     def die(self) -> None:
+        """Die today. A partner is widowed."""
         self._population.die(self.id)
 
     def join(self, household: "Household") -> None:

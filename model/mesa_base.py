@@ -160,22 +160,26 @@ class ColumnModel(mesa.Model):
         return (person for person in persons if events.rows == events_before or person.alive)
 
     def household(self, id: int) -> Household:
+        """A household by id, even one that has ended."""
         if not 0 <= id < self.population.households.rows or id % 1:
             raise InputError(f"Household {id} does not exist.")
         return self._households[int(id)]
 
     @cached_property
     def grid(self) -> TownGrid:
+        """The towns, as a Mesa grid."""
         population = self.population
         return TownGrid(population.town_map, population.houses, self._agents_in, self.random)
 
     @property
     def agents(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """The living people, then households, then your other agents."""
         self._enrol()
         return super().agents
 
     @property
     def agents_by_type(self) -> Any:
+        """An AgentSet for each class. `Person` finds your `person_class` too."""
         self._enrol()
         return _ByType(super().agents_by_type)
 

@@ -50,10 +50,12 @@ class Run(ColumnModel, World):
 
     @property
     def newborns(self) -> Ints:
+        """The ids of those born in the latest round of births."""
         return self.population.newborns
 
     @property
     def unfound_emigrants(self) -> int:
+        """How many more should have left than there were of the right age and sex."""
         return self.population.unfound_emigrants
 
     @property
@@ -89,7 +91,7 @@ class Run(ColumnModel, World):
 
     @property
     def past_events(self) -> pd.DataFrame:
-        """The same for the years before the start, without moves."""
+        """Like `events`, for the years before the start, and without moves."""
         return self.population.past_events.in_full().frame()
 
     def series(self) -> pd.DataFrame:

@@ -43,6 +43,8 @@ class TownModel(Run):
     methods. The reporters are added to the DataCollector, which records the start and every step.
     With a `checkpoint`, the run goes on from there, and settings override the saved ones.
     `leave_behind` lets it go on without what the checkpoint could not hold.
+
+    `population` holds the people's columns and the operations, and `streams` the random generators.
     """
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -162,6 +164,7 @@ class TownModel(Run):
         self.reset_rng(seed)
 
     def step(self) -> None:
+        """Run each phase of `order` once, and collect a row."""
         if self.clock.date(self.steps - 1) != self.population.today:
             raise InputError("A subclass's step must call super().step() once each time.")
         self._is_stepping = True

@@ -18,6 +18,7 @@ class Town(Cell):
 
     @property
     def number(self) -> int:
+        """Counted row by row from the north-west, from 0."""
         row, column = self.coordinate
         return row * COLUMNS + column
 
@@ -95,6 +96,7 @@ class TownGrid(OrthogonalVonNeumannGrid):
         return [self.town(number) for number in self.town_map.towns.tolist()]
 
     def town(self, number: int) -> Town:
+        """The cell with this number."""
         return self[divmod(number, COLUMNS)]
 
     def refresh(self) -> None:

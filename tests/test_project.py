@@ -2,6 +2,7 @@
 
 import ast
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -11,8 +12,7 @@ import tomllib
 import networkx as nx
 import pytest
 
-from kintown.model import Settings
-from tests.helpers import ROOT, kintown
+from tests.helpers import ROOT, Z, kintown
 
 LAYERS = ["base", "data", "space", "agents", "synthesis", "model", "experiments", "server", "cli"]
 SOURCES = [file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
@@ -108,16 +108,18 @@ def test_an_install_outside_the_checkout_runs(tmp_path, route):
     assert "went from 50" in run(sys.executable, "-S", "-c", script, "run", "--population", "50")
 
 
-def test_the_settings_page_is_current():
-    page = (ROOT / "docs/settings.md").read_text("utf-8")
-    assert Settings.as_markdown() in page, "run: make docs"
+def test_the_pages_that_come_from_the_source_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs/update.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, "run: make docs"
 
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if "```python" in page.read_text("utf-8") and page.stem != "tutorial"],
+    ids=lambda p: p.name,
 )
 def test_the_code_in_the_docs_runs(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
@@ -140,6 +142,20 @@ def test_the_docs_point_to_files_and_headings_that_exist(page):
     folders = ["", "tests", "model/processes", "synthesis/rules"]
     for name in re.findall(r"`(?:python )?([\w/]+\.py)`", text):
         assert any((ROOT / folder / name).exists() for folder in folders), name
+
+
+def test_the_tutorials_answer_is_what_its_code_finds(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    page, found = (ROOT / "docs/tutorial.md").read_text("utf-8"), {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), found)
+    rows = re.findall(r"^\| (2\d{3}) \| (\d+)% \| (\d+)% \|$", page, re.MULTILINE)
+    assert len(rows) > 2
+    for year, *stated in rows:
+        shares = found["shares"].loc[int(year)].to_numpy() / 100
+        # The table and this run each have the error of a share among 9,000 or more old people.
+        allowed = Z * (2 * shares * (1 - shares) / 9_000) ** 0.5 + 0.005
+        assert (abs(shares - [int(each) / 100 for each in stated]) < allowed).all(), year
 
 
 def test_the_citation_has_the_packages_version():

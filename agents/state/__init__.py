@@ -55,6 +55,7 @@ class State:
         """In calendar mode, those who die or leave get a date, and stay until it is carried out."""
 
     def living(self) -> Ints:
+        """The ids of the living, in order."""
         return np.sort(self.roster.living())
 
     def existing(self, ids: ArrayLike) -> Ints:
@@ -73,10 +74,11 @@ class State:
         return ids
 
     def age(self, ids: Ints) -> Ints:
-        """Completed years."""
+        """Completed years since birth."""
         return (self.aged_to - self.people.born[self.existing(ids)]) // YEAR
 
     def exact_age(self, ids: Ints) -> Floats:
+        """Years since birth, with the fraction."""
         return (self.aged_to - self.people.born[self.existing(ids)]) / YEAR
 
     @property
@@ -85,12 +87,15 @@ class State:
         return self.aged_to - ADULT_AGE * YEAR
 
     def is_adult(self, ids: Ints) -> Mask:
+        """Whether each is 18 or over."""
         return self.people.born[self.existing(ids)] <= self.adults_born_by
 
     def town(self, ids: Ints) -> Ints:
+        """The number of each one's town."""
         return self.people.town[self.existing(ids)]
 
     def lives_alone(self, ids: Ints) -> Mask:
+        """Whether each of these living people is a household by themselves."""
         return self.households.size[self.people.household[ids]] == 1
 
     def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:

@@ -27,7 +27,8 @@ class Process(ABC):
     """Columns of the people that this process adds, each with its first value, or a Trait."""
 
     @abstractmethod
-    def run(self, model: World) -> None: ...
+    def run(self, model: World) -> None:
+        """Do this phase's work for one step."""
 
     def __str__(self) -> str:
         return self.name
@@ -43,14 +44,16 @@ class Transition(Process):
     """
 
     @abstractmethod
-    def rate(self, model: World) -> Rate: ...
+    def rate(self, model: World) -> Rate:
+        """How often it strikes those at risk, by sex and age."""
 
     def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         """Which of these living people it can strike, or what share of the chance each has."""
         return np.ones(len(ids), bool)
 
     @abstractmethod
-    def happen(self, model: World, ids: Ints, dates: Ints) -> None: ...
+    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
+        """What happens to those whom it strikes, on these dates."""
 
     def counts_on(self, model: World, ids: Ints, dates: Ints) -> Mask:
         """In calendar mode: which of these living people's events can happen on their dates."""
@@ -70,9 +73,11 @@ class Transition(Process):
         return model.population.aged_to
 
     def risk(self, model: World) -> Risk:
+        """`chances` and `at_risk` together, as `select` takes them."""
         return Risk(partial(self.at_risk, model), self.chances(model), self.ages_at(model))
 
     def run(self, model: World) -> None:
+        """Select people, and let it happen to them."""
         ids = self.select(model, self.risk(model))
         if len(ids):
             self.happen(model, ids, model.population.dates_of(ids))

@@ -32,6 +32,7 @@ class World:
 
     @property
     def rates(self) -> Rates:
+        """Mortality, fertility and the other rates of this run."""
         return self.sources.rates
 
     @rates.setter
@@ -40,10 +41,12 @@ class World:
 
     @property
     def family_rules(self) -> FamilyRules:
+        """Those of this step's year."""
         return self.sources.family_rules(self.rate_year)
 
     @property
     def settings(self) -> Settings:
+        """With the defaults that depend on the inputs filled in."""
         return self.sources.settings
 
     @property

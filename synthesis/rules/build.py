@@ -19,6 +19,7 @@ from .tables import Axis
 
 
 def build_area(task: Task) -> Area:
+    """The people and households of one of the tasks from `plan_areas`."""
     framework = framework_for(task.rules, task.agent_axes, task.group_axes)
     seed = np.random.SeedSequence(task.seed, spawn_key=tuple(task.name.encode()))
     rng = np.random.default_rng(seed)
