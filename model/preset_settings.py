@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from pydantic import BaseModel
-
 from ..data.demography.family_rules import FamilyRules
-from .setting_kinds import ByDecade, Stage, probability, setting
+from .setting_kinds import ByDecade, SomeSettings, Stage, probability, setting
 
 _USUAL = FamilyRules()
 
@@ -23,7 +21,7 @@ def _past(default: float, what: str) -> Any:
     return _uk(default, f"{what} fifty years ago and before, against now.", "times", 0.01, 100)
 
 
-class BirthSettings(BaseModel):
+class BirthSettings(SomeSettings):
     """Who has the births."""
 
     lone_mother_weight: float = _weight(
@@ -56,7 +54,7 @@ class BirthSettings(BaseModel):
     )
 
 
-class UKSettings(BaseModel):
+class UKSettings(SomeSettings):
     """The defaults are the UK's, most from examples/fit_uk_families.py. Countries have others."""
 
     partnering_rate: float = _uk(0.179, "Single men's partnering, at its peak.", "a year", 0, 10)
@@ -110,7 +108,7 @@ TRENDS = {
 NO_TRENDS = dict.fromkeys(TRENDS, 1.0) | {"past_partnering_age": 0.0}
 
 
-class PaperSettings(BaseModel):
+class PaperSettings(SomeSettings):
     """Elsheikh (2023), appendix A."""
 
     start_married_rate: float = probability(

@@ -34,6 +34,12 @@ class Stage(StrEnum):
     STEPS = "steps"
 
 
+class SomeSettings(BaseModel):
+    """A part of `Settings`. Only the whole needs a validator, which takes time to make."""
+
+    model_config = ConfigDict(defer_build=True)
+
+
 def setting(
     default: Any,
     help: str,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ConfigDict, ValidationError
 
 from ..base.errors import InputError, unknown
 from ..base.units import YEAR
@@ -21,6 +21,7 @@ from .setting_kinds import (
     Names,
     Revision,
     Risks,
+    SomeSettings,
     Stage,
     Text,
     Weights,
@@ -37,7 +38,7 @@ LARGEST_POPULATION = 100_000_000
 _DEFAULT_YEARS = 10
 
 
-class RunSettings(BaseModel):
+class RunSettings(SomeSettings):
     """Those of every run."""
 
     preset: Literal["uk", "paper"] = setting(
@@ -169,7 +170,7 @@ class RunSettings(BaseModel):
 class Settings(PaperSettings, UKSettings, BirthSettings, RunSettings):
     """The constructor, the flags, the dashboard and the reference page all derive from this."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=False)
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
