@@ -19,37 +19,32 @@ def moving_in_together(
     Someone who lives in another adult's home instead brings only their own children. Couples who
     `stay` live with his parents or else hers, if either still lives with one.
     """
+    # Each array has the men, then the women. `of` gives a housemate's place in those.
     people, couples, both = state.people, len(men), np.concatenate([men, women])
-    stay = np.zeros(couples, bool) if stay is None else stay.astype(bool)
-    old, staying = people.household[both], np.concatenate([stay, stay]).nonzero()[0]
+    old, stays = people.household[both], np.tile(np.zeros(couples) if stay is None else stay, 2) > 0
     members, of = state.households.members(old)
-    others = np.flatnonzero(members != both[of])
-    members, of, sizes = members[others], of[others], np.bincount(of, minlength=len(both))
-    is_child = is_parent(people, both[of], members)
-    is_minor = people.born[members] > state.adults_born_by
+    sizes, others = np.bincount(of, minlength=len(both)), np.flatnonzero(members != both[of])
+    housemates, of = members[others], of[others]
+    is_child = is_parent(people, both[of], housemates)
+    is_minor = people.born[housemates] > state.adults_born_by
 
-    # A head lives with no adults but their own children.
+    # A head lives with no adults but their own children. The stronger claim keeps its home.
     is_head = np.bincount(of.compress(~(is_child | is_minor)), minlength=len(both)) == 0
-    claim = is_head * sizes
-    hosting = staying[lives_with_a_parent(people, both[staying])]
-    claim[hosting], is_head[hosting] = people.rows, False
+    claim, staying = is_head * sizes, stays.nonzero()[0]
+    with_parents = staying[lives_with_a_parent(people, both[staying])]
+    claim[with_parents], is_head[with_parents] = people.rows, False
     his, hers = claim.reshape(2, couples)
     homes = np.where(his + hers == 0, NONE, np.where(his >= hers, old[:couples], old[couples:]))
 
-    must_move = old != np.concatenate([homes, homes])
-    # Those who stay are listed too, so that a parent who marries cannot sweep them along.
-    is_listed = must_move | np.concatenate([stay, stay])
-    both_head = is_head[:couples] & is_head[couples:]
-    listed = is_listed.nonzero()[0]
+    must_move = old != np.tile(homes, 2)
+    is_listed = must_move | stays  # So that a parent who marries cannot sweep those who stay along.
+    brings_everyone = must_move & np.tile(is_head[:couples] & is_head[couples:], 2)
     children = np.flatnonzero(is_child & is_minor & is_listed[of])
-    swept = np.flatnonzero((must_move & np.concatenate([both_head, both_head]))[of])
-    followers = np.concatenate([children, swept])
-    movers, of = (
-        np.concatenate([both[listed], members[followers]]),
-        np.concatenate([listed, of[followers]]),
-    )
+    followers = np.concatenate([children, brings_everyone[of].nonzero()[0]])
+    movers = np.concatenate([both.compress(is_listed), housemates[followers]])
+    with_whom = np.concatenate([is_listed.nonzero()[0], of[followers]])
     first = first_of_each(movers)  # A housemate who marries too goes with their own partner.
-    return homes, movers[first], of[first] - couples * (of[first] >= couples)
+    return homes, movers[first], np.tile(np.arange(couples), 2)[with_whom[first]]
 
 
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
@@ -109,17 +104,12 @@ def _families(people: People, ids: Ints, adults_born_by: int) -> tuple[Ints, Int
 def _meets_an_elder(people: People, ids: Ints, born: Ints, newest: Ints) -> Mask:
     """All households are walked side by side, so that their waits for memory overlap."""
     found, looking, live = np.zeros(len(ids), np.bool_), np.arange(len(ids)), len(ids)
-    members, their_birth, following = (
-        np.array(list(newest), np.intp),
-        np.empty(live, np.intp),
-        np.empty(live, np.intp),
-    )
+    members = np.array(list(newest), np.intp)
+    their_birth, following = np.empty(live, np.intp), np.empty(live, np.intp)
     while live:
         for at in range(live):
-            their_birth[at], following[at] = (
-                people.born[members[at]],
-                people.next_housemate[members[at]],
-            )
+            their_birth[at] = people.born[members[at]]
+            following[at] = people.next_housemate[members[at]]
         for at in range(live):
             who = looking[at]
             # Of two born on the same day, the one with the lower id counts as older.

@@ -45,6 +45,7 @@ def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
 
 
 def drop_the_ended(items: Ints, of: Ints, live: int) -> int:
+    """Move those of the first `live` walks that go on to the front. Returns how many do."""
     kept = 0
     for at in range(live):
         items[kept], of[kept] = items[at], of[at]

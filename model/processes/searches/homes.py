@@ -19,11 +19,8 @@ _GATHERINGS = 4
 
 def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
     """The household that each finds, or NONE. The host is of their sex, and about their age."""
-    people, households, rules = (
-        model.population.people,
-        model.population.households,
-        model.family_rules,
-    )
+    population, rules = model.population, model.family_rules
+    people, households = population.people, population.households
     homes = np.full(len(ids), NONE)
 
     def has_room(singles: Ints) -> Mask:
@@ -34,7 +31,7 @@ def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
 
     for sex in (FEMALE, MALE):
         if len(at := np.flatnonzero(people.sex[ids] == sex)):
-            ages, towns = model.population.age(ids[at]), people.town[ids[at]]
+            ages, towns = population.age(ids[at]), people.town[ids[at]]
             crowd = crowd_of(model, sex, ages, rng, has_room)
             hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, rules, rng)
             homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])

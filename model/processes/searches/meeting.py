@@ -91,7 +91,7 @@ def crowd_of(
         return Crowd(sex, date, nearness, roster.listed, edges)
 
     first, end = edges[sex * AGES :][:AGES], edges[sex * AGES + 1 :][:AGES]
-    demand = 3 * around(ages, 5)[:AGES]  # Most of the others have a partner, or are not taken up.
+    demand = 3 * around(ages, 5)[:AGES]  # Only about a third of a panel are single.
     sizes = np.maximum(panel_size(demand.astype(np.intp)), _TO_COVER_THE_TOWNS * (demand > 0))
     counts = end - first
     sizes = counts.copy() if everyone else np.minimum(sizes, counts)
@@ -150,9 +150,8 @@ def _by_age_and_town(people: People, ids: Ints, date: int) -> tuple[Column, Ints
     """A counting sort. Returns the people, and where each age and town begins."""
     groups, ends = np.empty(len(ids), np.intp), np.zeros(AGES * CELLS + 2, np.intp)
     for at, person in enumerate(ids):
-        groups[at] = (
-            min((date - people.born[person]) // YEAR, AGES - 1) * CELLS + people.town[person]
-        )
+        age = min((date - people.born[person]) // YEAR, AGES - 1)
+        groups[at] = age * CELLS + people.town[person]
     for group in groups:
         ends[group + 2] += 1
     in_order, ends = np.empty(len(ids), np.int32), np.cumsum(ends)
