@@ -13,32 +13,19 @@ from .demography.rates import Rate
 from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
 from .rate_files.fertility import is_paper_matrix, total_fertility
-from .rate_files.mortality import SIGNS_OF_MORTALITY, life_expectancy
+from .rate_files.kinds import kind_of_table
+from .rate_files.mortality import life_expectancy
 from .rate_files.weights import MAP_SHAPE
-from .reader import Source, SourceLike, Table, parse_age
+from .reader import Source, SourceLike, Table
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
-from .reader.labels import names_places
-from .reader.measures import mentions
 from .reader.numbers import is_missing_mark
 from .reader.people import People, read_people
-from .reader.source import Caution
+from .reader.source import Caution, Doubt
 from .reader.table import open_table, read_grids, table_of
 
 KINDS = (*RATES, *WEIGHTS, *LAYOUTS, "persons", "table")
-_SIGNS = {
-    "mortality": SIGNS_OF_MORTALITY,
-    "fertility": r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
-    r"|geburtenziffern?",
-    "marriage": r"marriage (rates?|probability)|marriages per",
-    "divorce": r"divorce (rates?|probability)|divorces per",
-    "migration": r"net migra\w+|solde migratoire|wanderungssaldo",
-}
-_OTHER_THAN_PEOPLE = (
-    r"deaths?|births?|\w*migra\w+|marriages|divorces|rates?|expectancy|households|families|mothers?"
-    r"|deces|gestorbene|doda|defunciones"
-)
 _COUNTED = {"ages": "persons", "couples": "persons", "sizes": "households", "heads": "households"}
 _COUNTED |= {"types": "households", "gaps": "couples", "mothers": "births", "families": "families"}
 
@@ -68,7 +55,13 @@ def check_file(
 
 def _list_labels(source: Source) -> list[str]:
     """Missing values do not stop it, as the labels are needed to choose a part without them."""
-    table = open_table(source)
+    try:
+        table = open_table(source)
+    except Doubt as doubt:
+        if doubt.table is None or source.is_trial or "label" in doubt.cause[:14]:
+            raise
+        fault = Caution(f"It cannot be read as it is: {doubt.cause}")
+        return [*doubt.table.notes, *_describe(doubt.table, most=300), fault]
     marks = [cell for cell in set(table.frame["cell"]) if not cell or is_missing_mark(cell)]
     if not table.publisher:  # A mistyped number is still reported.
         table.keeping(~table.frame["cell"].isin(marks)).complete()
@@ -101,6 +94,8 @@ def _check(kind: str, more_notes: Sequence[str], source: Source) -> list[str]:
 def _guess(source: Source) -> str:
     """An option is advised only if the file then passes as the kind that it seems to be."""
     kind = _kind_of(source)
+    if kind == "table" and source.is_trying("sheet", "file"):
+        raise InputError("It is of no known kind.")
     if source.is_trial:
         _check(kind, (), source)
     return kind
@@ -111,7 +106,7 @@ def _kind_of(source: Source) -> str:
         return "persons"
     try:
         grids = read_grids(source)
-        kind = _kind_of_matrix(grids[0]) or _kind_of_table(table_of(grids, source))
+        kind = _kind_of_matrix(grids[0]) or kind_of_table(table_of(grids, source))
     except InputError:
         if not _lists_people(source):
             raise
@@ -132,34 +127,6 @@ def _kind_of_matrix(grid: Grid) -> str | None:
     if grid.cells.size in (12, 365) and 1 in grid.cells.shape:
         return "dates"
     return "fertility" if len(grid.rows) >= 35 and is_paper_matrix(grid) else None
-
-
-def _kind_of_table(table: Table) -> str:
-    others = [name for name in table.dimensions if name not in table.roles.values()]
-    others = [name for name in others if not names_places(name)]
-    labels = [label for name in others for label in table.labels(name)[:30]]
-    texts = (" ".join([table.heading, *labels]), table.above, " ".join(table.titles))
-    texts += (table.source.path.name,) if table.publisher else ()
-    if "measure" in table.source.options:
-        return "mortality"
-    if "age" not in table.roles:
-        if table.source.is_trial and not table.publisher and "sheet" in table.source.options:
-            raise table.source.error("no ages were found.")  # It may be a list of contents.
-        return "table"
-    values = table.frame["value"].dropna()
-    is_whole, said = (values % 1 == 0).all(), " ".join(texts[:2])
-    is_of_people = mentions(said, r"population|persons|bevolkerung\w*|pjan\w*")
-    for text in texts:
-        if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
-            return kinds[0]
-        if text == table.above and is_whole and is_of_people:  # Footnotes speak of anything.
-            break
-    if mentions(" ".join([*table.dropped_totals, table.source.path.stem]), "tfr|asfr"):
-        return "fertility"
-    ages = sorted(filter(None, map(parse_age, table.labels(table.roles["age"]))))
-    is_all_ages = ages and ages[0].first == 0 and ages[-1].last > 60
-    is_counts = is_whole and is_all_ages and not mentions(said, _OTHER_THAN_PEOPLE)
-    return "ages" if is_of_people or is_counts else "table"
 
 
 def _describe(table: Table | None, most: int = 8) -> Iterator[str]:

@@ -15,6 +15,7 @@ from ..reader.pairs import OneSex, one_sex_only
 from ..reader.source import warn
 from ..reader.table import read_grids, table_of
 from .fertility import fertility_of, is_paper_matrix, paper_matrix
+from .kinds import refuse_advising_other_kind
 from .marriage import mens_rate_of
 from .migration import migration_of
 from .mortality import mortality_of
@@ -53,8 +54,10 @@ def read_once(kind: str, source: Source, needs_both_sexes: bool = True) -> Readi
             raise source.error("this kind of table does not go by sex. Name one file or sheet.")
         result = WEIGHTS.get(kind, paper_matrix)(grids[0])
     else:
-        result = RATES[kind](table := table_of(grids, source, of_rates=True))
+        refuse_advising_other_kind(table := table_of(grids, source, of_rates=True), kind)
+        result = RATES[kind](table)
         if isinstance(result, OneSex):
+            source.refuse_advising_one_sex()
             if needs_both_sexes:
                 raise one_sex_only(table, result.sex)
             result, sex = result.result, result.sex

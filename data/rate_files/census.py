@@ -11,7 +11,8 @@ from ...base.units import AGES, Mask
 from ..reader import Count, Table, parse_age, parse_count, parse_sex
 from ..reader.labels import is_both_sexes, words
 from ..reader.source import Caution
-from .counts import as_counts, check_people, with_areas
+from .counts import as_counts, check_people, check_totals, with_areas
+from .kinds import refuse_advising_other_kind
 
 LARGEST_HOUSEHOLD = 100
 FAMILY_TYPES = ("couple without children", "couple with children", "lone father", "lone mother")
@@ -81,6 +82,7 @@ LAYOUTS: dict[str, tuple[bool, list[tuple[str, Callable[[str], Any]]]]] = {
 
 def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[str, list[Cell]]:
     """For one of LAYOUTS. `areas` are those that the user has named."""
+    refuse_advising_other_kind(table, name)
     table = as_counts(
         table, is_of_persons=name in ("ages", "couples", "at_home"), is_shares=name == "at_home"
     )
@@ -110,6 +112,8 @@ def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[st
         _check_age_groups(table, ages, age_of, from_birth=name == "ages")
     if name == "ages":
         check_people(table)
+    if name != "at_home":
+        check_totals(table, [*others, *filter(None, [sexes])], named=area if areas else None)
 
     by_area: dict[str, list[Cell]] = {}
     for row in table.frame.to_dict("records"):

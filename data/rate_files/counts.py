@@ -13,12 +13,13 @@ from ...base.units import SEXES
 from ..reader import Source, SourceLike, Table
 from ..reader.advice import advised
 from ..reader.formats import acs
-from ..reader.labels import is_total, names_places, names_variants, plain, role_of_name
+from ..reader.labels import names_places, names_variants, plain, role_of_name
 from ..reader.measures import in_thousands, mentions, own_words
 from ..reader.pairs import sex_of
 from ..reader.schedule import check_sex_codes
 from ..reader.source import Caution, warn
 from ..reader.table import open_table
+from ..reader.totals import is_just_total, mismatches
 from . import sense
 
 Result = TypeVar("Result")
@@ -45,12 +46,11 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
     unit = int(table.source.options.get("unit", 1000 if in_thousands(own_words(table)) else 1))
     if unit > 1 and not is_shares:
         table.notes.append(f"The counts are in units of {unit:,}.")
-        frame, totals = (
-            f if f is None else f.assign(value=f["value"] * unit)
-            for f in (table.frame, table.totals)
-        )
+        totals = tuple((n, rows.assign(value=rows["value"] * unit)) for n, rows in table.totals)
+        frame = table.frame.assign(value=table.frame["value"] * unit)
         table = replace(table, frame=frame, totals=totals)
     if is_of_persons and (sex := sex_of(table)) is not None:
+        table.source.refuse_advising_one_sex()
         fact = f"It covers the {SEXES[sex]} sex only."
         table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
         if "sex" not in table.roles:
@@ -65,9 +65,7 @@ def with_areas(
     area = _area_dimension(table, others, named)
     if not area or is_shares or len(labels := table.labels(area)) < 2:
         return table, area
-    is_version = names_variants(area) or mentions(area, "^unit$|measures?|indicators?")
-    is_version |= any(_STATISTIC.fullmatch(plain(k)) for k in labels)
-    if is_version and not (named or names_places(area)):
+    if _has_versions(table, area) and not (named or names_places(area)):
         raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
     nation = "United States" if table.publisher == acs.NAME else ""
     unions = (label for label in labels if label == nation or _UNION.match(label))
@@ -81,11 +79,28 @@ def with_areas(
         table.notes.append(Caution(fact, "To have it alone, name it in the option where."))
         table = table.keeping(table.frame[area] != total)
     elif total:
-        raise table.choice(area, f"{total!r} contains other areas, which would count twice.")
-    elif table.source.is_trial and table.publisher and len(labels) > 2:
+        raise table.choice(
+            area,
+            f"{total!r} contains other areas, which would count twice.",
+            among=[total, *_wholes(table, area)],
+        )
+    elif table.source.is_trial and table.publisher and len(labels) > 2 and names_places(area):
         # Sums cannot show every overlap, so advice names a place.
-        raise table.choice(area, "its areas may overlap.")
+        raise table.choice(area, "its areas may overlap.", among=_wholes(table, area))
     return table, area
+
+
+def _has_versions(table: Table, name: str) -> bool:
+    is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
+    return is_named or any(_STATISTIC.fullmatch(plain(k)) for k in table.labels(name))
+
+
+def _wholes(table: Table, name: str) -> list[str]:
+    """What advice may choose: any place, year or version, but of groups only their total."""
+    if names_places(name) or name == table.roles.get("year") or _has_versions(table, name):
+        return table.choices(name)
+    totals = [k for k in table.totals_of(name) if is_just_total(k)]
+    return [f"{name}:{k}" for k in totals[:1] or (table.sum_of_others(name) or ())[:1]]
 
 
 def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> str | None:
@@ -106,7 +121,7 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
             f"it goes by {' and '.join(map(repr, varying))}, and only one can be the area. Keep "
             f"one of {table.listed(name)}.",
             "where",
-            table.choices(name),
+            _wholes(table, name),
         )
     spelled: dict[str, str] = {}
     for area in table.labels(varying[0]) if varying else ():
@@ -139,15 +154,28 @@ def check_people(table: Table) -> None:
     if (lacking := prod(len(table.labels(name)) for name in keys) - len(table.frame)) > 0:
         fact = f"{lacking:,} combinations of {' and '.join(keys)} have no row, and count as 0."
         table.notes.append(Caution(fact, "Check that the file is whole."))
-    if table.totals is None or not (age := table.roles.get("age")):
-        return
-    stated = table.totals.loc[
-        table.totals[age].isin(list(filter(is_total, set(table.totals[age]))))
-    ]
-    for name in set(table.dimensions) & set(stated) - {age}:
-        stated = stated.loc[stated[name].isin(table.labels(name))]
-    total = stated["value"].sum(skipna=False)
-    # Offices round or perturb small cells to hide individuals.
-    if stated[age].nunique() == 1 and total > 0 and abs(counted - total) > max(0.02 * total, 20):
-        fact = f"Its ages add up to {counted:,.0f}, but its total is {total:,.0f}."
-        sense.caution(table, fact, "Check that no age is lost or counted twice.")
+
+
+def check_totals(table: Table, choosable: list[str], named: str | None) -> None:
+    """A name alone does not make a total. Where the user `named` areas, the rest do not matter."""
+    for wrong in mismatches(table):
+        name, label, stated, counted = wrong
+        if name == named:
+            continue
+        what = "ages" if name == table.roles.get("age") else f"other labels of {name}"
+        total = "its total" if is_just_total(label) else repr(label)
+        fact = f"Its {what} add up to {counted:,.0f}, but {total} is {stated:,.0f}."
+        if wrong.gap <= 0.02 * stated:
+            table.notes.append(Caution(fact, "Check that nobody is lost or counted twice."))
+        elif name in choosable:
+            totals = table.totals_of(name)
+            listed = ", ".join(map(repr, dict.fromkeys([*totals[:8], *table.labels(name)[:8]])))
+            cause = (
+                f"{label!r} is named as a total, but it is {stated:,.0f} and the {what} add up to "
+                f"{counted:,.0f}. Choose among {listed}."
+            )
+            # `Total Malays` may be the largest number, and still not everyone.
+            is_whole = stated > counted and is_just_total(label)
+            raise table.source.doubt(cause, "where", [f"{name}:{label}"] * is_whole)
+        else:
+            sense.caution(table, fact, "Check that nobody is lost or counted twice.")

@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from .source import Doubt, Source, SourceLike
 
 Result = TypeVar("Result")
-_MOST_TRIALS, _MOST_SECONDS = 40, 15
+_MOST_TRIALS, _MOST_SECONDS = 80, 15
 _EITHER = ("decimal", "unit", "measure", "female", "table")
 """Only the user can know which value is right, so one is not offered alone if two work."""
 
@@ -32,6 +32,7 @@ def advised(read: Callable[[Source], Result], given: SourceLike) -> Result:
 class _Trials:
     def __init__(self, read: Callable[[Source], object]) -> None:
         self.read, self.left, self.deadline = read, _MOST_TRIALS, monotonic() + _MOST_SECONDS
+        self.last_fault = ""
         self.obstacle = ""
         """Why the first choice did not lead to a result."""
 
@@ -41,7 +42,7 @@ class _Trials:
         for key, value in doubt.choices:
             if len(found) >= (2 if key in _EITHER else 1) or not self.left:
                 break
-            tried = replace(source.narrowed(key, value), is_trial=True)
+            tried = replace(source.narrowed(key, value), tried=(*source.tried, (key, value)))
             if tried == source or monotonic() > self.deadline:
                 continue
             self.left -= 1
@@ -53,7 +54,10 @@ class _Trials:
                 if key not in ("labels", "header", "separator"):
                     found += self.settling(tried, further)
                 if key not in _EITHER and not further.choices:
-                    self.obstacle = self.obstacle or further.cause
+                    # One sheet's fault says nothing of the workbook, unless the next has it too.
+                    if not tried.is_trying("sheet", "file") or further.cause == self.last_fault:
+                        self.obstacle = self.obstacle or further.cause
+                    self.last_fault = further.cause
             except InputError:
                 continue
         return list({str(each): each for each in found}.values())[:2]

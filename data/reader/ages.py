@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...base.units import SEXES
 from .labels import AgeRange, is_total, parse_age, plain, sexes_named, words
 from .long_table import Table
 from .source import Caution
@@ -32,8 +31,8 @@ def with_ages_found(table: Table) -> Table:
     for name in (
         [named] if named else [n for n in table.dimensions if n not in table.roles.values()]
     ):
-        labels = [label for label in table.labels(name) if not is_total(label)]
-        parts = {label: part for label in labels if (part := _age_within(label))}
+        parts = {label: part for label in table.labels(name) if (part := _age_within(label))}
+        labels = [label for label in table.labels(name) if label in parts or not is_total(label)]
         ages = sorted({age for text, _ in parts.values() if (age := parse_age(text))})
         is_said = re.search(
             r"\b(aged?|years?|yrs?|ans|jahren?)\b", plain(" ".join(parts)).replace("_", " ")
@@ -44,19 +43,15 @@ def with_ages_found(table: Table) -> Table:
         if follow < 2 or 2 * len(parts) < len(labels) or not is_of_people:
             continue
         table = _leaving_out(table, name, [label for label in labels if label not in parts])
-        table = table.keeping(table.frame[name].isin(parts))
+        # The totals for all ages stay for now, as the sums are tested against them.
+        totals = {k: ("Total", plain(k)) for k in table.labels(name) if k not in parts}
+        parts |= totals
         old = table.frame[name]
         # A code for the whole label would otherwise pass for a further dimension.
         codes = [n for n in table.dimensions if n != name and "code" in words(n)]
         codes = [n for n in codes if len(table.labels(n)) > 1 and not table.varying([n], [name])]
         table = replace(table, dimensions=[n for n in table.dimensions if n not in codes])
         rests = {label: rest for label, (_, rest) in parts.items()}
-        sexes = {label: sexes_named(rest, initials=True) for label, rest in rests.items()}
-        if "sex" not in table.roles and len(set().union(*sexes.values())) == 2:
-            sex_of = {
-                label: SEXES[min(s)] if len(s) == 1 else "Total" for label, s in sexes.items()
-            }
-            table = table.with_labels("sex", old.map(sex_of), "sex")
         ages_name = "age group" if "age" in table.dimensions else "age"
         table = table.with_labels(name, old.map(rests))
         return table.with_labels(ages_name, old.map({k: v[0] for k, v in parts.items()}), "age")
@@ -76,6 +71,10 @@ def _age_within(label: str) -> tuple[str, str] | None:
 def with_plain_ages(table: Table) -> Table:
     if not (name := table.roles.get("age")) or not any(map(parse_age, table.labels(name))):
         return table
+    for heading in [n for n in table.dimensions if n.startswith("column") and n != name]:
+        # A column beside those of the ages, such as the mean age, has none under its heading.
+        aged = set(table.frame[heading][table.frame[name] != ""])
+        table = _leaving_out(table, heading, [k for k in table.labels(heading) if k not in aged])
     odd = {label: plain(label) for label in table.labels(name) if not parse_age(label)}
     no_age = [
         k for k, text in odd.items() if _UNKNOWN.fullmatch(text) or _OTHER_MEASURE.search(text)
@@ -179,13 +178,7 @@ def _without_subtotals(table: Table, name: str) -> Table:
                 is_unpublished = bool(table.publisher) and not pattern[at] and is_covered
                 spare[number, at] = is_unpublished or _is_made_up(age, given)
     is_spare = spare[pattern_of.ravel()[groups], codes]
-    if is_spare.any():
-        names = table.frame[name][is_spare].unique().tolist()
-        table.notes.append(
-            f"Left out, as other ages cover them: "
-            f"{', '.join(names[:8])}{', ...' * (len(names) > 8)}."
-        )
-    return table.keeping(~is_spare)
+    return table.setting_aside(name, table.keeping(~is_spare))
 
 
 def _is_made_up(whole: AgeRange, parts: list[AgeRange]) -> bool:

@@ -5,14 +5,14 @@ import numpy as np
 from .block import Block, filled_down
 from .grid import Grid, Texts
 from .headings import column_dimensions, stepped_ages
-from .labels import plain, role_of_labels
+from .labels import is_total, plain, role_of_labels
 from .layout import Layout, column_name, find_layout
 
 
 def general_block(grid: Grid) -> Block:
     if block := _without_header(grid):
         return block
-    layout = find_layout(grid)
+    layout = find_layout(grid := _without_jottings(grid))
     body = grid.part(layout.body, layout.value_columns)
     above = [grid.line(row) for row in range(min(layout.header[0], 100))]
     below = [grid.line(row) for row in range(layout.body[-1] + 1, len(grid.rows))[:100]]
@@ -23,6 +23,19 @@ def general_block(grid: Grid) -> Block:
     if stepped := stepped_ages(grid, layout):
         return Block(body, down, [("age", stepped[0])], stepped[1], above, below)
     return Block(body, down, column_dimensions(grid, layout), "", above, below)
+
+
+def _without_jottings(grid: Grid) -> Grid:
+    """Someone's sums beside a sheet's table. In a text file, such a cell may be half a number."""
+    filled = grid.filled.sum(axis=0)
+    is_stray = (10 * filled < filled.max()) & (grid.numeric.sum(axis=0) == filled)
+    is_stray = np.logical_and.accumulate(is_stray[::-1])[::-1]
+    rows = grid.filled[:, is_stray].any(axis=1)
+    # They start beside a total. Higher up, a number would be the heading of an empty column.
+    if grid.separator or not rows.any() or not is_total(grid.cells[rows, 0][0]):
+        return grid
+    grid.notes.append(f"Numbers beside the table, from row {grid.rows[rows][0]}, are left out.")
+    return grid.part(grid.filled[:, ~is_stray].any(axis=1), ~is_stray)
 
 
 def _without_header(grid: Grid) -> Block | None:

@@ -2,19 +2,17 @@
 
 import re
 
-from ...base.units import SEXES
 from .grid import Grid
 from .labels import (
-    is_both_sexes,
     is_total,
     parse_age,
-    parse_sex,
     parse_years,
     role_of_labels,
     role_of_name,
     sexes_named,
 )
 from .layout import Layout, no_heading
+from .sexes import split_off_sex
 
 
 def column_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, list[str]]]:
@@ -31,7 +29,7 @@ def column_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, list[str]]]
         names_rows = not grid.filled[layout.header[-1], layout.label_columns[-1]] or (
             role_of_name(corner) == role_of_name(grid.cells[layout.header[-1], 0]) is not None
         )
-        for part in [each for half in _split_off_year(labels) for each in _split_off_sex(half)]:
+        for part in [p for half in _split_off_year(labels) for p in split_off_sex(half) or [half]]:
             name = role_of_labels(list(dict.fromkeys(part))) or ("" if names_rows else corner)
             dimensions.append((name or "column", part))
     return dimensions
@@ -92,22 +90,3 @@ def _split_off_year(labels: list[str]) -> list[list[str]]:
     if len(parts) < len(labels) or len({year for _, year in parts}) < 2:
         return [labels]
     return [list(part) for part in zip(*parts, strict=True)]
-
-
-def _split_off_sex(labels: list[str]) -> list[list[str]]:
-    """Headings such as `qx male` and `qx female` hold two dimensions."""
-    found = [sexes_named(label, initials=True) for label in labels]
-    is_split = len(set().union(*found)) == 2 and all(
-        len(sexes) == 1 or is_both_sexes(label) for sexes, label in zip(found, labels, strict=True)
-    )
-    if not is_split or role_of_labels(labels) == "sex":
-        return [labels]
-    rest = [
-        " ".join(word for word in re.split(r"[\s_:()]+|\.(?!\d)", label) if _is_not_sex(word))
-        for label in labels
-    ]
-    return [[SEXES[min(sexes)] if len(sexes) == 1 else "Total" for sexes in found], rest]
-
-
-def _is_not_sex(word: str) -> bool:
-    return bool(word.strip(",-")) and parse_sex(word.strip(",-")) is None

@@ -37,10 +37,10 @@ def plain(label: str) -> str:
 
 _FEMALE = """f w female females woman women girl girls femme femmes feminin weiblich weibliches frau
 frauen mujer mujeres femenino femmine donne vrouwen mulheres feminino kvinnor kvinner kvinder naiset
-naised konur kobiety zeny женщины 女 女性 여자"""
+naised filles mulher sievietes moterys zene kadin konur kobiety zeny женщины 女 女性 여자"""
 _MALE = """m h male males man men boy boys homme hommes masculin mannlich mannliches maennlich mann
 manner hombre hombres varones masculino maschi uomini mannen homens menn mænd miehet mehed karlar
-mezczyzni muzi мужчины 男 男性 남자"""
+garcons homem viriesi vyrai erkek mezczyzni muzi мужчины 男 男性 남자"""
 _SEXES = dict.fromkeys(plain(_FEMALE).split(), FEMALE) | dict.fromkeys(plain(_MALE).split(), MALE)
 _BOTH_SEXES = re.compile(
     r"persons|people|population|t|b|les deux sexes|ambos( os)? sexos|begge kjønn|bada konen"
@@ -52,7 +52,7 @@ _NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
 _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
 
 _AGE_WORDS = plain(
-    r"(?<![a-z])(age[ds]?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?|jahr|ara?|jaar"
+    r"(?<![a-z])(age[ds]?|years?-olds?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?|jahr|ara?|jaar"
     r"|lata?|let|vuotta)(?![a-z])|(?<=\d)-?(jahrige?|year-olds?)\b|歳|세"
 )
 _OR_MORE = plain(
@@ -65,7 +65,7 @@ _TOTAL = re.compile(
     r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|insgesamt|gesamt|zusammen"
     r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
     r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
-    r"|whole country"
+    r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {

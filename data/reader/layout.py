@@ -11,7 +11,7 @@ from .grid import Grid, Texts
 from .labels import is_total, parse_age, parse_sex, parse_years, plain, role_of_name, words
 
 _CLASSIFIER = re.compile(r"\b(code|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$")
-_REMARKS = re.compile(r"notes?|comments?|remarks?|flags?|flag codes|footnotes?|source")
+_REMARKS = re.compile(r"notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source")
 _MOST_HEADER_ROWS = 4
 
 
@@ -148,11 +148,9 @@ def _check_width(grid: Grid, start: int, has_data: Mask) -> None:
 
 
 def no_heading(grid: Grid, row: int, column: int) -> InputError:
-    return grid.source.error(
-        f"{grid.cells[row, column]!r} has no heading. Name its column, or put quotes round any "
-        "cell that holds the separator.",
-        grid.rows[row],
-    )
+    quotes = ", or put quotes round any cell that holds the separator" * bool(grid.separator)
+    cause = f"{grid.cells[row, column]!r} has no heading. Name its column{quotes}."
+    return grid.source.error(cause, grid.rows[row])
 
 
 def _rows_above(grid: Grid, start: int) -> list[int]:

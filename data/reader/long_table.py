@@ -33,8 +33,8 @@ _A_MEASURE = re.compile(
     r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances)\b"
 )
 _OF_REMARKS = re.compile(
-    r"\b(source|status|record|published|notes?|flags?|quality|method|code|id|index|n|cohort|birth"
-    r"|naissance|date)\b"
+    r"\b(source|survey|status|record|published|notes?|flags?|quality|method|code|id|index|n|cohort"
+    r"|birth|naissance|date)\b"
 )
 
 
@@ -50,7 +50,6 @@ class Table:
     """The heading that all the values share, if any."""
     titles: list[str]
     """The text above and below the table."""
-    dropped_totals: list[str]
     notes: list[str]
     """How the file was understood. Those that are a `Caution` go with the results."""
     publisher: str = ""
@@ -58,8 +57,21 @@ class Table:
     above: str = ""
     """The titles without the footnotes, which may speak of anything."""
     sheet: str = ""
-    totals: "pd.DataFrame | None" = field(default=None, repr=False)
-    """The rows of `frame` that were dropped as totals."""
+    totals: tuple[tuple[str, "pd.DataFrame"], ...] = field(default=(), repr=False)
+    """The rows that were set aside as totals, each lot with the dimension that they sum over."""
+
+    @property
+    def dropped_totals(self) -> list[str]:
+        return [f"{label} ({name})" for name in self.dimensions for label in self.totals_of(name)]
+
+    def totals_of(self, dimension: str) -> list[str]:
+        found = (k for name, rows in self.totals if name == dimension for k in rows[name].unique())
+        return list(dict.fromkeys(found))
+
+    def setting_aside(self, dimension: str, rest: "Table") -> "Table":
+        """The `rest`, which remembers the other rows as totals."""
+        rows = self.frame.drop(rest.frame.index)
+        return replace(rest, totals=(*self.totals, (dimension, rows)))
 
     def labels(self, dimension: str) -> list[str]:
         """In the order of the file."""
@@ -82,15 +94,20 @@ class Table:
             had = self.frame[name][self.frame["value"].notna()].unique()
             left = set(rest.labels(name))
             if lost := [label for label in had if label not in left and not is_total(label)]:
-                own = self.only(name, lost[0]).listed(dimension)
-                raise self.choice(name, f"unlike others, {lost[0]!r} has only {dimension} {own}.")
+                own = f"{dimension} {self.only(name, lost[0]).listed(dimension)}"
+                cause = f"{lost[0]!r} has only {own}, which is not read, so it would be lost."
+                raise self.choice(name, cause)
         return rest
 
-    def choice(self, dimension: str, cause: str, row: object = None) -> Doubt:
-        """The error that asks for one of a dimension's labels."""
+    def choice(
+        self, dimension: str, cause: str, row: object = None, among: list[str] | None = None
+    ) -> Doubt:
+        """The error that asks for one of a dimension's labels. Advice is from `among`, or any."""
         cause = f"{cause} Choose one {dimension} of {self.listed(dimension)}."
         option = "column" if dimension.startswith("column") else "where"
-        return self.source.doubt(cause, option, self.choices(dimension), row)
+        return self.source.doubt(
+            cause, option, self.choices(dimension) if among is None else among, row
+        )
 
     def holds_measures(self, dimension: str) -> bool:
         """One label cannot tell: FX is also France, MX Mexico, and `Constant rate` a variant."""
@@ -162,8 +179,7 @@ class Table:
         labels = self.labels(dimension)
         if dimension == self.roles.get("year"):
             labels.sort(key=lambda label: parse_years(label) or (0, 0), reverse=True)
-        end = f" ({dimension})"
-        totals = [each.removesuffix(end) for each in self.dropped_totals if each.endswith(end)]
+        totals = self.totals_of(dimension)
         elsewhere = {label for n in self.dimensions if n != dimension for label in self.labels(n)}
         named = [f"{dimension}:{each}" if each in elsewhere else each for each in labels[:6]]
         return [f"{dimension}:{total}" for total in totals[:1]] + named
@@ -215,4 +231,6 @@ class Table:
         again = repeated.iloc[0]
         first = frame["row"][(frame[dimensions] == again[dimensions]).all(axis=1)].iloc[0]
         key = ", ".join(f"{name} {again[name]!r}" for name in dimensions)
-        return f"{key} is given twice, first in {self.source.row_name(first)}.", again["row"]
+        is_one_row = first == again["row"]
+        where = "in two columns" if is_one_row else f"first in {self.source.row_name(first)}"
+        return f"{key} is given twice, {where}.", again["row"]

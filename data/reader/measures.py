@@ -10,7 +10,7 @@ _PER = r"(?:\bper|\bpour|\bje|\bpor|\bpr\.?|\bna|/) ?"
 UNITS = {
     100_000: rf"{_PER}100[ ,.']?000\b",
     10_000: rf"{_PER}10[ ,.']?000\b",
-    1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|thousand|mille|mil\b)|promille|‰",
+    1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|(one )?thousand|mille|mil\b)|promille|‰",
     100: rf"{_PER}100(?![ ,.']?\d{{3}})\b",
     1: rf"{_PER}(woman|female|man|person|femme)\b",
 }

@@ -52,13 +52,19 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
     notes.append(
         f"The first table is {first.labels(name)[0]}, the second {second.labels(name)[0]}."
     )
+    totals = tuple(
+        (summed, own.assign(**{name: part.labels(name)[0]}))
+        for part in (first, second)
+        for summed, own in part.totals
+        if summed != name
+    )
     return replace(
         first,
         source=source,
         frame=pd.concat([first.frame, second.frame.assign(row=rows)], ignore_index=True),
         titles=first.titles + second.titles,
         notes=notes,
-        totals=None,
+        totals=totals,
     )
 
 

@@ -162,7 +162,10 @@ def check_one_label_each(table: Table, keys: list[str], among: list[str]) -> Non
 
     if dividing := list(filter(divides, others)):
         name = min(dividing, key=lambda name: (not names_places(name), len(table.labels(name))))
-        cause, row = table.repeat(keys) or (f"it goes by {name}.", None)
+        cause, row = table.repeat(keys) or ("", None)
+        # Two rows alike may be a slip. Whole columns or places side by side are not.
+        if not cause or names_places(name) or name.startswith("column"):
+            cause, row = f"it has values for more than one {name}.", None
         raise table.choice(name, cause, row)
 
 

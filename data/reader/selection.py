@@ -1,14 +1,12 @@
-"""The part of a table that is wanted: by the user's options, and without totals."""
+"""The part of a table that is wanted, by the user's options."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
 
 from ...base.errors import unknown
 from ...base.units import AGES, SEXES
 from .labels import (
     Role,
-    is_both_sexes,
-    is_total,
     parse_age,
     parse_years,
     plain,
@@ -18,50 +16,74 @@ from .labels import (
 )
 from .long_table import Table
 
-_JUST_TOTAL = re.compile(r"total|_t|insgesamt|ensemble|all [a-z ]+|total[ ,-]+all .*")
 # A code before it, and a remark or footnotes after it.
 _ROUND_A_NAME = re.compile(
     r"^[a-z]{0,3}\d+ (- )?(?=[a-z]{3})|(, | ?[(\[]| - ).*|(?<=[a-z])( \d\d?)+$"
 )
-_MEASURES = {"rate", "rates", "per", "asfr", "qx", "mx", "net", "probability"}
 
 
-def chosen(table: Table, usual: dict[str, str]) -> Table:
-    """The part that the options `column` and `where` name, and otherwise the `usual` one."""
-    options, by_label = table.source.options, {}
-    for name in table.dimensions:
-        for label in table.labels(name)[::-1]:
-            by_label[plain(label)] = by_label[plain(f"{name}:{label}")] = (name, label)
-    year = roles_of(table).get("year")
+def chosen(table: Table, usual: dict[str, str], understood: Callable[[Table], Table]) -> Table:
+    """The part that the options `column` and `where` name, and otherwise the `usual` one.
+
+    They may name a label as the file has it, or as it is listed once it is `understood`.
+    """
+    options, later = table.source.options, []
     for option in filter(None, (options.get("column"), options.get("where"))):
-        for wanted in [option] if plain(option) in by_label else option.split("|"):
-            if plain(wanted) in by_label:
-                table = table.only(*by_label[plain(wanted)])
-            elif year and (span := parse_years(wanted)) and (within := _within(table, year, span)):
-                table = table.keeping(table.frame[year].isin(within))
-            elif plain(wanted) not in (plain(table.heading), "value", "obs_value"):
-                table = _by_short_name(table, wanted, list(dict.fromkeys(by_label.values())))
-    if table.frame.empty:
-        raise table.source.error("no value has all the labels that are named. Name fewer.")
+        table, unknown_yet = _narrowed(table, option)
+        later += unknown_yet
+    if later:
+        table, unknown_yet = _narrowed(understood(table), "|".join(later))
+        if unknown_yet:
+            labels = [label for name in table.dimensions for label in table.labels(name)]
+            hint = "Without this option, `kintown data check --as table` lists the labels."
+            raise table.source.error(str(unknown("label", unknown_yet[0], labels, hint)))
     for name in filter(usual.__contains__, table.dimensions):
         kept = [label for label in table.labels(name) if re.fullmatch(usual[name], label, re.I)]
         if 0 < len(kept) < len(table.labels(name)):
             table.notes.append(f"Of {name} {table.listed(name)}, {' and '.join(kept)} is used.")
             table = table.without(name, set(table.labels(name)) - set(kept))
-    return table
+    return table if later else understood(table)
 
 
-def _by_short_name(table: Table, wanted: str, labels: list[tuple[str, str]]) -> Table:
+def _narrowed(table: Table, option: str) -> tuple[Table, list[str]]:
+    """Labels of one dimension are all kept. Also gives the names that fit no label."""
+    by_label = {}
+    for name in table.dimensions:
+        for label in table.labels(name)[::-1]:
+            by_label[plain(label)] = by_label[plain(f"{name}:{label}")] = (name, label)
+    year, left = roles_of(table).get("year"), []
+    kept: dict[str, list[str]] = {}
+    for wanted in [option] if plain(option) in by_label else option.split("|"):
+        if plain(wanted) in by_label:
+            name, label = by_label[plain(wanted)]
+            kept.setdefault(name, []).append(label)
+        elif year and (span := parse_years(wanted)) and (within := _within(table, year, span)):
+            kept.setdefault(year, []).extend(within)
+        elif plain(wanted) in (plain(table.heading), "value", "obs_value"):
+            continue
+        elif found := _by_short_name(table, wanted, list(dict.fromkeys(by_label.values()))):
+            kept.setdefault(found[0], []).append(found[1])
+        else:
+            left.append(wanted)
+    for name, labels in kept.items():
+        table = table.keeping(table.frame[name].isin(labels))
+    if table.frame.empty:
+        raise table.source.error("no value has all the labels that are named. Name fewer.")
+    return table, left
+
+
+def _by_short_name(
+    table: Table, wanted: str, labels: list[tuple[str, str]]
+) -> tuple[str, str] | None:
     """`Canada` for `Canada, place of residence`, but never `Ireland` for `Northern Ireland`."""
     found = [each for each in labels if plain(wanted) == _ROUND_A_NAME.sub("", plain(each[1]))]
     if len(found) == 1:
         table.notes.append(f"{wanted!r} is taken as {found[0][1]!r}.")
-        return table.only(*found[0])
+        return found[0]
     if found:
         listed = ", ".join(repr(label) for _, label in sorted(found)[:8])
         raise table.source.error(f"{wanted!r} could be any of {listed}. Write one in full.")
-    hint = "Without this option, `kintown data check --as table` lists the labels."
-    raise table.source.error(str(unknown("label", wanted, [label for _, label in labels], hint)))
+    return None
 
 
 def _within(table: Table, year: str, span: tuple[int, int]) -> list[str]:
@@ -127,33 +149,3 @@ def without_empty(table: Table) -> Table:
             table.notes.append(f"Left out for having no values: {name} {', '.join(empty[:8])}.")
             table = table.keeping(table.frame[name].isin(known))
     return table
-
-
-def without_totals(table: Table, of_rates: bool) -> Table:
-    """Rates do not add up, so where they go by something else, such as race, its total is kept."""
-    whole, dropped = table.frame, []
-    for name in table.dimensions:
-        labels = table.labels(name)
-        is_sex = name == table.roles.get("sex") or role_of_labels(labels) == "sex"
-        totals = list(filter(is_both_sexes if is_sex else is_total, labels))
-        if name == table.roles.get("age") and not totals:
-            totals = _total_by_another_name(table, name)
-        if not 0 < len(totals) < len(labels):  # A total that stands alone is the data.
-            continue
-        is_other = "age" in table.roles and name not in table.roles.values()
-        is_whole = len(totals) == 1 and _JUST_TOTAL.fullmatch(plain(totals[0]))
-        if of_rates and is_other and is_whole and _MEASURES.isdisjoint(words(" ".join(labels))):
-            table.notes.append(f"Of {name} {table.listed(name)}, {totals[0]} is used.")
-            table = table.without(name, set(labels) - set(totals))
-        else:
-            table = table.without(name, totals)
-            dropped += [f"{total} ({name})" for total in totals]
-    frame, totals = table.frame.reset_index(drop=True), whole.drop(table.frame.index)
-    return replace(table, frame=frame, dropped_totals=dropped, totals=totals)
-
-
-def _total_by_another_name(table: Table, age: str) -> list[str]:
-    """The row for all ages may bear the name of the place."""
-    odd = [k for k in table.labels(age) if not parse_age(k) and not re.search(r"\d", k)]
-    found = table.sum_of_others(age) if odd else None
-    return [found[0]] if found and found[0] in odd else []

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 from ...base.errors import InputError, unknown
 from ...base.units import FEMALE, MALE, SEXES
 from . import frames
-from .labels import parse_years
+from .labels import parse_years, sexes_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +44,8 @@ class Doubt(InputError):
     choices: Sequence[tuple[str, str]] = ()
     lead = ""
     """Words before the advice. With them it is a guess at the cause, and not a choice to make."""
+    table: Any = None
+    """As far as it was read, so that its labels can still be listed."""
 
 
 class Caution(str):
@@ -76,8 +78,21 @@ class Source:
     options: dict[str, str] = field(default_factory=dict, hash=False)
     content: bytes | None = field(default=None, repr=False)
     """A DataFrame's, which has no file."""
-    is_trial: bool = field(default=False, compare=False)
-    """Whether the options are ours, being tried as advice."""
+    tried: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The options that are ours, being tried as advice."""
+
+    @property
+    def is_trial(self) -> bool:
+        return bool(self.tried)
+
+    def is_trying(self, *keys: str) -> bool:
+        return any(key in keys for key, _ in self.tried)
+
+    def refuse_advising_one_sex(self) -> None:
+        """For a result of one sex: the part that advice chose may have left the other behind."""
+        names_sex = any(sexes_named(value, initials=True) for _, value in self.tried)
+        if names_sex or self.is_trying("sheet", "file", "table", "column"):
+            raise InputError("It covers one sex.")
 
     @classmethod
     def parse(cls, given: "SourceLike", **options: Any) -> "Source":

@@ -22,10 +22,11 @@ from .selection import (
     with_sexes_decoded,
     without_empty,
     without_repeats,
-    without_totals,
 )
-from .source import Source, SourceLike, warn
+from .sexes import with_sexes_found
+from .source import Doubt, Source, SourceLike, warn
 from .stacks import stacked_tables, with_sections_as_labels
+from .totals import without_totals
 
 _OWN_COLUMNS = ("value", "row", "cell")
 _BY_COHORT = re.compile(r"cohort (life|mortality) table|(kohorten|generationen)sterbetafel", re.I)
@@ -89,7 +90,12 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
         raise doubt from None
     by_sex = {sex_of(table): table for table in tables}
     if len(by_sex) == len(parts) and {0, 1} <= by_sex.keys():  # A third is for both together.
-        return joined(by_sex[0], by_sex[1], grid.source, is_one_page=True)
+        both = joined(by_sex[0], by_sex[1], grid.source, is_one_page=True)
+        if not (third := by_sex.get(None)):
+            return both
+        if set(third.dimensions) | {name := both.roles["sex"]} != set(both.dimensions):
+            raise doubt
+        return replace(both, totals=(*both.totals, (name, third.frame.assign(**{name: "Total"}))))
     sums = np.array([table.frame["value"].sum() for table in tables])
     shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
     if of_rates or len(shapes) < len(parts) or not np.allclose(sums, sums[0], rtol=1e-4):
@@ -102,9 +108,21 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
 
 
 def _table(block: Block, publisher: str, of_rates: bool) -> Table:
-    table = chosen(_in_long_form(block, publisher), block.usual)
-    table = with_sexes_decoded(with_ages_found(replace(table, roles=roles_of(table))))
-    if publisher:
+    table = _in_long_form(block, publisher)
+    try:
+        return _tidied(table := chosen(table, block.usual, _understood), block, of_rates)
+    except Doubt as doubt:
+        doubt.table = table
+        raise
+
+
+def _understood(table: Table) -> Table:
+    table = with_ages_found(replace(table, roles=roles_of(table)))
+    return with_sexes_found(with_sexes_decoded(table))
+
+
+def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
+    if publisher := table.publisher:
         table = without_repeats(without_empty(table))
     table = without_totals(table, of_rates)
     if repeat := table.repeat(table.dimensions):
@@ -142,7 +160,7 @@ def _in_long_form(block: Block, publisher: str) -> Table:
     notes = [f"Format: {publisher or 'general'}.", *body.notes]
     heading, titles = " ".join(headings).strip(), [*block.above, *block.below]
     frame, above = pd.DataFrame(columns), " ".join(block.above)
-    table = Table(body.source, frame, dimensions, {}, heading, titles, [], notes)
+    table = Table(body.source, frame, dimensions, {}, heading, titles, notes)
     return replace(table, publisher=publisher, above=above, sheet=body.sheet)
 
 

@@ -6,6 +6,7 @@ from . import (
     acs,
     destatis,
     eurostat,
+    hfc,
     hmd,
     life_table,
     pxweb,
@@ -20,7 +21,7 @@ from . import (
 
 # The first that knows a file reads it.
 FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
-FORMATS += (life_table,)
+FORMATS += (hfc, life_table)
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:

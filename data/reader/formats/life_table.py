@@ -16,7 +16,9 @@ from ..labels import is_both_sexes, parse_age, plain, sexes_named
 from ..measures import UNITS
 
 NAME = "Printed life table"
-_SYMBOL = re.compile(r"n?([qmledtpa]) ?[(\[_]? ?x ?(, ?n ?)?[)\]]?( ?\([^()]*\))?")
+_SYMBOL = re.compile(
+    r"[n15]? ?([qmledtpa]) ?[(\[_]? ?x ?([,;] ?(x ?\+ ?)?[n15] ?)?[)\]]?( ?\([^()]*\))?"
+)
 _UNIT = re.compile("|".join([*UNITS.values(), r"%|per ?cent"]))
 _FEWEST_AGES = 10
 
@@ -41,6 +43,13 @@ def read(grid: Grid) -> Block | None:
         and parse_age(body.cells[0, column])
     ]
     labelled = [column for column in range(first) if body.cells[0, column].strip(". ")]
+    # The population and the deaths may come before the functions. Unlike labels, they all differ.
+    labelled[1:] = [
+        column
+        for column in labelled[1:]
+        if not body.numeric[0, column]
+        or 2 * len(set(body.cells[:, column])) < body.numeric[:, column].sum()
+    ]
     if not labelled or labelled != of_ages[:1]:
         return None  # It goes by more than age.
     if body.numeric[:, 1:][:, ~(header != "").any(axis=0)[1:]].any():

@@ -1,0 +1,60 @@
+"""Labels that name a sex within longer text, such as `qx male` or `Total Female Residents`."""
+
+import re
+
+from ...base.units import SEXES
+from .labels import is_both_sexes, parse_sex, plain, role_of_labels, sexes_named
+from .long_table import Table
+
+_BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
+_BOTH = re.compile(r"\b(both sexes|ambos( os)? sexos|les deux sexes)\b", re.I)
+_RATIO = re.compile(r"%|\b(ratio|per ?cent(age)?|razon|razao|relacion|rapport|masculini[td]\w+)\b")
+
+
+def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
+    """Each label's sex and the rest of it. A label that names neither sex is for both."""
+    if role_of_labels(labels) == "sex":
+        return None
+    rests = [_without_sex(label) for label in labels]
+    found = [sexes_named(label, initials=True) for label in labels]
+    of_women, of_men = (
+        {plain(rest) for rest, sexes in zip(rests, found, strict=True) if sexes == {sex}}
+        for sex in range(2)
+    )
+    # Unless two labels differ by sex alone, `Malé` may be a town and `M` anything.
+    if not of_women & of_men:
+        found = [sexes_named(label) for label in labels]
+        named = [len(sexes) == 1 for sexes in found]
+        if sum(named) < 2 or not all(
+            is_named or is_both_sexes(k) for is_named, k in zip(named, labels, strict=True)
+        ):
+            return None
+    sexes = [SEXES[min(own)] if len(own) == 1 else "Total" for own in found]
+    return sexes, [rest or "Total" * any(rests) for rest in rests]
+
+
+def _without_sex(label: str) -> str:
+    """Beside `Male Malays`, the word in `Total Malays` says only that it has both sexes."""
+    parts = [part.strip("-") for part in _BETWEEN_WORDS.split(_BOTH.sub("", label))]
+    return " ".join(p for p in parts if p and parse_sex(p) is None and plain(p) != "total")
+
+
+def with_sexes_found(table: Table) -> Table:
+    """Left within a label, a sex would pass for an area or a variant."""
+    named = table.roles.get("sex")
+    others = [name for name in table.dimensions if name not in table.roles.values()]
+    for name in [named] if named else others:
+        labels = table.labels(name)
+        plainly = [label for label in labels if not _RATIO.search(plain(label))]
+        if len(plainly) > 1 and role_of_labels(plainly) == "sex":
+            if ratios := [label for label in labels if label not in plainly]:
+                table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
+            table = table.without(name, ratios) if ratios else table
+            return table.with_labels(name, table.frame[name], "sex")
+        if split := split_off_sex(labels):
+            sexes, rests = (table.frame[name].map(dict(zip(labels, p, strict=True))) for p in split)
+            for_sex, for_rest = (name, "group") if named else ("sex", name)
+            if {for_sex, for_rest} - {name} & set(table.dimensions):
+                continue
+            return table.with_labels(for_rest, rests).with_labels(for_sex, sexes, "sex")
+    return table

@@ -1,0 +1,111 @@
+"""Totals are set aside by their names. For counts, the numbers must then bear that out."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from .labels import is_both_sexes, is_total, parse_age, plain, role_of_labels
+from .long_table import Table
+from .measures import mentions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_JUST_TOTAL = re.compile(
+    r"tota(l[et]?|al)|_t|insgesamt|ensemble|both sexes|all [a-z ]+|total[ ,-]+all .*"
+)
+_MEASURES = "rates?|per|asfr|qx|mx|net|probability"
+
+
+class Mismatch(NamedTuple):
+    """A total that is not the sum of what is kept."""
+
+    dimension: str
+    label: str
+    stated: float
+    counted: float
+
+    @property
+    def gap(self) -> float:
+        return abs(self.stated - self.counted)
+
+
+def is_just_total(label: str) -> bool:
+    """`Total`, but not `Total Malays`."""
+    return bool(_JUST_TOTAL.fullmatch(plain(label)))
+
+
+def without_totals(table: Table, of_rates: bool) -> Table:
+    """Rates do not add up, so where they go by something else, such as race, its total is kept."""
+    for name in table.dimensions:
+        labels = table.labels(name)
+        is_sex = name == table.roles.get("sex") or role_of_labels(labels) == "sex"
+        totals = list(filter(is_both_sexes if is_sex else is_total, labels))
+        if name == table.roles.get("age") and not totals:
+            totals = _total_by_another_name(table, name)
+        if not 0 < len(totals) < len(labels):  # A total that stands alone is the data.
+            continue
+        if of_rates and "age" in table.roles and name not in table.roles.values() and not is_sex:
+            is_whole = len(totals) == 1 and is_just_total(totals[0])
+            if is_whole and not mentions(" ".join(labels), _MEASURES):
+                table.notes.append(f"Of {name} {table.listed(name)}, {totals[0]} is used.")
+                table = table.without(name, set(labels) - set(totals))
+                continue
+            # Any other may be the very rate that is wanted, and the rest only a part's.
+            totals = [label for label in totals if mentions(label, "total fertility|tfr")]
+        table = table.setting_aside(name, table.without(name, totals))
+    return table
+
+
+def _total_by_another_name(table: Table, age: str) -> list[str]:
+    """The row for all ages may bear the name of the place."""
+    odd = [k for k in table.labels(age) if not parse_age(k) and not re.search(r"\d", k)]
+    found = table.sum_of_others(age) if odd else None
+    return [found[0]] if found and found[0] in odd else []
+
+
+def mismatches(table: Table) -> Iterator[Mismatch]:
+    """The totals that are neither the sum of all that is kept, nor of the labels beside them."""
+    for name, rows in table.totals:
+        for label, own in rows.loc[rows["value"].notna()].groupby(name, sort=False):
+            found = []
+            for stated, counted, cells in _comparisons(table, name, str(label), own):
+                found.append(Mismatch(name, str(label), stated, counted))
+                # Offices round or perturb small cells to hide individuals.
+                if found[-1].gap <= max(0.002 * stated, min(3 * cells**0.5, 0.1 * stated)):
+                    break
+            else:
+                yield from found[:1]
+
+
+def _comparisons(
+    table: Table, name: str, label: str, own: "pd.DataFrame"
+) -> Iterator[tuple[float, float, int]]:
+    """A total and a sum that it may stand for, over the cells that both have, and their number."""
+    frame, roles = table.frame, table.roles.values()
+    shared = [n for n in table.dimensions if n != name and own[n].isin(table.labels(n)).any()]
+    # The total of a region's districts is for that region. One for all may inherit a label.
+    for keys in (shared, [n for n in shared if n in roles]):
+        by_total, by_kept = (_cell_of(part, keys) for part in (own, frame))
+        stated, kept = own.loc[by_total.isin(by_kept)], frame.loc[by_kept.isin(by_total)]
+        if kept.empty:
+            continue
+        if name == table.roles.get("age") and (span := parse_age(label)):
+            ages = {k: parse_age(k) for k in table.labels(name)}
+            within = [k for k, a in ages.items() if a and span.first <= a.first <= span.last]
+            kept = kept.loc[kept[name].isin(within)]
+        total, counted = stated["value"].sum(), kept["value"].sum()
+        yield total, counted, len(kept)
+        # Subtotals may all have one name, with the grand total among them.
+        yield stated["value"].groupby(by_total).max().sum(), counted, len(kept)
+        parts = kept.assign(at=kept.index).groupby(name).agg({"at": "min", "value": "sum"})
+        parts = parts.sort_values("at")
+        is_before = parts["at"] < own.index.min()
+        for side in (parts["value"][is_before][::-1], parts["value"][~is_before]):
+            yield from ((total, run, 0) for run in side.cumsum())
+
+
+def _cell_of(frame: "pd.DataFrame", keys: list[str]) -> "pd.Series":
+    from pandas.util import hash_pandas_object
+
+    return hash_pandas_object(frame[keys], index=False) if keys else frame["row"] * 0
