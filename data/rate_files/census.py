@@ -10,6 +10,7 @@ import numpy as np
 from ...base.units import AGES, Mask
 from ..reader import Count, Table, parse_age, parse_count, parse_sex
 from ..reader.labels import is_both_sexes, words
+from ..reader.schedule import as_groups
 from ..reader.source import Caution
 from .counts import as_counts, check_people, check_totals, with_areas
 from .kinds import refuse_advising_other_kind
@@ -104,6 +105,9 @@ def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[st
     age_of = (
         _meanings(table, ages, parse_age, "ages, such as 20-24 or 85+") if ages in others else {}
     )
+    ordered = sorted(set(filter(None, age_of.values())))
+    groups = dict(zip(ordered, as_groups(ordered, table), strict=True))
+    age_of = {label: groups.get(age, age) for label, age in age_of.items()}
     by_sex = sexes and sexes in others and not all(map(is_both_sexes, table.labels(sexes)))
     sex_of = _meanings(table, sexes, parse_sex, "female and male") if by_sex else {}
     others = [each for each in others if each not in (ages, sexes)]

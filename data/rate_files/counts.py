@@ -13,13 +13,14 @@ from ...base.units import SEXES
 from ..reader import Source, SourceLike, Table
 from ..reader.advice import advised
 from ..reader.formats import acs
-from ..reader.labels import names_places, names_variants, plain, role_of_name
+from ..reader.labels import names_places, names_variants, plain, role_of_name, sexes_named
 from ..reader.measures import in_thousands, mentions, own_words
 from ..reader.pairs import sex_of
 from ..reader.schedule import check_sex_codes
+from ..reader.sexes import is_ratio
 from ..reader.source import Caution, warn
 from ..reader.table import open_table
-from ..reader.totals import is_just_total, mismatches
+from ..reader.totals import is_just_total, mismatches, subtotal_among
 from . import sense
 
 Result = TypeVar("Result")
@@ -27,6 +28,7 @@ _STATISTIC = re.compile(
     r"(min|max)(imum)?|mean|median|%|per ?cent(age)?|share|rate|moe|margin of error"
     r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)"
 )
+_PART = re.compile(r"\W*(of wh(ich|om)|including|dont|darunter|waarvan|di cui|w tym|varav)\b")
 _UNION = re.compile(r"(?i:world$|european union|euro area)|OECD|EFTA$|E(U|E?A)\d\d(_\d{4})?$")
 
 
@@ -42,7 +44,7 @@ def read_counts(given: SourceLike, read: Callable[[Table], Result]) -> Result:
 def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False) -> Table:
     """With what the titles say put into the table: thousands, or one sex."""
     check_sex_codes(table)
-    table = table.complete()
+    table = (table if is_shares else _without_ratios(table)).complete()
     unit = int(table.source.options.get("unit", 1000 if in_thousands(own_words(table)) else 1))
     if unit > 1 and not is_shares:
         table.notes.append(f"The counts are in units of {unit:,}.")
@@ -58,6 +60,18 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
     return table
 
 
+def _without_ratios(table: Table) -> Table:
+    """Percentages often stand beside the one column of counts."""
+    for name in table.dimensions:
+        ratios = list(filter(is_ratio, labels := table.labels(name)))
+        if name.startswith("column") and ratios and len(labels) == len(ratios) + 1:
+            table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
+            kept = next(label for label in labels if label not in ratios)
+            totals = tuple((n, rows.loc[~rows[name].isin(ratios)]) for n, rows in table.totals)
+            table = replace(table.only(name, kept), totals=totals)
+    return table
+
+
 def with_areas(
     table: Table, others: list[str], named: Sequence[str] = (), is_shares: bool = False
 ) -> tuple[Table, str | None]:
@@ -67,9 +81,16 @@ def with_areas(
         return table, area
     if _has_versions(table, area) and not (named or names_places(area)):
         raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
+    # Among many places, one may be called Malé.
+    may_be_sex = not names_places(area) and len(labels) < 5
+    parts = [k for k in labels if _PART.match(plain(k)) or (may_be_sex and sexes_named(k))]
+    if parts and not named:
+        rest = [label for label in labels if label not in parts]
+        cause = f"{parts[0]!r} is no area of its own, and cannot be added to the others."
+        raise table.choice(area, cause, among=rest if len(rest) == 1 else [])
     nation = "United States" if table.publisher == acs.NAME else ""
     unions = (label for label in labels if label == nation or _UNION.match(label))
-    total, times = table.sum_of_others(area) or (next(unions, ""), 0)
+    total, times = table.sum_of_others(area) or (next(unions, "") or subtotal_among(table, area), 0)
     if named:
         if total in named and len(set(named)) > 1:
             fact = f"{total!r} seems to contain the other areas, whose people then count twice."
@@ -82,7 +103,7 @@ def with_areas(
         raise table.choice(
             area,
             f"{total!r} contains other areas, which would count twice.",
-            among=[total, *_wholes(table, area)],
+            among=[total] * (times > 1 or names_places(area)) + _wholes(table, area),
         )
     elif table.source.is_trial and table.publisher and len(labels) > 2 and names_places(area):
         # Sums cannot show every overlap, so advice names a place.
@@ -92,6 +113,7 @@ def with_areas(
 
 def _has_versions(table: Table, name: str) -> bool:
     is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
+    is_named |= not names_places(name) and table.holds_measures(name)
     return is_named or any(_STATISTIC.fullmatch(plain(k)) for k in table.labels(name))
 
 
@@ -142,7 +164,8 @@ def check_people(table: Table) -> None:
     values = table.frame["value"]
     is_fine = ((values - values.round(1)).abs() > 1e-6).mean() > 0.7
     is_stated = "unit" in source.options or in_thousands(own_words(table))
-    if is_fine and counted > 101 and not is_stated:  # Shares add up to 1 or 100.
+    # Shares add up to 1 or 100, and no more than all mankind can be thousands.
+    if is_fine and 101 < counted < sense.PEOPLE.possible[1] / 1000 and not is_stated:
         fact = "Its counts are not whole, so they may be thousands."
         if table.publisher:
             raise source.doubt(fact, "unit", ["1000", "1"])
@@ -176,6 +199,6 @@ def check_totals(table: Table, choosable: list[str], named: str | None) -> None:
             )
             # `Total Malays` may be the largest number, and still not everyone.
             is_whole = stated > counted and is_just_total(label)
-            raise table.source.doubt(cause, "where", [f"{name}:{label}"] * is_whole)
+            raise table.source.doubt(cause, "where", [f"{name}:{label}"] if is_whole else [])
         else:
             sense.caution(table, fact, "Check that nobody is lost or counted twice.")

@@ -2,18 +2,19 @@
 
 from ...base.errors import InputError
 from ..reader import Table, parse_age
-from ..reader.labels import names_places
+from ..reader.labels import PARTS_OF_A_PLACE, names_places
 from ..reader.measures import mentions
 from .mortality import SIGNS_OF_MORTALITY
 
 _SIGNS = {
     "mortality": SIGNS_OF_MORTALITY,
     "fertility": r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
-    r"|geburtenziffern?",
+    r"|geburtenziffern?|vruchtbaarheid\w*|fruktsamhet\w*|fruktbarhet\w*|p ?odnos\w+",
     "marriage": r"marriage (rates?|probability)|marriages per",
     "divorce": r"divorce (rates?|probability)|divorces per",
     "migration": r"net migra\w+|solde migratoire|wanderungssaldo",
 }
+_PEOPLE = r"population|persons|bevolkerung\w*|pjan\w*|poblacion|populacao|popolazione|befolkning\w*"
 _OTHER_THAN_PEOPLE = (
     r"deaths?|births?|\w*migra\w+|marriages|divorces|rates?|expectancy|households|families|mothers?"
     r"|deces|naissances|geboorten|nacimientos|obitos|gestorbene|doda|defunciones"
@@ -33,7 +34,7 @@ def kind_of_table(table: Table) -> str:
         return "table"
     values = table.frame["value"].dropna()
     is_whole, said = (values % 1 == 0).all(), " ".join(texts[:2])
-    is_of_people = mentions(said, r"population|persons|bevolkerung\w*|pjan\w*")
+    is_of_people = mentions(said, _PEOPLE)
     for text in texts:
         if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
             return kinds[0]
@@ -44,11 +45,21 @@ def kind_of_table(table: Table) -> str:
     ages = sorted(filter(None, map(parse_age, table.labels(table.roles["age"]))))
     is_all_ages = ages and ages[0].first == 0 and ages[-1].last > 60
     is_counts = is_whole and is_all_ages and not mentions(said, _OTHER_THAN_PEOPLE)
-    return "ages" if is_of_people or is_counts else "table"
+    return "ages" if is_of_people or (is_counts and not _are_survivors(table)) else "table"
+
+
+def _are_survivors(table: Table) -> bool:
+    """A life table's are whole numbers at all ages too, but start from a power of ten."""
+    age = table.roles["age"]
+    newborn = [k for k in table.labels(age) if parse_age(k) == (0, 0)]
+    values = table.frame["value"][table.frame[age].isin(newborn)]
+    return bool(values.isin([10**4, 10**5, 10**6]).any())
 
 
 def refuse_advising_other_kind(table: Table, kind: str) -> None:
     """A sheet of births or deaths could pass for people or rates, so advice goes by its words."""
+    if any(mentions(value, PARTS_OF_A_PLACE) for _, value in table.source.tried):
+        raise InputError("It is a part of the population.")
     if table.source.is_trying("sheet", "file"):
         is_plain = kind not in ("mortality", "fertility", "ages")
         if kind_of_table(table) not in (kind, *("table", "ages") * is_plain):

@@ -10,9 +10,16 @@ from .labels import AgeRange, is_total, parse_age, plain, sexes_named, words
 from .long_table import Table
 from .source import Caution
 
-_UNKNOWN = re.compile(r"(age )?(unk|unknown|not stated|unspecified|unbekannt|inconnu|_u)( age)?")
+_UNKNOWN = re.compile(
+    r"(age |edad |idade )?(unk|unknown|not (stated|specified|known|reported)|unspecified|unbekannt"
+    r"|inconnue?|non (declare|precise)e?|(no|nao) (especifica|declara)d[oa]|ignorad[oa]|onbekend"
+    r"|desconocid[oa]|no consta|ohne angabe|n\.?[sd]\.?|_u|不詳)( age)?"
+)
 _OPEN = re.compile(r"open[- ]ended( age)?( class| group)?|y_open")
-_OTHER_MEASURE = re.compile(r"\b(median|mean|average|crude|ratio|rate|tfr|gfr|cbr|moyen)\b")
+_OTHER_MEASURE = re.compile(
+    r"\b(median[ae]?|mean|average|crude|ratio|rate|tfr|gfr|cbr|moyen|media|ta(ux|sa|xa|sso)"
+    r"|indi(ce|cateur))\b"
+)
 _DIFFERENCE = re.compile("gap|differen|disparit", re.I)
 _YEARS = r"(?: ?(?:years?|yrs?|ans?|jahren?)\b)?"
 _WITHIN = re.compile(
@@ -157,7 +164,7 @@ def _with_open_class(table: Table, name: str, label: str) -> Table:
 
 
 def _without_subtotals(table: Table, name: str) -> Table:
-    """Drop an age group if finer ones with values make it up exactly."""
+    """Drop an age group if finer ones with values make it up."""
     codes, labels = table.frame[name].factorize()
     ages = [parse_age(label) for label in labels]
     ordered = sorted(filter(None, ages))
@@ -182,8 +189,14 @@ def _without_subtotals(table: Table, name: str) -> Table:
 
 
 def _is_made_up(whole: AgeRange, parts: list[AgeRange]) -> bool:
-    reached = {whole.first}
-    for part in parts:
-        if part != whole and part.first in reached:
-            reached.add(part.last + 1)
-    return whole.last + 1 in reached
+    """Exactly, or by at least three finer groups that it cuts across, as `18+` does."""
+    finer = [part for part in parts if part.last - part.first < whole.last - whole.first]
+    steps = {part.first: 0 for part in finer if part.first <= whole.first <= part.last}
+    for part in finer:
+        if part.first in steps and part.first <= whole.last:
+            steps[part.last + 1] = steps[part.first] + 1
+    exact = {whole.first}
+    for part in finer:
+        if part.first in exact:
+            exact.add(part.last + 1)
+    return whole.last + 1 in exact or any(end > whole.last and n > 2 for end, n in steps.items())

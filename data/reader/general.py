@@ -7,12 +7,13 @@ from .grid import Grid, Texts
 from .headings import column_dimensions, stepped_ages
 from .labels import is_total, plain, role_of_labels
 from .layout import Layout, column_name, find_layout
+from .stacks import with_halves_stacked
 
 
 def general_block(grid: Grid) -> Block:
     if block := _without_header(grid):
         return block
-    layout = find_layout(grid := _without_jottings(grid))
+    layout = find_layout(grid := with_halves_stacked(_without_numbering(_without_jottings(grid))))
     body = grid.part(layout.body, layout.value_columns)
     above = [grid.line(row) for row in range(min(layout.header[0], 100))]
     below = [grid.line(row) for row in range(layout.body[-1] + 1, len(grid.rows))[:100]]
@@ -36,6 +37,20 @@ def _without_jottings(grid: Grid) -> Grid:
         return grid
     grid.notes.append(f"Numbers beside the table, from row {grid.rows[rows][0]}, are left out.")
     return grid.part(grid.filled[:, ~is_stray].any(axis=1), ~is_stray)
+
+
+def _without_numbering(grid: Grid) -> Grid:
+    """Printed tables number their columns under the header: `1 2 3 4`, or `A 1 2 3`."""
+    numbers = [str(n + 1) for n in range(grid.cells.shape[1])]
+    for row in range(1, min(len(grid.rows) - 1, 12)) if len(numbers) > 3 else ():
+        cells = grid.cells[row].tolist()
+        is_numbering = cells in (numbers, ["A", *numbers[:-1]]) and grid.cells[row + 1, 0] not in (
+            "2",
+            "B",
+        )
+        if is_numbering and grid.filled[:row].any(axis=0).all() and not grid.numeric[:row, 0].any():
+            return grid.part(np.arange(len(grid.rows)) != row)
+    return grid
 
 
 def _without_header(grid: Grid) -> Block | None:

@@ -52,28 +52,34 @@ _NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
 _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
 
 _AGE_WORDS = plain(
-    r"(?<![a-z])(age[ds]?|years?-olds?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?|jahr|ara?|jaar"
-    r"|lata?|let|vuotta)(?![a-z])|(?<=\d)-?(jahrige?|year-olds?)\b|歳|세"
+    r"(?<![a-z])(age[ds]?|years?-olds?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?"
+    r"|jahr|ara?|jaar|lata?|let|vuotta|gadi|eves|лет|года?)(?![a-z])"
+    r"|(?<=\d)-?(jahrige?)\b|歳|세"
 )
 _OR_MORE = plain(
     r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus|(?:und|oder|u\.) "
     r"(?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais|eller (?:mer|eldre|aldre|over)"
-    r"|og (?:der)?over|(?:en )?ouder|i wiecej|a vice|以上|이상"
+    r"|og (?:der)?over"
+    r"|(?:og|och) (?:eldre|aldre|mer)|и (?:старше|более)|of ouder"
+    r"|(?:en )?ouder|i wiecej"
+    r"|a vice|以上|이상"
 )
 _UNDER = "under|less than|below|moins|menos|meno di|jonger dan|unter|<|lt"
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|insgesamt|gesamt|zusammen"
+    r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|icf|isf|tgf|tft"
+    r"|insgesamt|gesamt|zusammen"
     r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
     r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
     r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
+    r"|оба пола|全体|総計|合計"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {
     "age": (
         r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
-        r"|leeftijd|ika|wiek|vek|aldur|vanus)\b|^x$"
+        r"|leeftijd|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao])\b|^x$"
     ),
-    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn)\b",
+    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi|sexos)\b",
     "parity": r"\bparity\b|\b(earlier|previous) births\b",
     "year": (
         r"^(calendar |reference )?(years?|period|periode|time|time period|annee|jahr|ano|ar"
@@ -87,7 +93,17 @@ _DAY = re.compile(
     r"|(-(12-31|01-01|07-01|06-30)|(?<=\d{4}) ?(\?|[rpe]|\([a-z]\)|\[[a-z\d]\]))$"
 )
 _PLACES = {"area", "geo", "geography", "region", "location", "country", "place", "state", "iso3"}
+_PLACES |= {
+    "provincia",
+    "provincias",
+    "municipio",
+    "entidad",
+    "departamento",
+    "kommune",
+    "gemeente",
+}
 _PLACES |= {"province", "county", "district", "municipality", "territory", "pays", "land", "pais"}
+PARTS_OF_A_PLACE = "urban[aoe]?|rural"
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
     r"|opposite)\b"
@@ -100,7 +116,7 @@ def words(label: str) -> list[str]:
 
 def parse_age(label: str) -> AgeRange | None:
     """From labels such as `7`, `0-4`, `85+`, `Aged 4 years and under` or `5 à 9 ans`."""
-    text = re.sub(r"\.0+\b", "", plain(label)).replace("_", " ")
+    text = re.sub(r"(?<=\d)_(?=\d)", "-", re.sub(r"\.0+\b", "", plain(label))).replace("_", " ")
     text = re.sub(r"^in 1st year$", "0", re.sub(r"^\.+(?=.*[a-z])", "", text))
     text = " ".join(re.sub(_AGE_WORDS, " ", text.replace(" y mas", "+")).split())
     n, oldest = r" ?(\d{1,3}) ?", AGES - 1
@@ -134,7 +150,8 @@ def parse_sex(label: str) -> int | None:
 
 
 def sexes_named(text: str, initials: bool = False) -> set[int]:
-    said = words(re.sub(r"(?i)isle of man", "", text))
+    text = re.sub(r"(?i)isle of man", "", text)
+    said = words(text) + re.findall(r"[^\W\x00-\x7f]+", plain(text))  # In any script.
     return {_SEXES[word] for word in said if word in _SEXES and (initials or len(word) > 1)}
 
 

@@ -10,8 +10,12 @@ from ...base.units import Ints, Mask
 from .grid import Grid, Texts
 from .labels import is_total, parse_age, parse_sex, parse_years, plain, role_of_name, words
 
-_CLASSIFIER = re.compile(r"\b(code|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$")
-_REMARKS = re.compile(r"notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source")
+_CLASSIFIER = re.compile(
+    r"\b([ck]ode?|codigo|codice|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$"
+)
+_REMARKS = re.compile(
+    r"notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source|atrybut"
+)
 _MOST_HEADER_ROWS = 4
 
 

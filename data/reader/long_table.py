@@ -66,7 +66,8 @@ class Table:
 
     def totals_of(self, dimension: str) -> list[str]:
         found = (k for name, rows in self.totals if name == dimension for k in rows[name].unique())
-        return list(dict.fromkeys(found))
+        kept = set(self.labels(dimension))
+        return [label for label in dict.fromkeys(found) if label not in kept]
 
     def setting_aside(self, dimension: str, rest: "Table") -> "Table":
         """The `rest`, which remembers the other rows as totals."""

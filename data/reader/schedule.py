@@ -248,20 +248,21 @@ def _ages(table: Table, name: str) -> tuple[list[AgeRange], dict[str, int]]:
         if ages[place].first >= AGES:
             raise table.error_at(name, label, f"{label!r} is above age {AGES - 1}. Remove it.")
     ages = [AgeRange(first, min(last, AGES - 1)) for first, last in ages]
-    if _are_group_starts(ages):
-        ends = [following.first - 1 for following in ages[1:]]
-        ends.append(min(max(ages[-1].last, ages[-1].first + 4), AGES - 1))
-        ages = [AgeRange(age.first, end) for age, end in zip(ages, ends, strict=True)]
-        table.notes.append("Each age is read as the start of a group that runs to the next.")
+    ages = as_groups(ages, table)
     _check_unbroken(table, name, places, list(ages), "age")
     return ages, places
 
 
-def _are_group_starts(ages: list[AgeRange]) -> bool:
-    """As in 0, 1, 5, 10, ... or 15, 20, 25, ..."""
+def as_groups(ages: list[AgeRange], table: Table) -> list[AgeRange]:
+    """Ages in order, such as 0, 1, 5, 10, ... or 15, 20, 25, ..., may be the starts of groups."""
     starts = [age.first for age in ages if age.first != 1]
     are_single = all(age.first == age.last for age in ages[:-1])
-    return are_single and len(starts) > 3 and set(np.diff(starts)) == {5} and starts[0] % 5 == 0
+    if not (are_single and len(starts) > 3 and set(np.diff(starts)) == {5} and starts[0] % 5 == 0):
+        return ages
+    ends = [following.first - 1 for following in ages[1:]]
+    ends.append(min(max(ages[-1].last, ages[-1].first + 4), AGES - 1))
+    table.notes.append("Each age is read as the start of a group that runs to the next.")
+    return [AgeRange(age.first, end) for age, end in zip(ages, ends, strict=True)]
 
 
 def _check_unbroken(

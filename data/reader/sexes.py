@@ -8,12 +8,18 @@ from .long_table import Table
 
 _BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
 _BOTH = re.compile(r"\b(both sexes|ambos( os)? sexos|les deux sexes)\b", re.I)
-_RATIO = re.compile(r"%|\b(ratio|per ?cent(age)?|razon|razao|relacion|rapport|masculini[td]\w+)\b")
+_RATIO = re.compile(
+    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
+)
+
+
+def is_ratio(label: str) -> bool:
+    return bool(_RATIO.search(plain(label)))
 
 
 def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
     """Each label's sex and the rest of it. A label that names neither sex is for both."""
-    if role_of_labels(labels) == "sex":
+    if role_of_labels([label for label in labels if not is_ratio(label)]) == "sex":
         return None
     rests = [_without_sex(label) for label in labels]
     found = [sexes_named(label, initials=True) for label in labels]
@@ -30,13 +36,20 @@ def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
         ):
             return None
     sexes = [SEXES[min(own)] if len(own) == 1 else "Total" for own in found]
+    # `Total Malays` may be a subtotal, as `Total Male Malays` shows, or only say both sexes.
+    in_full = {
+        plain(rest): _without_sex(label, but_total=True)
+        for rest, label, sex in zip(rests, labels, sexes, strict=True)
+        if sex != "Total"
+    }
+    rests = [in_full.get(plain(rest), rest) for rest in rests]
     return sexes, [rest or "Total" * any(rests) for rest in rests]
 
 
-def _without_sex(label: str) -> str:
-    """Beside `Male Malays`, the word in `Total Malays` says only that it has both sexes."""
+def _without_sex(label: str, but_total: bool = False) -> str:
     parts = [part.strip("-") for part in _BETWEEN_WORDS.split(_BOTH.sub("", label))]
-    return " ".join(p for p in parts if p and parse_sex(p) is None and plain(p) != "total")
+    spare = ("", "persons") if but_total else ("", "persons", "total")
+    return " ".join(part for part in parts if parse_sex(part) is None and plain(part) not in spare)
 
 
 def with_sexes_found(table: Table) -> Table:
@@ -45,7 +58,7 @@ def with_sexes_found(table: Table) -> Table:
     others = [name for name in table.dimensions if name not in table.roles.values()]
     for name in [named] if named else others:
         labels = table.labels(name)
-        plainly = [label for label in labels if not _RATIO.search(plain(label))]
+        plainly = [label for label in labels if not is_ratio(label)]
         if len(plainly) > 1 and role_of_labels(plainly) == "sex":
             if ratios := [label for label in labels if label not in plainly]:
                 table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
@@ -54,7 +67,7 @@ def with_sexes_found(table: Table) -> Table:
         if split := split_off_sex(labels):
             sexes, rests = (table.frame[name].map(dict(zip(labels, p, strict=True))) for p in split)
             for_sex, for_rest = (name, "group") if named else ("sex", name)
-            if {for_sex, for_rest} - {name} & set(table.dimensions):
+            if ({for_sex, for_rest} - {name}) & set(table.dimensions):
                 continue
             return table.with_labels(for_rest, rests).with_labels(for_sex, sexes, "sex")
     return table

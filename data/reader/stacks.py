@@ -77,3 +77,36 @@ def with_sections_as_labels(grid: Grid) -> Grid:
         cells[row, 1], kept[top : row + 1] = "", ~is_lone[top : row + 1]
     cells[is_lone] = np.roll(cells[is_lone], -1, axis=1)  # Titles stay in the corner.
     return replace(grid, cells=cells, typed=np.pad(grid.typed, ((0, 0), (1, 0)))).part(kept)
+
+
+def with_halves_stacked(grid: Grid) -> Grid:
+    """To fit a page, the older ages may stand beside the younger under the same headings."""
+    for row, cells in enumerate(grid.cells[:15].tolist()):
+        if role_of_name(cells[0]) != "age" or (times := cells.count(cells[0])) < 2:
+            continue
+        width = cells.index(cells[0], 1)
+        if cells != cells[:width] * times:
+            break
+        left, *others = (
+            grid.part(slice(None), slice(at, at + width)) for at in range(0, len(cells), width)
+        )
+        rows = np.arange(len(grid.rows))
+        has_data = (rows > row) & left.filled[:, 0] & left.numeric[:, 1:].any(axis=1)
+        top, end = has_data.argmax(), len(rows) - has_data[::-1].argmax()
+        # Headings that differ, such as a sex over each half, make them two tables.
+        if any(
+            (p.filled & (p.cells != left.cells))[:top].any()
+            or p.cells[top, 0] == left.cells[top, 0]
+            for p in others
+        ):
+            break
+        parts = [
+            left.part(slice(end)),
+            *(p.part((rows >= top) & p.filled.any(axis=1)) for p in others),
+        ]
+        parts.append(left.part((rows >= end) & left.filled.any(axis=1)))
+        whole = {
+            n: np.concatenate([getattr(p, n) for p in parts]) for n in ("cells", "typed", "rows")
+        }
+        return (stacked := replace(grid, **whole)).part(stacked.filled.any(axis=1))
+    return grid

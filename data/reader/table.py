@@ -12,8 +12,9 @@ from .block import Block
 from .formats import known_format
 from .general import general_block
 from .grid import Grid, read_grid
-from .labels import role_of_labels, role_of_name
+from .labels import PARTS_OF_A_PLACE, role_of_labels, role_of_name
 from .long_table import Table
+from .measures import mentions
 from .packed import TwoParts
 from .pairs import joined, sex_of
 from .selection import (
@@ -29,6 +30,7 @@ from .stacks import stacked_tables, with_sections_as_labels
 from .totals import without_totals
 
 _OWN_COLUMNS = ("value", "row", "cell")
+_MOST_TABLES = 40
 _BY_COHORT = re.compile(r"cohort (life|mortality) table|(kohorten|generationen)sterbetafel", re.I)
 
 
@@ -80,11 +82,12 @@ def tidy(grid: Grid, of_rates: bool = False) -> Table:
 
 def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
     """Stacked tables are never added up: they go by sex, count the same, or need a choice."""
-    starts = ", ".join(str(part.rows[0]) for part in parts[:9])
-    cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one."
+    starts = ", ".join(f"{part.rows[0]} ({part.line(0)[:40]!r})" for part in parts[:9])
+    starts += ", ..." * (len(parts) > 9)
+    cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one, by the option table."
     doubt = grid.source.doubt(cause, "table", [str(n + 1) for n in range(len(parts))])
     try:
-        own = [replace(part, notes=list(grid.notes)) for part in parts[:4]]
+        own = [replace(part, notes=list(grid.notes)) for part in parts[:_MOST_TABLES]]
         tables = [_table(general_block(part), "", of_rates) for part in own]
     except ValueError:
         raise doubt from None
@@ -98,6 +101,10 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
         return replace(both, totals=(*both.totals, (name, third.frame.assign(**{name: "Total"}))))
     sums = np.array([table.frame["value"].sum() for table in tables])
     shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
+    if not of_rates and len(sums) > 2 and np.isclose(2 * sums.max(), sums.sum(), rtol=0.002):
+        doubt.choices = [doubt.choices[int(sums.argmax())]]  # The others are its parts.
+    elif not of_rates and any(mentions(table.above, PARTS_OF_A_PLACE) for table in tables):
+        doubt.choices = []
     if of_rates or len(shapes) < len(parts) or not np.allclose(sums, sums[0], rtol=1e-4):
         raise doubt
     best = max(tables, key=lambda t: len(t.labels(t.roles["age"])) if "age" in t.roles else 0)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from .labels import is_both_sexes, is_total, parse_age, plain, role_of_labels
 from .long_table import Table
 from .measures import mentions
@@ -43,6 +45,10 @@ def without_totals(table: Table, of_rates: bool) -> Table:
         totals = list(filter(is_both_sexes if is_sex else is_total, labels))
         if name == table.roles.get("age") and not totals:
             totals = _total_by_another_name(table, name)
+        elif totals and not of_rates and not is_sex and name not in table.roles.values():
+            # Where one label is the sum of all others, a `Total Malays` among those is a part.
+            whole, times = table.sum_of_others(name) or ("", 0)
+            totals = [whole] if times == 1 else totals
         if not 0 < len(totals) < len(labels):  # A total that stands alone is the data.
             continue
         if of_rates and "age" in table.roles and name not in table.roles.values() and not is_sex:
@@ -64,6 +70,26 @@ def _total_by_another_name(table: Table, age: str) -> list[str]:
     return [found[0]] if found and found[0] in odd else []
 
 
+def subtotal_among(table: Table, name: str) -> str:
+    """A label of any name that is, in every cell, the sum of those just before or after it."""
+    keys = [n for n in table.varying(list(table.roles.values()), beside=[]) if n != name]
+    cells = table.frame.groupby([name, _cell_of(table.frame, keys)])["value"].sum()
+    labels = table.labels(name)
+    rows = cells.unstack(fill_value=0).loc[labels].to_numpy()
+    for step in (1, -1):
+        own = rows[::step]
+        running = own.cumsum(axis=0)
+        sums = running.sum(axis=1)
+        ends = np.searchsorted(sums, sums + own.sum(axis=1) - 0.5).clip(max=len(sums) - 1)
+        # A few small counts, or made-up ones that are all alike, can agree by chance.
+        is_telling = np.array([len(set(row)) > 3 for row in own])
+        is_sum = np.isclose(running[ends] - running, own, rtol=1e-6).all(axis=1) & is_telling
+        is_sum &= ends > np.arange(len(sums)) + 1
+        if is_sum.any():
+            return labels[::step][is_sum.argmax()]
+    return ""
+
+
 def mismatches(table: Table) -> Iterator[Mismatch]:
     """The totals that are neither the sum of all that is kept, nor of the labels beside them."""
     for name, rows in table.totals:
@@ -83,7 +109,8 @@ def _comparisons(
 ) -> Iterator[tuple[float, float, int]]:
     """A total and a sum that it may stand for, over the cells that both have, and their number."""
     frame, roles = table.frame, table.roles.values()
-    shared = [n for n in table.dimensions if n != name and own[n].isin(table.labels(n)).any()]
+    shared = [n for n in table.dimensions if n != name and n in own]
+    shared = [n for n in shared if own[n].isin(table.labels(n)).any()]
     # The total of a region's districts is for that region. One for all may inherit a label.
     for keys in (shared, [n for n in shared if n in roles]):
         by_total, by_kept = (_cell_of(part, keys) for part in (own, frame))
@@ -93,6 +120,9 @@ def _comparisons(
         if name == table.roles.get("age") and (span := parse_age(label)):
             ages = {k: parse_age(k) for k in table.labels(name)}
             within = [k for k, a in ages.items() if a and span.first <= a.first <= span.last]
+            ends = {n for a in ages.values() if a for n in (a.first, a.last + 1)}
+            if not {span.first, span.last + 1} <= ends:  # It cuts across groups, so no sum is its.
+                return
             kept = kept.loc[kept[name].isin(within)]
         total, counted = stated["value"].sum(), kept["value"].sum()
         yield total, counted, len(kept)

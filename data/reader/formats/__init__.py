@@ -3,6 +3,7 @@
 from ..block import Block
 from ..grid import Grid
 from . import (
+    abs_series,
     acs,
     destatis,
     eurostat,
@@ -21,7 +22,7 @@ from . import (
 
 # The first that knows a file reads it.
 FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
-FORMATS += (hfc, life_table)
+FORMATS += (hfc, abs_series, life_table)
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:

@@ -40,6 +40,7 @@ def read(grid: Grid) -> Block | None:
         for column, symbol in enumerate(symbols)
         if not symbol
         and len(set(body.cells[is_age[:, column], column])) >= _FEWEST_AGES
+        and _run_on(body.cells[is_age[:, column], column][:3])
         and parse_age(body.cells[0, column])
     ]
     labelled = [column for column in range(first) if body.cells[0, column].strip(". ")]
@@ -73,6 +74,12 @@ def read(grid: Grid) -> Block | None:
         [("column", names)],
         above=[grid.line(row) for row in range(starts[0]) if grid.filled[row].sum() == 1],
     )
+
+
+def _run_on(labels: Texts) -> bool:
+    """Small counts look like ages too."""
+    firsts = [age.first for age in map(parse_age, labels) if age]
+    return set(np.diff(firsts)) <= {1, 4, 5, 10}
 
 
 def _symbol(cell: str) -> str:
