@@ -107,7 +107,7 @@ def cells_by_area(table: Table, name: str, areas: Sequence[str] = ()) -> dict[st
     )
     ordered = sorted(set(filter(None, age_of.values())))
     groups = dict(zip(ordered, as_groups(ordered, table), strict=True))
-    age_of = {label: groups.get(age, age) for label, age in age_of.items()}
+    age_of |= {label: groups[age] for label, age in age_of.items() if age}
     by_sex = sexes and sexes in others and not all(map(is_both_sexes, table.labels(sexes)))
     sex_of = _meanings(table, sexes, parse_sex, "female and male") if by_sex else {}
     others = [each for each in others if each not in (ages, sexes)]

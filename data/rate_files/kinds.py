@@ -2,7 +2,7 @@
 
 from ...base.errors import InputError
 from ..reader import Table, parse_age
-from ..reader.labels import PARTS_OF_A_PLACE, names_places
+from ..reader.labels import names_part_of_place, names_places
 from ..reader.measures import mentions
 from .mortality import SIGNS_OF_MORTALITY
 
@@ -58,7 +58,7 @@ def _are_survivors(table: Table) -> bool:
 
 def refuse_advising_other_kind(table: Table, kind: str) -> None:
     """A sheet of births or deaths could pass for people or rates, so advice goes by its words."""
-    if any(mentions(value, PARTS_OF_A_PLACE) for _, value in table.source.tried):
+    if any(names_part_of_place(value) for _, value in table.source.tried):
         raise InputError("It is a part of the population.")
     if table.source.is_trying("sheet", "file"):
         is_plain = kind not in ("mortality", "fertility", "ages")

@@ -103,7 +103,6 @@ _PLACES |= {
     "gemeente",
 }
 _PLACES |= {"province", "county", "district", "municipality", "territory", "pays", "land", "pais"}
-PARTS_OF_A_PLACE = "urban[aoe]?|rural"
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
     r"|opposite)\b"
@@ -215,6 +214,11 @@ def role_of_name(name: str) -> Role | None:
 
 def names_places(name: str) -> bool:
     return not _PLACES.isdisjoint(words(name))
+
+
+def names_part_of_place(text: str) -> bool:
+    """Its towns or its country, but not both."""
+    return len({word[:5] for word in words(text) if re.fullmatch("urban[aoe]?|rural", word)}) == 1
 
 
 def names_variants(name: str) -> bool:

@@ -12,9 +12,8 @@ from .block import Block
 from .formats import known_format
 from .general import general_block
 from .grid import Grid, read_grid
-from .labels import PARTS_OF_A_PLACE, role_of_labels, role_of_name
+from .labels import names_part_of_place, role_of_labels, role_of_name
 from .long_table import Table
-from .measures import mentions
 from .packed import TwoParts
 from .pairs import joined, sex_of
 from .selection import (
@@ -103,7 +102,7 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
     shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
     if not of_rates and len(sums) > 2 and np.isclose(2 * sums.max(), sums.sum(), rtol=0.002):
         doubt.choices = [doubt.choices[int(sums.argmax())]]  # The others are its parts.
-    elif not of_rates and any(mentions(table.above, PARTS_OF_A_PLACE) for table in tables):
+    elif not of_rates and any(names_part_of_place(part.line(0)) for part in parts):
         doubt.choices = []
     if of_rates or len(shapes) < len(parts) or not np.allclose(sums, sums[0], rtol=1e-4):
         raise doubt
