@@ -50,6 +50,7 @@ class Table:
     """The heading that all the values share, if any."""
     titles: list[str]
     """The text above and below the table."""
+    dropped_totals: list[str]
     notes: list[str]
     """How the file was understood. Those that are a `Caution` go with the results."""
     publisher: str = ""
@@ -60,10 +61,6 @@ class Table:
     totals: tuple[tuple[str, "pd.DataFrame"], ...] = field(default=(), repr=False)
     """The rows that were set aside as totals, each lot with the dimension that they sum over."""
 
-    @property
-    def dropped_totals(self) -> list[str]:
-        return [f"{label} ({name})" for name in self.dimensions for label in self.totals_of(name)]
-
     def totals_of(self, dimension: str) -> list[str]:
         found = (k for name, rows in self.totals if name == dimension for k in rows[name].unique())
         kept = set(self.labels(dimension))
@@ -72,7 +69,9 @@ class Table:
     def setting_aside(self, dimension: str, rest: "Table") -> "Table":
         """The `rest`, which remembers the other rows as totals."""
         rows = self.frame.drop(rest.frame.index)
-        return replace(rest, totals=(*self.totals, (dimension, rows)))
+        rest = replace(rest, totals=(*self.totals, (dimension, rows)))
+        named = [f"{label} ({name})" for name in rest.dimensions for label in rest.totals_of(name)]
+        return replace(rest, dropped_totals=named)
 
     def labels(self, dimension: str) -> list[str]:
         """In the order of the file."""

@@ -166,7 +166,7 @@ def _in_long_form(block: Block, publisher: str) -> Table:
     notes = [f"Format: {publisher or 'general'}.", *body.notes]
     heading, titles = " ".join(headings).strip(), [*block.above, *block.below]
     frame, above = pd.DataFrame(columns), " ".join(block.above)
-    table = Table(body.source, frame, dimensions, {}, heading, titles, notes)
+    table = Table(body.source, frame, dimensions, {}, heading, titles, [], notes)
     return replace(table, publisher=publisher, above=above, sheet=body.sheet)
 
 
