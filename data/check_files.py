@@ -16,7 +16,7 @@ from .rate_files.fertility import is_paper_matrix, total_fertility
 from .rate_files.kinds import kind_of_table
 from .rate_files.mortality import life_expectancy
 from .rate_files.weights import MAP_SHAPE
-from .reader import Source, SourceLike, Table
+from .reader import Source, SourceLike, Table, parse_age
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
@@ -49,8 +49,33 @@ def check_file(
     except InputError as error:
         if not is_guess or kind != "ages":
             raise
-        kind, lines = "table", [*advised(partial(_check, "table", ()), source), f"As ages: {error}"]
-    return _printable(source, kind, lines)
+        lines = advised(partial(_check, "table", ()), source)
+        lines += ["A run cannot use the file as it stands.", f"As ages: {error}"]
+        return _printable(source, "table", lines)
+    return _printable(source, kind, lines + (_why_no_kind(source) if kind == "table" else []))
+
+
+def _why_no_kind(source: Source) -> list[str]:
+    """The headings name no kind, so the likeliest goes by the ages and values."""
+    table = open_table(source)
+    labels = table.labels(table.roles["age"]) if "age" in table.roles else []
+    if not (ages := sorted(filter(None, map(parse_age, labels)))):
+        return [
+            "A run cannot use the file as it stands for rates or ages, as no ages were found. Name "
+            "their column in the option age, or name another kind of table with --as."
+        ]
+    kind = "ages" if table.frame["value"].median() > 1 else "mortality"
+    held = table.frame[table.roles["age"]][table.frame["value"] > 0].unique()
+    ages = sorted(filter(None, map(parse_age, held))) or ages  # Rates may be padded with zeros.
+    kind = "fertility" if ages[0].last >= 10 and ages[-1].first <= 55 else kind
+    try:
+        advised(partial(_check, kind, ()), source)
+    except InputError as error:
+        unusable = (
+            "A run cannot use the file as it stands, unless it is of another kind (see --as)."
+        )
+        return [unusable, f"As {kind}: {error}"]
+    return ["Its headings do not say what it holds. To test it for a run, name its kind with --as."]
 
 
 def _list_labels(source: Source) -> list[str]:
@@ -107,11 +132,26 @@ def _kind_of(source: Source) -> str:
     try:
         grids = read_grids(source)
         kind = _kind_of_matrix(grids[0]) or kind_of_table(table_of(grids, source))
-    except InputError:
+    except InputError as error:
         if not _lists_people(source):
+            _refuse_people_without_homes(source, error)
             raise
         return "persons"
     return "persons" if kind in ("table", "ages") and _lists_people(source) else kind
+
+
+def _refuse_people_without_homes(source: Source, error: InputError) -> None:
+    """A table repeats each age and sex equally often, and a list of persons does not."""
+    table = error.table if isinstance(error, Doubt) and "given twice" in error.cause else None
+    if table is None or source.is_trial or not {"age", "sex"} <= table.roles.keys():
+        return
+    if table.frame.groupby([table.roles["age"], table.roles["sex"]]).size().nunique() > 3:
+        try:
+            read_people(source)
+        except InputError as fault:
+            if "no header row names household." in str(fault):
+                guess = "It seems to list persons. If it is a table, name its kind with --as."
+                raise InputError(f"{fault} {guess}") from None
 
 
 def _lists_people(source: Source) -> bool:

@@ -60,6 +60,7 @@ def paper_matrix(grid: Grid) -> Rate:
 
 
 def fertility_of(table: Table) -> Rate:
+    table = _of_all_births(table)
     table = _of_women(
         with_measure(table, r"asfr|f ?x|rates?|per|taux|tasas?|tass[oi]|\w*ziffern?") or table
     )
@@ -103,6 +104,20 @@ def fertility_of(table: Table) -> Rate:
     suspect = sense.suspicion(table, was_filled, next((u for u in usual if u != unit), None))
     sense.check(_TOTAL, total_fertility(rate), rate.first_year, source, table.notes, suspect)
     return rate
+
+
+def _of_all_births(table: Table) -> Table:
+    """Rates add up only if they share their women, as those by birth order do."""
+    if "column" not in table.classifying() or "age" not in table.roles:
+        return table
+    label, times = table.sum_of_others("column") or ("", 0)
+    if times != 1:
+        return table
+    table.notes.append(
+        f"{label!r} is the sum of the other columns, and is read. They are parts of it, and not "
+        "rates for women of each parity."
+    )
+    return table.without("column", set(table.labels("column")) - {label})
 
 
 def _of_women(table: Table) -> Table:

@@ -114,6 +114,10 @@ def roles_of(table: Table) -> dict[Role, str]:
         ages = [parse_age(label) for label in table.labels(name)]
         if all(ages) and {(0, 0), (5, 5), (80, 80)} <= set(ages) and len(ages) <= AGES:
             roles.setdefault("age", name)  # A life table's, with no heading.
+    for name in {"column"} & set(table.dimensions) - set(roles.values()):
+        labels = table.labels(name)  # A shorter run could be parities or years of marriage.
+        if "year" in roles and len(labels) > 85 and labels == list(map(str, range(len(labels)))):
+            roles.setdefault("age", name)
     return roles
 
 

@@ -12,8 +12,9 @@ from .block import Block
 from .formats import known_format
 from .general import general_block
 from .grid import Grid, read_grid
-from .labels import names_part_of_place, role_of_labels, role_of_name
+from .labels import names_part_of_place, parse_years, role_of_labels, role_of_name
 from .long_table import Table
+from .measures import mentions
 from .packed import TwoParts
 from .pairs import joined, sex_of
 from .selection import (
@@ -24,7 +25,7 @@ from .selection import (
     without_repeats,
 )
 from .sexes import with_sexes_found
-from .source import Doubt, Source, SourceLike, warn
+from .source import Caution, Doubt, Source, SourceLike, warn
 from .stacks import stacked_tables, with_sections_as_labels
 from .totals import without_totals
 
@@ -85,11 +86,17 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
     starts += ", ..." * (len(parts) > 9)
     cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one, by the option table."
     doubt = grid.source.doubt(cause, "table", [str(n + 1) for n in range(len(parts))])
-    try:
-        own = [replace(part, notes=list(grid.notes)) for part in parts[:_MOST_TABLES]]
-        tables = [_table(general_block(part), "", of_rates) for part in own]
-    except ValueError:
-        raise doubt from None
+    tables: list[Table] = []
+    faulty = None
+    for part in parts[:_MOST_TABLES]:
+        try:
+            own = replace(part, notes=list(grid.notes))
+            tables.append(_table(general_block(own), "", of_rates))
+        except ValueError as fault:
+            if faulty or not isinstance(fault, Doubt) or not _is_of_both_sexes(fault.table):
+                raise doubt from None
+            tables.append(fault.table)
+            faulty = Caution(f"The total table is left out, as it has a fault: {fault.cause}")
     by_sex = {sex_of(table): table for table in tables}
     if len(by_sex) == len(parts) and {0, 1} <= by_sex.keys():  # A third is for both together.
         both = joined(by_sex[0], by_sex[1], grid.source, is_one_page=True)
@@ -97,7 +104,11 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
             return both
         if set(third.dimensions) | {name := both.roles["sex"]} != set(both.dimensions):
             raise doubt
+        if faulty:
+            return replace(both, notes=[*both.notes, faulty])
         return replace(both, totals=(*both.totals, (name, third.frame.assign(**{name: "Total"}))))
+    if faulty:
+        raise doubt
     sums = np.array([table.frame["value"].sum() for table in tables])
     shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
     if not of_rates and len(sums) > 2 and np.isclose(2 * sums.max(), sums.sum(), rtol=0.002):
@@ -111,6 +122,11 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
         f"Of {len(parts)} tables with one sum, number {tables.index(best) + 1} is used."
     )
     return best
+
+
+def _is_of_both_sexes(table: Table | None) -> bool:
+    """Only by its title: any other table could be a part of one sex's."""
+    return bool(table and sex_of(table) is None and mentions(table.above, "total|both sexes"))
 
 
 def _table(block: Block, publisher: str, of_rates: bool) -> Table:
@@ -133,6 +149,9 @@ def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
     table = without_totals(table, of_rates)
     if repeat := table.repeat(table.dimensions):
         cause = f"{repeat[0]} Keep one of them."
+        if years := _year_without_repeats(table, repeat[1]):
+            lead = "Or keep the latest year, which has no repeats: "
+            raise table.source.doubt(cause, "where", years, repeat[1], lead)
         rows = table.frame["row"][table.frame["value"].notna()]
         if not publisher and rows.loc[rows <= repeat[1]].diff().max() > 2:
             cause += " If a further table starts here, remove it or give it a title and a header."
@@ -140,6 +159,17 @@ def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
         lead = "If the next column holds labels too: "
         raise table.source.doubt(cause, "labels", more, repeat[1], lead)
     return with_plain_ages(replace(table, roles=roles_of(table) | table.roles))
+
+
+def _year_without_repeats(table: Table, first_repeat: int) -> list[str]:
+    """One that starts only after the repeat could belong to a further table."""
+    for name in table.dimensions:  # A few such as `2019 (revised)` keep it from the role of year.
+        years = {span: label for label in table.labels(name) if (span := parse_years(label))}
+        if 2 * len(years) > len(table.labels(name)):
+            part = table.only(name, latest := years[max(years)])
+            is_sound = part.frame["row"].to_numpy().min() < first_repeat
+            return [latest] if is_sound and not part.repeat(table.dimensions) else []
+    return []
 
 
 def _in_long_form(block: Block, publisher: str) -> Table:

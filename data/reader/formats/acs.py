@@ -20,7 +20,23 @@ _NOT_A_COUNT = re.compile(
 
 
 def read(grid: Grid) -> Block | None:
-    return _by_area(grid) or _as_shown(grid) or _estimates(grid)
+    return _by_area(grid) or _as_shown(grid) or _estimates(grid) or _all_data(grid)
+
+
+def _all_data(grid: Grid) -> Block | None:
+    """The national estimates with a column for each race and sex. Census years have April too."""
+    if not (sheet := Headed.find(grid, "MONTH", "YEAR", "AGE", "TOT_POP", "TOT_(FE)?MALE")):
+        return None
+    values = sheet.at(r"TOT_POP|\w+_(FE)?MALE")
+    down = sheet.columns([at for at, name in enumerate(sheet.names) if name and at not in values])
+    down = {name.lower(): labels for name, labels in down.items()}
+    top = "100" if "86" in down["age"] else "85"  # The Bureau's last age is open.
+    codes = _CODES["age"] | ({} if "101" in down["age"] else {top: f"{top}+"})
+    down["age"] = recoded(down["age"], lambda code: codes.get(code, code))
+    names = [sheet.names[at].upper().replace("_POP", "_Total").rpartition("_") for at in values]
+    across = [("column", [n[0] for n in names]), ("sex", [n[2].title() for n in names])]
+    usual = {"column": "TOT", "month": "7"}
+    return sheet.block(down, values, across=across, heading="population", usual=usual)
 
 
 def _estimates(grid: Grid) -> Block | None:

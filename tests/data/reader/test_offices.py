@@ -190,3 +190,68 @@ def test_fertility_per_ten_thousand_is_advised(file):
     rows = [[f"{age}-{age + 4}", 10 * rate] for age, rate in invented.BIRTHS.items()]
     with pytest.raises(InputError, match="Append #unit=10000 to"):
         rate_files.read_fertility(file(text([["age", "rate"], *rows])))
+
+
+def checked(file, rows, options=""):
+    return "\n".join(check_file(f"{file(text(rows))}{options}"))
+
+
+def test_a_long_run_of_numbers_beside_years_is_ages(file):
+    def rows(ages):
+        body = ([year, *FEMALE[:ages]] for year in (2020, 2021))
+        return [["Probability of death for females"], ["Year", *range(ages)], *body]
+
+    assert "Life expectancy at birth in 2020: women" in checked(file, rows(100))
+    assert "no ages were found" in checked(file, rows(40))
+
+
+def test_birth_orders_give_way_to_their_sum(file):
+    def rows(share):
+        body = ([f"{a}-{a + 4}", 0.05, 0.03, share] for a in range(15, 45, 5))
+        return [["Fertility rates"], ["age", "ASFR", "ASFR1", "ASFR2p"], *body]
+
+    assert "in every year: 1.50" in checked(file, rows(0.02))
+    with pytest.raises(InputError, match="Choose one column"):
+        checked(file, rows(0.025))
+
+
+def test_census_bureau_estimates_by_month_and_race(file):
+    rows = [["MONTH", "YEAR", "AGE", "TOT_POP", "TOT_MALE", "TOT_FEMALE", "WA_MALE", "WA_FEMALE"]]
+    for month, year in ((4, 2000), (7, 2000), (7, 2001)):
+        for age, n in ((999, 86 * month), *((age, month) for age in range(86))):
+            rows.append([month, year, age, 5 * n, 2 * n, 3 * n, n, n])
+    assert "3,010 persons in 1 area" in checked(file, rows, "#where=2000")
+
+
+def test_a_fault_in_the_total_table_spares_the_sexes(file):
+    def rows(title):
+        ages = [f"{a}-{a + 4}" for a in range(0, 90, 5)] + ["90+"]
+        parts = (("Men", ages, 10), ("Women", ages, 20), (title, [*ages, "90+"], 30))
+        return [
+            row
+            for name, own, n in parts
+            for row in ([name], ["Age", "Population"], *([a, n] for a in own))
+        ]
+
+    assert "570 persons" in (said := checked(file, rows("Total")))
+    assert "Caution: The total table is left out" in said
+    with pytest.raises(InputError, match="holds 3 tables"):
+        checked(file, rows("Abroad"))
+
+
+def test_a_year_without_repeats_is_advised(file):
+    rows = [[y, f"{a}-{a + 4}", 0.05] for y in (2000, 2001) for a in range(15, 45, 5)]
+    with pytest.raises(InputError, match="Append #where=2001"):
+        checked(file, [["year", "age", "asfr"], *rows, rows[0]])
+
+
+def test_persons_without_households_are_told_so(file):
+    rows = [[0, 1 + age % 2, age, 6] for age in range(20, 26) for _ in range(age - 19)]
+    with pytest.raises(InputError, match="no header row names household"):
+        checked(file, [["NCHILD", "SEX", "AGE", "MARST"], *rows])
+
+
+def test_a_plain_table_says_why_a_run_cannot_use_it(file):
+    said = checked(file, [["age", "figure"], ["0-4", 0.5], ["10-14", 0.25]])
+    assert "A run cannot use the file as it stands" in said
+    assert "As mortality: " in said
