@@ -59,7 +59,7 @@ class Moment:
 class Feature:
     """A value for each person: true or false, or a number to compare.
 
-    Only the living are selected unless `alive` or `dead` is part of the feature (section 7.2).
+    Only the living are selected unless it mentions `alive`, `dead` or `emigrated` (section 7.2).
     """
 
     read: Callable[[Moment, Ints], NDArray[Any]]

@@ -127,7 +127,7 @@ class Person(Handle):
         return self._linked("father")
 
     def kin(self, kind: str) -> "list[Person]":
-        """Relatives of one of `kin.KINDS`, living or not, oldest first."""
+        """Relatives of a kind such as "aunts and uncles", living or not, oldest first."""
         people = self._population.people
         ids, _ = relatives(people, self._ids, kind)
         return [self.model.person(id) for id in ids[np.argsort(people.born[ids], stable=True)]]

@@ -32,7 +32,8 @@ class Population(State):
     """People, households and houses, kept consistent by one set of operations.
 
     Each operation takes arrays of ids and records its events. It refuses, before it changes
-    anything, what would break a rule. Events take the date `today` unless dates are given.
+    anything, what would make the tables inconsistent. What is merely unusual, such as a birth at 70
+    or a marriage of cousins, is left to the caller. Dates are `today` unless they are given.
     """
 
     def record(self, kind: str, ids: Ints, dates: Dates = None, others: ArrayLike = NONE) -> None:

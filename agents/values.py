@@ -1,6 +1,6 @@
 """People's columns as their users see them: numbers, labels, and groups of equal value."""
 
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,13 +62,22 @@ def fitting(state: State, name: str, values: Any, count: int) -> Any:
         raise InputError(f"The column {name} holds numbers, and cannot take text.")
     known = state.labels.get(name, [])
     for label in values.categories.difference(known) if name in state.labels else ():
-        near = get_close_matches(label.lower(), [each.lower() for each in known], 1, 0.88)
-        if near and not any(map(str.isdigit, label)):  # A slip must not become a label.
+        if near := [each for each in known if _may_be_a_slip(label, each)]:
             raise InputError(
                 f"The column {name} has no label {label!r}, but has one like it: {near[0]!r}. "
                 "If it is new, declare it in add_column with a share of 0."
             )
     return values
+
+
+def _may_be_a_slip(label: str, known: str) -> bool:
+    """A letter or the case differs. "unemployed" and "class B" are labels of their own."""
+    label, known = label.lower(), known.lower()
+    is_a_code = any(map(str.isdigit, label)) or len(label.rpartition(" ")[2]) < 3
+    is_alike = (
+        abs(len(label) - len(known)) < 2 and SequenceMatcher(None, label, known).ratio() >= 0.88
+    )
+    return label == known or (is_alike and not is_a_code)
 
 
 def typed(values: Any, count: int, whose: str, is_text: bool = False) -> Any:
@@ -87,6 +96,8 @@ def typed(values: Any, count: int, whose: str, is_text: bool = False) -> Any:
     numbers = each.infer_objects().to_numpy()
     if is_text or (len(numbers) and numbers.dtype.kind not in "biuf"):
         wanted = "labels, as text" if is_text else "numbers, True or False, or else only text"
+        if kind == "integer" and not is_text:
+            raise InputError(f"{whose} cannot hold whole numbers that large. Give them as floats.")
         odd = next((v for v in each.tolist() if v is None), each.tolist()[0])
         raise InputError(f"{whose} takes {wanted}, and cannot take values such as {odd!r}.")
     return np.broadcast_to(numbers if len(numbers) else np.empty(0, bool), count)

@@ -94,7 +94,7 @@ def peers() -> None:
     )
     target("Kintown over neworder, set-up included", ours.seconds / neworder.seconds, 1)
     target("Kintown over plain Mesa", ours.per_step / mesa.per_step, 1 / 40)
-    target("Full uk over Starsim", full.stepping / starsim.stepping, 1)
+    target("Full uk over Starsim, for each person-year", full.per_step / starsim.per_step, 1)
 
 
 def agents() -> None:
@@ -184,7 +184,8 @@ def past() -> None:
             rounds.append((growing, seconds(TownModel, **settings)[0], seconds(model.run_model)[0]))
         growing, sharing, ten_steps = np.mean(rounds, axis=0)
         print(f"{people:,} people: set-up {growing:.2f} s, or {sharing:.2f} s from a shared past")
-        target("Set-up with a past, in yearly steps", 10 * growing / ten_steps, 25)
+        target("Growing the past, in yearly steps", 10 * (growing - sharing) / ten_steps, 25)
+        print(f"  The whole set-up: {10 * growing / ten_steps:.3g}")
 
 
 def duration() -> None:

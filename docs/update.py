@@ -19,11 +19,12 @@ PUBLIC = {
     "space": "TownGrid Town",
     "data.reader": "read_table read_records",
     "data.check_files": "check_file",
-    "synthesis.rules": "plan_areas build_area",
+    "synthesis.rules": "plan_areas build_area Rules LinkType LinkRule DependentLink",
     "experiments.run_files": "write_run",
     "experiments.runner": "Runner",
     "experiments.sweep": "Sweep run_sweep",
     "experiments.calibration": "Calibration Target fit",
+    "server": "Dashboard",
 }
 FOR_KINTOWN_ALONE = {
     "TownModel": "agent_types agents_per_migrant all_or_nothing check_whole deregister_agent draws "

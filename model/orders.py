@@ -161,6 +161,12 @@ def _calendar(
         for name, process in processes.items()
         if isinstance(process, Transition) and name != "death"
     }
+    for name in map(str.strip, text.split(",")):
+        if name in own and not isinstance(own[name], Transition):
+            raise InputError(
+                f"Only a Transition's events can have dates, and {name} is not one. Leave it out "
+                "of the calendar's list, and it runs last."
+            )
     names = (
         [process.name for process in _listed(text, datable, is_whole_order=False)] if text else []
     )

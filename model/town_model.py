@@ -44,7 +44,8 @@ class TownModel(Run):
     With a `checkpoint`, the run goes on from there, and settings override the saved ones.
     `leave_behind` lets it go on without what the checkpoint could not hold.
 
-    `population` holds the people's columns and the operations, and `streams` the random generators.
+    `population` has the operations, and the columns in `population.people`. `order` prints the
+    phases of a step, and `streams` gives a random generator for each name.
     """
 
     def __init_subclass__(cls, **kwargs: Any) -> None:

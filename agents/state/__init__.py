@@ -14,7 +14,7 @@ from ...space.houses import Houses
 from ...space.towns import TownMap
 from .events import EventLog, PastEvents
 from .households import Households
-from .people import People
+from .people import MARRIED, People
 from .roster import Roster
 
 _PARTS = ("people", "houses", "households", "roster", "events", "past_events")
@@ -59,7 +59,7 @@ class State:
         return np.sort(self.roster.living())
 
     def existing(self, ids: ArrayLike) -> Ints:
-        """These ids, as an array. A negative one, such as NONE, would count from the end."""
+        """These ids as an array. It refuses any that is nobody's, such as NONE."""
         ids = np.asarray(ids)
         if ids.dtype.kind not in "iu":
             if ids.size and (ids.dtype.kind != "f" or (ids % 1 != 0).any()):
@@ -96,7 +96,10 @@ class State:
 
     def lives_alone(self, ids: Ints) -> Mask:
         """Whether each of these living people is a household by themselves."""
-        return self.households.size[self.people.household[ids]] == 1
+        is_alone = self.people.status[ids] != MARRIED  # Quicker to reach than a household.
+        singles = is_alone.nonzero()[0]
+        is_alone[singles] = self.households.size[self.people.household[ids[singles]]] == 1
+        return is_alone
 
     def by_sex_and_age(self, date: int) -> tuple[Ints, Ints]:
         """The living in order of sex and age at `date`, and how many have each sex and age."""
@@ -108,11 +111,13 @@ class State:
         return self.roster.by_sex_and_age(self.size, date)
 
     def set_value(self, column: str, id: int, value: Any) -> None:
-        """Set one cell of a user's column, which widens if it must, to hold a fraction."""
+        """Set one cell of a user's column, which widens if it must, to hold the value."""
         values = self.people[column]
         if isinstance(value, str) or value is None or np.ndim(value):
             raise InputError(f"The column {column} holds numbers, and cannot take {value!r}.")
-        if values.dtype.kind != "f" and (value % 1 or (values.dtype == bool and value // 2)):
+        if values.dtype.kind != "f" and not _fits(value, values.dtype):
+            if np.asarray(value).dtype.kind in "uO":
+                raise InputError(f"The column {column} cannot hold {value}. Give it as a float.")
             self.people.widen(column, np.asarray(value).dtype)
         self.people[column][id] = value
 
@@ -153,3 +158,8 @@ class State:
                 getattr(self, name).restore(state[name])
         for name in state.keys() & _VALUES:
             setattr(self, name, deepcopy(state[name]))
+
+
+def _fits(value: Any, whole: np.dtype[Any]) -> bool:
+    least, most = (0, 1) if whole.kind == "b" else (np.iinfo(whole).min, np.iinfo(whole).max)
+    return not value % 1 and least <= value <= most

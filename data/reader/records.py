@@ -48,7 +48,7 @@ def read_records(
     required: Sequence[str],
     spellings: Mapping[str, Sequence[str]] | None = None,
 ) -> Records:
-    """The header is the row that has the `required` names, or their `spellings`, in any case."""
+    """A row for each record, under a header with the `required` names or their `spellings`."""
     source, header = Source.parse(source), _Header(required, spellings or {})
     raw = files.read_bytes(source, _LIMITS)
     if is_text := _written_columns(raw, source):

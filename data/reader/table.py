@@ -35,7 +35,7 @@ _BY_COHORT = re.compile(r"cohort (life|mortality) table|(kohorten|generationen)s
 
 
 def read_table(source: SourceLike) -> Table:
-    """Without its totals, with every value present and no combination of labels repeated."""
+    """A file as a tidy table: without totals, missing values or repeated labels."""
     table = advised(lambda source: open_table(source).complete(), source)
     warn(table.source, table.notes)
     return table

@@ -20,11 +20,13 @@ _MOST_EVENTS_EACH = 1000
 
 
 class Process(ABC):
-    """One phase of a step. It draws from `model.streams[self.name]`."""
+    """One phase of a step. It has a `name`, and draws from `model.streams[self.name]`.
+
+    `columns` gives the people's columns that it adds, each with its first value or a Trait.
+    """
 
     name: str
     columns: Mapping[str, Source | Trait] = MappingProxyType({})
-    """Columns of the people that this process adds, each with its first value, or a Trait."""
 
     @abstractmethod
     def run(self, model: World) -> None:
@@ -35,13 +37,13 @@ class Process(ABC):
 
 
 class Transition(Process):
-    """An event that strikes people: at what rate, who is at risk, and what happens."""
+    """An event that strikes people: at what rate, who is at risk, and what happens.
+
+    `ends_lives` says whether it kills people or sends them away: calendar mode decides such events
+    first. By default that goes by whether `happen` itself mentions `die` or `leave`.
+    """
 
     ends_lives: bool | None = None
-    """Whether it kills people or sends them away: calendar mode decides such events first.
-
-    By default, whether `happen` itself mentions `die` or `leave`.
-    """
 
     @abstractmethod
     def rate(self, model: World) -> Rate:

@@ -41,12 +41,12 @@ class World:
 
     @property
     def family_rules(self) -> FamilyRules:
-        """Those of this step's year."""
+        """The assumptions about family life, as they are in this step's year."""
         return self.sources.family_rules(self.rate_year)
 
     @property
     def settings(self) -> Settings:
-        """With the defaults that depend on the inputs filled in."""
+        """The run's settings, with the defaults that depend on its inputs filled in."""
         return self.sources.settings
 
     @property

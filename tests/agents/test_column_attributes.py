@@ -9,7 +9,7 @@ import pytest
 
 from kintown.agents import Person
 from kintown.base.errors import InputError
-from kintown.model import TownModel
+from kintown.model import EachPerson, TownModel
 
 
 def small(**arguments):
@@ -64,3 +64,39 @@ def test_a_model_sent_to_another_process_keeps_its_attributes():
     command = [sys.executable, "-c", code + "print(p.farthings, p.age)"]
     answer = subprocess.run(command, input=pickle.dumps(model), capture_output=True, check=True)
     assert answer.stdout.split() == [b"5", b"%d" % model.person(0).age]
+
+
+def test_a_narrow_column_widens_for_a_large_number_and_refuses_a_vast_one():
+    model = small()
+    model.add_column("tally", lambda model, ids: model.population.people.sex[ids])
+    model.person(0).tally = 3 * 10**9
+    assert model.person(0).tally == 3 * 10**9
+    with pytest.raises(InputError, match="tally cannot hold"):
+        model.person(0).tally = 2**63
+    with pytest.raises(InputError, match="tally cannot hold"):
+        model.set_column("tally", 10**30)
+
+
+@pytest.mark.parametrize(
+    ("first", "new"), [("employed", "unemployed"), ("category A", "category B")]
+)
+def test_a_label_may_look_like_another_unless_it_seems_a_slip(first, new):
+    model = small()
+    model.add_column("sort", first)
+    model.person(0).sort = new
+    assert model.column("sort", [0, 1]).tolist() == [new, first]
+    with pytest.raises(InputError, match=repr(first)):
+        model.person(0).sort = first.upper()
+
+
+def test_each_person_takes_a_methods_name_but_no_dates():
+    class Counter(Person):
+        def step(self):
+            self.turns += 1
+
+    code = {"person_class": Counter, "processes": EachPerson("step", columns={"turns": 0})}
+    model = small(**code)
+    model.step()
+    assert set(model.column("turns")) == {1}
+    with pytest.raises(InputError, match="Only a Transition"):
+        small(order="calendar:step", **code)

@@ -32,7 +32,7 @@ def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
     for sex in (FEMALE, MALE):
         if len(at := np.flatnonzero(people.sex[ids] == sex)):
             ages, towns = population.age(ids[at]), people.town[ids[at]]
-            crowd = crowd_of(model, sex, ages, rng, has_room)
+            crowd = crowd_of(model, sex, ages, rng, has_room, breadth=1.5)
             hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, rules, rng)
             homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])
     return homes
@@ -68,7 +68,7 @@ def _find_hosts(
                 if (
                     host != NONE
                     and host not in on_the_move
-                    and _has_room(people, households, rules, host)
+                    and (len(crowd.reach) > 0 or _has_room(people, households, rules, host))
                 ):
                     hosts[turn] = host
                     break

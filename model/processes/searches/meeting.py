@@ -20,6 +20,8 @@ from ...alignment import around, panel_size
 from ..world import World
 
 AT_A_GATHERING = 16
+EVERYONE = 0
+"""As a panel's breadth: all the singles."""
 _MANY_SEEKERS, _TO_COVER_THE_TOWNS = 150, 192
 _NEAREST_FIRST = DISTANCE.argsort(stable=True)
 _NO_PANEL = np.zeros(0)
@@ -81,9 +83,12 @@ def crowd_of(
     ages: Ints,
     rng: Generator,
     may_suit: Callable[[Ints], Mask] | None = None,
-    everyone: bool = False,
+    breadth: float = 2.5,
 ) -> Crowd:
-    """For seekers who want about these ages. A panel leaves out those who cannot suit."""
+    """For seekers who want about these ages. A panel leaves out those who cannot suit.
+
+    `breadth` multiplies the usual size of a panel, since most of it are not single.
+    """
     population, people, rules = model.population, model.population.people, model.family_rules
     roster, date = population.roster, int(population.aged_to)
     nearness, edges = _nearness(rules.meeting_decay, rules.farthest_meeting), roster.age_edges(date)
@@ -91,10 +96,9 @@ def crowd_of(
         return Crowd(sex, date, nearness, roster.listed, edges)
 
     first, end = edges[sex * AGES :][:AGES], edges[sex * AGES + 1 :][:AGES]
-    demand = 3 * around(ages, 5)[:AGES]  # Only about a third of a panel are single.
+    demand, counts = breadth * around(ages, 5)[:AGES], end - first
     sizes = np.maximum(panel_size(demand.astype(np.intp)), _TO_COVER_THE_TOWNS * (demand > 0))
-    counts = end - first
-    sizes = counts.copy() if everyone else np.minimum(sizes, counts)
+    sizes = counts.copy() if breadth == EVERYONE else np.minimum(sizes, counts)
     sizes[:ADULT_AGE] = 0
     ids = roster.panel(first, end, sizes, rng)
     ids = ids.compress(people.status[ids] != MARRIED)

@@ -11,7 +11,7 @@ from ....base.kernels import Kernel
 from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Floats, Id, Ints
 from ....data.demography.family_rules import FamilyRules, draw_age_gaps
 from ..world import World
-from .meeting import Crowd, crowd_of, guests, noticed
+from .meeting import EVERYONE, Crowd, crowd_of, guests, noticed
 
 _MOST_GATHERINGS, _FEW_LEFT_OVER = 200, 0.03
 _ANY_AGE = np.ones(AGES)
@@ -59,7 +59,7 @@ def find_mates(
     mates = _search(people, seekers, sought, crowd, rules, rng)
     if len(crowd.reach) and np.mean(mates == NONE) > _FEW_LEFT_OVER:
         # Singles are scarce, so a panel runs out of them sooner than the population would.
-        crowd = crowd_of(model, sex, usual_ages, rng, everyone=True)
+        crowd = crowd_of(model, sex, usual_ages, rng, breadth=EVERYONE)
         mates = _search(people, seekers, sought, crowd, rules, rng)
     return mates
 
@@ -81,14 +81,10 @@ def _search(
         if other != NONE and other not in taken and _is_free(people, other, date):
             mates[turn] = other
         while mates[turn] == NONE and attended < _MOST_GATHERINGS:
-            attended, gap = attended + 1, draw_age_gaps(None, rng, rules.age_gap)
-            is_younger = sought.younger == 1 or (
-                sought.younger > 0 and rng.random() < sought.younger
+            age, there, attended = _next_gathering(
+                seekers, turn, attended, sought, crowd, rules, rng
             )
-            age = int(seekers.ages[turn] + (-gap if is_younger else gap))
-            if not ADULT_AGE <= age < AGES or rng.random() >= sought.willing[age]:
-                continue
-            for guest in guests(crowd, age, town, rng):
+            for guest in there:
                 other = noticed(people, crowd, seeker, town, age, guest, rng)
                 if (
                     other != NONE
@@ -109,6 +105,28 @@ def _search(
                     break
         taken.add(mates[turn])
     return mates
+
+
+def _next_gathering(
+    seekers: _Seekers,
+    turn: int,
+    attended: int,
+    sought: _Sought,
+    crowd: Crowd,
+    rules: FamilyRules,
+    rng: Generator,
+) -> tuple[int, range, int]:
+    """The age and guests of the next that is worth a look, and how many have then been attended."""
+    own_age, town = seekers.ages[turn], seekers.towns[turn]
+    while attended < _MOST_GATHERINGS:
+        attended, gap = attended + 1, draw_age_gaps(None, rng, rules.age_gap)
+        is_younger = sought.younger == 1 or (sought.younger > 0 and rng.random() < sought.younger)
+        age = int(own_age + (-gap if is_younger else gap))
+        if ADULT_AGE <= age < AGES and rng.random() < sought.willing[age]:
+            there = guests(crowd, age, town, rng)
+            if there.start < there.stop:
+                return age, there, attended
+    return 0, range(0), attended
 
 
 def _is_free(people: People, person: Id, date: int) -> Any:
