@@ -84,17 +84,22 @@ def target(label: str, figure: float, most: float) -> None:
 
 def peers() -> None:
     job = Job(MILLION, 50)
-    _, ours, neworder, starsim, full, mesa = measure(
-        ("Bare NumPy", job, "bare_numpy", "set_up"),
+    ours, neworder, starsim, full = measure(
         ("Kintown", job, "with_kintown", "set_up"),
         ("neworder", job, "with_neworder", "set_up"),
         ("Starsim", job, "with_starsim", "set_up"),
         ("Kintown, full uk", job, *FULL_UK),
+        repeats=5,
+    )
+    _, mesa = measure(
+        ("Bare NumPy", job, "bare_numpy", "set_up"),
         ("Plain Mesa, 100,000", Job(100_000, 50), "plain_mesa", "set_up"),
+        repeats=1,
     )
     target("Kintown over neworder, set-up included", ours.seconds / neworder.seconds, 1)
     target("Kintown over plain Mesa", ours.per_step / mesa.per_step, 1 / 40)
     target("Full uk over Starsim, for each person-year", full.per_step / starsim.per_step, 1)
+    print(f"  The same in all, though it has more people: {full.stepping / starsim.stepping:.3g}")
 
 
 def agents() -> None:

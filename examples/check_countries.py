@@ -3,7 +3,7 @@
     KINTOWN_DATA=FOLDER python examples/check_countries.py
 
 Each measure is taken from the country's latest observation of it since 2000, and apart from its
-earliest before 1990. It takes about five minutes of CPU. un_families.py says what FOLDER holds.
+earliest before 1990. It takes about two minutes of CPU. un_families.py says what FOLDER holds.
 """
 
 from typing import Any
