@@ -19,6 +19,7 @@ from .kinds import refuse_advising_other_kind
 from .marriage import mens_rate_of
 from .migration import migration_of
 from .mortality import mortality_of
+from .sense import refuse_advising_constant
 from .weights import date_weights_of, density_of
 
 RATES: dict[str, Callable[[Table], Any]] = {
@@ -55,6 +56,7 @@ def read_once(kind: str, source: Source, needs_both_sexes: bool = True) -> Readi
         result = WEIGHTS.get(kind, paper_matrix)(grids[0])
     else:
         refuse_advising_other_kind(table := table_of(grids, source, of_rates=True), kind)
+        refuse_advising_constant(table)
         result = RATES[kind](table)
         if isinstance(result, OneSex):
             source.refuse_advising_one_sex()

@@ -20,6 +20,7 @@ from ..reader.schedule import check_sex_codes
 from ..reader.sexes import is_ratio
 from ..reader.source import Caution, warn
 from ..reader.table import open_table
+from ..reader.times import are_times
 from ..reader.totals import is_just_total, mismatches, subtotal_among
 from . import sense
 
@@ -145,6 +146,15 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
             "where",
             _wholes(table, name),
         )
+    for name in others if varying else ():
+        labels, area = table.labels(name), varying[0]
+        # A serial number may stand for the times, but each place may have its own census day.
+        is_area = name == area or (not names_places(area) and table.follows(area, name))
+        if is_area and not set(named) & set(table.labels(area)) and are_times(name, labels):
+            cause = "it has several times, whose counts cannot be added up."
+            raise table.choice(
+                name, cause, among=table.choices(name) if name == year else labels[:-4:-1]
+            )
     spelled: dict[str, str] = {}
     for area in table.labels(varying[0]) if varying else ():
         first = spelled.setdefault(normalize("NFKC", area).casefold().rstrip("."), area)

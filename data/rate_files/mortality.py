@@ -21,7 +21,7 @@ from . import sense
 
 _RISK = (
     r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
-    r"|d ?dssannsynlighet|risk of death"
+    r"|d ?dssannsynlighet|risk of death|probabilita di morte"
 )
 MEASURES = {
     "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?",

@@ -41,7 +41,7 @@ def check(
     suspect: str = "",
 ) -> None:
     """`values` go by year first. `suspect` is the remedy, if they cannot be meant as they are."""
-    for (low, high), refuses in ((figure.possible, suspect or source.is_trial), (figure.usual, "")):
+    for (low, high), refuses in ((figure.possible, suspect), (figure.usual, "")):
         outside = np.argwhere(~((low <= values) & (values <= high)))
         if len(outside):
             value, when = (
@@ -52,12 +52,21 @@ def check(
                 f"{figure.name} is {value:,.{0 if abs(value) > 999 else 2}f}{when}, outside "
                 f"{low:,.10g} to {high:,.10g}."
             )
-            if refuses or not np.isfinite(value):
+            if refuses or source.is_trial or not np.isfinite(value):
                 raise source.error(f"{fact} {suspect or 'Check the values.'}")
             if (low, high) == figure.usual:
                 remedy = "If that is not meant, check its unit and columns."
                 notes.append(Caution(f"The table is extreme: {fact}", remedy))
                 return
+
+
+def refuse_advising_constant(table: Table) -> None:
+    """A column that is the same at every age holds codes, however usual its figure."""
+    age = table.roles.get("age")
+    if age and table.source.is_trying("column") and len(table.labels(age)) > 2:
+        by_age = table.frame.groupby(age)["value"].agg(["min", "max"])
+        if (by_age.nunique() == 1).all():
+            raise table.source.error("the column is the same at every age.")
 
 
 def suspicion(table: Table, was_filled: bool = False, other_unit: int | None = None) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from time import monotonic
+from time import thread_time
 from typing import TypeVar
 
 from ...base.errors import InputError
@@ -10,6 +10,7 @@ from .source import Doubt, Source, SourceLike
 
 Result = TypeVar("Result")
 _MOST_TRIALS, _MOST_SECONDS = 80, 15
+"""Seconds of processor time, so that a busy machine gives the same advice."""
 _EITHER = ("decimal", "unit", "measure", "female", "table")
 """Only the user can know which value is right, so one is not offered alone if two work."""
 
@@ -31,7 +32,7 @@ def advised(read: Callable[[Source], Result], given: SourceLike) -> Result:
 
 class _Trials:
     def __init__(self, read: Callable[[Source], object]) -> None:
-        self.read, self.left, self.deadline = read, _MOST_TRIALS, monotonic() + _MOST_SECONDS
+        self.read, self.left, self.deadline = read, _MOST_TRIALS, thread_time() + _MOST_SECONDS
         self.last_fault = ""
         self.obstacle = ""
         """Why the first choice did not lead to a result."""
@@ -43,7 +44,7 @@ class _Trials:
             if len(found) >= (2 if key in _EITHER else 1) or not self.left:
                 break
             tried = replace(source.narrowed(key, value), tried=(*source.tried, (key, value)))
-            if tried == source or monotonic() > self.deadline:
+            if tried == source or thread_time() > self.deadline:
                 continue
             self.left -= 1
             try:

@@ -30,7 +30,8 @@ _A_MEASURE = re.compile(
     r"\b([n15]?[adelmpqstf] ?x|asfr|tfr|rates?|per|ratio|probab\w+|hazards?|expect\w+|surviv\w+"
     r"|births|deaths|marriages|divorces|\w*migra\w+|net|arrivals|departures|in|out|(in|out)flows?"
     r"|population|persons?|women|men|exposures?|numbers?|nombre|counts?|percent\w*|shares?|years"
-    r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances)\b"
+    r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances"
+    r"|sopravviventi|decessi|speranza)\b"
 )
 _OF_REMARKS = re.compile(
     r"\b(source|survey|status|record|published|notes?|flags?|quality|method|code|id|index|n|cohort"

@@ -156,6 +156,9 @@ def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
         if not publisher and rows.loc[rows <= repeat[1]].diff().max() > 2:
             cause += " If a further table starts here, remove it or give it a title and a header."
         more = [] if publisher or block.values.cells.shape[1] == 1 else [str(len(block.down) + 1)]
+        if more:
+            check = "A column of labels may have been taken for values. If not, keep one of them."
+            cause = cause.replace("Keep one of them.", check)
         lead = "If the next column holds labels too: "
         raise table.source.doubt(cause, "labels", more, repeat[1], lead)
     return with_plain_ages(replace(table, roles=roles_of(table) | table.roles))

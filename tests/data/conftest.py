@@ -1,6 +1,12 @@
 import pytest
 
+from kintown.data.reader import advice
 from tests.data import invented
+
+
+@pytest.fixture(autouse=True)
+def advice_at_any_speed(monkeypatch):
+    monkeypatch.setattr(advice, "_MOST_SECONDS", float("inf"))
 
 
 @pytest.fixture(scope="session")
