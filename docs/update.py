@@ -81,8 +81,10 @@ def _members(owner: type) -> Iterator[str]:
 
 def _parameters(thing: Any) -> str:
     """Without types, and with only plain defaults spelled out."""
-    if inspect.isclass(thing) and issubclass(thing, Exception):
-        return ""
+    if inspect.isclass(thing) and (
+        issubclass(thing, Exception) or thing.__init__.__module__.startswith("mesa")
+    ):
+        return ""  # These differ between versions of Python and of Mesa.
     parts = []
     for each in inspect.signature(thing).parameters.values():
         if each.kind is each.KEYWORD_ONLY and not any(part[0] == "*" for part in parts):

@@ -70,7 +70,9 @@ def test_an_id_past_the_end_is_an_error_and_not_a_crash():
 def test_a_small_run_does_not_load_numba(tmp_path):
     code = """
 import sys
+from kintown.base.kernels import kernel
 from kintown.model import TownModel
+kernel.perf_counter = lambda: 0  # A busy machine would use up the kernels' patience.
 TownModel(initial_population=200).run_model()
 print("numba" in sys.modules)"""
     assert python(code, tmp_path).stdout.split() == ["False"]
