@@ -227,7 +227,9 @@ class Population(State):
         people, alive, first = self.people, homes != NONE, self.people.rows
         ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
         children = ids.compress((people.mother[first:] != NONE) | (people.father[first:] != NONE))
-        people.link_to_parents(children[stable_order(people.born[children])])
+        children = children[stable_order(people.born[children])]
+        people.link_to_parents(children)
+        del children  # At the start of a large run, this is when memory is shortest.
         for name, values in (own or {}).items():
             self.store(name, ids[: len(values)], values, remember=False)
         self.roster.note_newcomers(born)

@@ -158,7 +158,10 @@ def clocks() -> None:
 def quota() -> None:
     for clock, years in YEARS_BY_CLOCK.items():
         variants = [{"clock": clock, "selection": each} for each in ("chance", "quota")]
-        (_, by_chance), (_, by_quota) = _side_by_side("common_job", variants, years)
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            (_, by_chance), (_, by_quota) = pool.apply(
+                _side_by_side, ("common_job", variants, years)
+            )
         print(f"clock={clock}: {by_chance / years:.3f} s a year by chance")
         target("Quota over chance", by_quota / by_chance, 2)
 

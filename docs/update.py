@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from kintown.model import Settings
+from kintown.model import InputError, Settings
 
 PUBLIC = {
     "model": "TownModel Process Transition EachPerson Trait Rate read_scenario InputError",
@@ -81,9 +81,8 @@ def _members(owner: type) -> Iterator[str]:
 
 def _parameters(thing: Any) -> str:
     """Without types, and with only plain defaults spelled out."""
-    if inspect.isclass(thing) and (
-        issubclass(thing, Exception) or thing.__init__.__module__.startswith("mesa")
-    ):
+    constructor = getattr(thing.__init__, "__module__", "") if inspect.isclass(thing) else ""
+    if constructor.startswith("mesa") or thing is InputError:
         return ""  # These differ between versions of Python and of Mesa.
     parts = []
     for each in inspect.signature(thing).parameters.values():

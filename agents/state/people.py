@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.columns import Columns
 from ...base.kernels import Kernel
-from ...base.units import ADULT_AGE, AGES, FEMALE, NEVER, NONE, YEAR, Id, Ints, Mask
+from ...base.units import ADULT_AGE, AGES, FEMALE, NEVER, NONE, YEAR, Column, Id, Ints, Mask
 from .chains import Chains, link
 
 NEVER_MARRIED, MARRIED, DIVORCED, WIDOWED = range(4)
@@ -93,11 +93,13 @@ class People(Columns):
 
     def link_to_parents(self, children: Ints) -> None:
         """Enter these children, given oldest first, in their parents' lists."""
-        mothers = self.mother[children]
+        mothers, fathers = (
+            np.asarray(each[children], np.int32) for each in (self.mother, self.father)
+        )
         self.remember(
             "parity", mothers.compress((mothers != NONE) & (mothers < self.previous_rows))
         )
-        _link_to_parents(self, children, mothers, self.father[children])
+        _link_to_parents(self, children, mothers, fathers)
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
@@ -173,7 +175,7 @@ def next_older_child(people: People, parent: Id, child: Id) -> Id:
 
 
 @Kernel
-def _link_to_parents(people: People, children: Ints, mothers: Ints, fathers: Ints) -> None:
+def _link_to_parents(people: People, children: Ints, mothers: Column, fathers: Column) -> None:
     youngest, youngest_born, parity = people.youngest_child, people.youngest_born, people.parity
     by_mother, by_father = people.mothers_previous_child, people.fathers_previous_child
     for at in range(len(children)):
