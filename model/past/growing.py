@@ -26,8 +26,7 @@ from ..sources import Sources
 from ..streams import Streams
 
 _MOST_SHRINKING = 30
-# Before so many years ago, these go five years at a time. That leaves little trace on the living.
-_YEARLY_UNIONS, _YEARLY_MOVES = 70, 30
+_YEARLY_MOVES = 30  # Earlier ones go five years at a time, which leaves little trace on the living.
 _ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
 
 
@@ -91,15 +90,15 @@ class Past(World):
         for step in range(1, self.clock.steps + 1):
             population.begin_step(self.clock.date(step))
             self._run(self.vital, "quota")  # This leaves little for migration to make up.
+            self._run(self.unions, "chance")
             years_ago = self.clock.steps - step
-            for processes, yearly in ((self.unions, _YEARLY_UNIONS), (self.moves, _YEARLY_MOVES)):
-                if years_ago < yearly or years_ago % PERIOD == 0:
-                    self._run(processes, "chance", "year" if years_ago < yearly else "5-year")
+            if has_moves := years_ago < _YEARLY_MOVES or years_ago % PERIOD == 0:
+                self._run(self.moves, "chance", "year" if years_ago < _YEARLY_MOVES else "5-year")
             if step == self.clock.steps:
                 migrate(self, counts - pyramid(population), PERIOD, population.today)
             elif (net := self.course.migrants.get(population.today // YEAR)) is not None:
                 migrate(self, net * share, PERIOD, population.today)
-            if years_ago < _YEARLY_MOVES or years_ago % PERIOD == 0:
+            if has_moves:
                 Fostering().run(self)
         return population
 

@@ -95,7 +95,7 @@ def test_kin_at_the_start_match_the_recurrences(public_data, monkeypatch, name, 
                 continue  # The rate is for ages 15-19 together, and partners weight it towards 19.
             who = ages // (10 * STEPS) == decade
             error = np.sqrt((np.bincount(families[who], gaps[who]) ** 2).sum() + 1)
-            if kind == "mother":  # So few may have died that the sample shows no spread.
+            if "mother" in kind:  # So few may have died, or live, that the sample has no spread.
                 chances = expected.take(ages[who], mode="clip")
                 error = max(error, np.sqrt((chances * (1 - chances)).sum()))
             assert abs(gaps[who].sum()) <= Z * error, (kind, decade, gaps[who].mean())
