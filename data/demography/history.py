@@ -25,6 +25,8 @@ class Course(NamedTuple):
     first: Floats
     """By single age."""
     fertility: Rate
+    dying: Rate
+    """The chance within a calendar year, by age at its end."""
     migrants: dict[int, Floats]
     """By age group, as some years begin."""
     last: Floats
@@ -41,12 +43,17 @@ class History:
     """By year, earliest first and a multiple of five years apart. The last is at the start."""
     known_births: Container[int] = ()
     """The years before the first pyramid whose fertility is known all the same."""
+    survival: Rate | None = None
+    """A source's own five-year ratios, which tell how soon after birth children die."""
 
     @classmethod
     def of(cls, country: Country, rates: Rates, start: int) -> Self:
-        deaths, births = (replace(r, holds_beyond=True) for r in (rates.mortality, rates.fertility))
+        deaths, births, survival = (
+            replace(rate, holds_beyond=True)
+            for rate in (rates.mortality, rates.fertility, rates.survival_ratios(start))
+        )
         years = range(FIRST_YEAR + (start - FIRST_YEAR) % PERIOD, start + 1, PERIOD)
-        return cls(deaths, births, {year: country.pyramid(year) for year in years})
+        return cls(deaths, births, {year: country.pyramid(year) for year in years}, (), survival)
 
     def course(self, first_year: int, boys: float) -> Course:
         """Migration is the residual: what births and deaths leave unexplained.
@@ -70,6 +77,7 @@ class History:
         return Course(
             projection.people[first_year],
             Rate("frequency", fertility, years.start, age_groups=self.fertility.age_groups),
+            Rate("probability", 1 - projection.surviving, years.start),
             projection.migrants,
             self.pyramids[start],
         )
@@ -89,7 +97,8 @@ class History:
                 )
             people /= people.sum()
         people *= self.pyramids[start].sum()
-        return Course(people / growth ** (start - first_year), self.fertility, {}, _grouped(people))
+        first, dying = people / growth ** (start - first_year), 1 - projection.surviving
+        return Course(first, self.fertility, Rate("probability", dying), {}, _grouped(people))
 
     def _life_table(self, year: int) -> LifeTable:
         return LifeTable.from_hazards(self.mortality.hazards(year))
@@ -113,6 +122,9 @@ class _Projection:
         hazards = np.array([history.mortality.hazards(year) for year in years])
         self.fertility = np.array([history.fertility.average(year) for year in years])
         self.surviving = np.exp(-(np.insert(hazards[..., :-1], 0, 0, axis=-1) + hazards) / 2)
+        if history.survival:
+            ratios = np.exp(-PERIOD * np.array([history.survival.hazards(y) for y in years]))
+            self.surviving[..., : PERIOD + 1] = _children_surviving(self.surviving, hazards, ratios)
         self.people: dict[int, Floats] = {}
         self.migrants: dict[int, Floats] = {}
 
@@ -150,6 +162,19 @@ class _Projection:
                 gaps = np.roll((pyramid - _grouped(people)) * share, (year - until) // PERIOD, 1)
                 self.migrants[year] = self.migrants.get(year, 0) + gaps
         return self.arrive(until, people, pyramid)
+
+
+def _children_surviving(surviving: Floats, hazards: Floats, ratios: Floats) -> Floats:
+    """Deaths under five, brought forward until as many children are living as the ratio says.
+
+    A level hazard keeps too many for too long, and the residual would count them as migrants.
+    """
+    living = surviving[..., : PERIOD + 1].cumprod(axis=-1)
+    at_five = np.exp(-hazards[..., :PERIOD].sum(axis=-1, keepdims=True))
+    doomed = living[..., :PERIOD] - at_five
+    share = (ratios[..., :1] - at_five) / np.maximum(doomed.mean(axis=-1, keepdims=True), 1e-12)
+    living[..., :PERIOD] = at_five + doomed * share.clip(0, 1)
+    return living / np.insert(living[..., :-1], 0, 1, axis=-1)
 
 
 def _grouped(by_age: Floats) -> Floats:

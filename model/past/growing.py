@@ -40,14 +40,8 @@ class _MidYearBirth(Birth):
         super().happen(model, ids, dates - YEAR // 2)
 
 
-class _MidYearDeath(Death):
-    """Newborns face the part of the year that they live, and every death has its own date."""
-
-    def ages_at(self, model: World) -> int:
-        return model.population.today - YEAR // 2
-
-    def at_risk(self, model: World, ids: Ints) -> Floats:
-        return np.minimum((model.population.today - model.population.people.born[ids]) / YEAR, 1)
+class _DatedDeath(Death):
+    """Every death has its own date."""
 
     def happen(self, model: World, ids: Ints, dates: Ints) -> None:
         people = model.population.people
@@ -75,7 +69,7 @@ class Past(World):
         self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
         self.population.households.unchecked = []
-        self.vital = [Ageing(), _MidYearBirth(), _MidYearDeath()]
+        self.vital = [Ageing(), _MidYearBirth(), _DatedDeath()]
         self.moves, names = (
             run.preset.moves,
             [each.name for each in (*self.vital, *run.preset.moves)],
@@ -127,6 +121,8 @@ def _rates_and_course(run: Sources, first_year: int) -> tuple[Rates, Course]:
     if run.country:
         history = History.of(run.country, run.country.rates(rates), start)
     assert history
+    if settings.mortality:
+        history = replace(history, survival=None)
     if settings.history_rates == "constant":
         held = {
             k: _held(rate, start) for k, rate in vars(run.rates).items() if isinstance(rate, Rate)
@@ -153,7 +149,8 @@ def _rates_and_course(run: Sources, first_year: int) -> tuple[Rates, Course]:
             "people as the run. Set a shorter history."
         )
     boys = np.array([run.rates.boys(start)])
-    return replace(rates, fertility=course.fertility, share_of_boys=boys), course
+    vital = {"fertility": course.fertility, "mortality": course.dying, "share_of_boys": boys}
+    return replace(rates, **vital), course
 
 
 def _held(rate: Rate, year: int) -> Rate:
