@@ -197,7 +197,7 @@ class Population(State):
             raise InputError("Households cannot move after today. Check the dates.")
         members, home = self.households.relocate(homes, towns)
         dates = dates[home]
-        present = is_present(self.people, members, dates)
+        present = slice(None) if self.are_all_now(dates) else is_present(self.people, members, dates)
         self._log("move", members[present], dates[present])
         self._changed()
 
@@ -263,7 +263,7 @@ class Population(State):
         bereft = (partners != NONE) & people.alive[partners]
         status = np.where(emigrates[bereft], DIVORCED, WIDOWED)
         self._set_status(partners[bereft], status, dates[bereft], NONE)
-        self.households.transfer(ids, np.full(len(ids), NONE), dates)
+        self.households.transfer(ids, np.full(len(ids), NONE))
         self.size -= len(ids)
         people.announce(left=ids)
         self._changed()
@@ -281,7 +281,7 @@ class Population(State):
         self._rehouse(movers, homes[couple], dates[couple])
 
     def _rehouse(self, ids: Ints, homes: Ints, dates: Ints) -> None:
-        moved = self.households.transfer(ids, homes, dates)
+        moved = self.households.transfer(ids, homes, None if self.are_all_now(dates) else dates)
         self._log("move", ids[moved], dates[moved])
 
     def _changed(self) -> None:

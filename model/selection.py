@@ -93,7 +93,6 @@ class Chance(Selection):
             roster.oldest_newcomer_born,
             rng,
         )
-        ids = ids.compress(population.people.alive[ids])
         shares: Any = np.asarray(risk.share(ids))
         is_mask = shares.dtype == bool and shares.shape == ids.shape
         return ids.compress(shares if is_mask else rng.random(len(ids)) < shares)
@@ -148,26 +147,25 @@ def _candidates(
     """
     ages = min(max((aged_to - oldest_newcomer_born) // YEAR, 0) + 1, AGES)
     highest = max(max(ceiling[:ages]), max(ceiling[AGES : AGES + ages]))
-    places, wait = [], rng.standard_exponential()
+    ids, count = np.empty(edges[-1], np.intp), 0  # Spare room costs nothing until it is written.
+    wait = rng.standard_exponential()
     for group in range(len(edges) - 1):
         chance = ceiling[group] if group < len(ceiling) else highest
         place, end = edges[group], edges[group + 1]
         if chance > 0 and place < end:
             hazard = -math.log1p(-min(chance, ALL_BUT_CERTAIN))
             while wait < (end - place) * hazard:
-                place = min(place + int(wait / hazard), end - 1)
-                places.append(place)
-                place, wait = place + 1, rng.standard_exponential()
+                ids[count] = place = min(place + int(wait * (1 / hazard)), end - 1)
+                count, place, wait = count + 1, place + 1, rng.standard_exponential()
             wait -= (end - place) * hazard
 
-    ids, count, alive = np.empty(len(places), np.intp), 0, people.alive
-    for place in places:
-        if place < len(listed):
-            ids[count] = listed[place]
-        else:
-            ids[count] = person = len(alive) - (edges[-1] - place)
+    kept, alive = 0, people.alive
+    for place in ids[:count]:
+        person = listed[place] if place < len(listed) else len(alive) - (edges[-1] - place)
+        if place >= len(listed):
             cell = cell_of(people.sex[person], (aged_to - people.born[person]) // YEAR)
             if rng.random() * highest >= ceiling[cell]:
                 continue
-        count += 1
-    return ids[:count]
+        if alive[person]:
+            ids[kept], kept = person, kept + 1
+    return ids[:kept].copy()

@@ -40,7 +40,13 @@ class Houses(Columns):
         return houses
 
     def vacate(self, houses: Ints) -> None:
-        self._vacant = _vacate(self, houses, self._vacant, self._vacancies, self.occupied)
+        towns = self.town[houses]
+        most = (self._vacancies + np.bincount(towns, minlength=CELLS)).max()
+        if most > self._vacant.shape[1]:
+            empty, self._vacant = self.empty, np.empty((CELLS, 2 * most), np.int32)
+            for row, each in zip(self._vacant, empty, strict=True):
+                row[: len(each)] = each  # Spare room costs no memory until it is written.
+        _vacate(houses, towns, self._vacant, self._vacancies, self.occupied)
 
     def state(self) -> dict[str, Any]:
         return {**super().state(), "empty": np.concatenate(self.empty, dtype=np.int32)}
@@ -75,18 +81,8 @@ def _take(
 
 
 @Kernel
-def _vacate(
-    houses: Houses, left: Ints, vacant: Column, vacancies: Column, occupied: Column
-) -> Column:
-    """Returns `vacant`, widened if a town's row was full."""
-    for house in left:
-        town = houses.town[house]
-        if vacancies[town] == vacant.shape[1]:
-            full, vacant = vacant, np.empty((CELLS, 2 * vacant.shape[1] + 1), np.int32)
-            for row in range(CELLS):
-                for place in range(vacancies[row]):  # Spare room costs no memory until written.
-                    vacant[row, place] = full[row, place]
-        vacant[town, vacancies[town]] = house
+def _vacate(houses: Ints, towns: Ints, vacant: Column, vacancies: Column, occupied: Column) -> None:
+    for at, town in enumerate(towns):
+        vacant[town, vacancies[town]] = houses[at]
         vacancies[town] += 1
         occupied[town] -= 1
-    return vacant

@@ -86,6 +86,10 @@ class State:
         """The date of birth of the youngest who count as adults."""
         return self.aged_to - ADULT_AGE * YEAR
 
+    def are_all_now(self, dates: Ints) -> bool:
+        """Whether events on these dates are today's, so that the living are all there for them."""
+        return not self.postpones_departures and not np.count_nonzero(dates != self.today)
+
     def is_adult(self, ids: Ints) -> Mask:
         """Whether each is 18 or over."""
         return self.people.born[self.existing(ids)] <= self.adults_born_by

@@ -31,7 +31,7 @@ def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
     for at in range(live):
         items[at] = newest[owners[at]]
     while live:
-        live = drop_the_ended(items, of, live)
+        live = _drop_the_ended(items, of, live)
         for at in range(live):
             found.append((items[at], of[at]))
             ends[of[at] + 1] += 1
@@ -44,7 +44,7 @@ def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
     return items, of
 
 
-def drop_the_ended(items: Ints, of: Ints, live: int) -> int:
+def _drop_the_ended(items: Ints, of: Ints, live: int) -> int:
     """Move those of the first `live` walks that go on to the front. Returns how many do."""
     kept = 0
     for at in range(live):
@@ -56,3 +56,14 @@ def drop_the_ended(items: Ints, of: Ints, live: int) -> int:
 def link(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
     """Put one item at the front of its owner's list."""
     older[item], newest[owner] = newest[owner], item
+
+
+def unlink(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
+    """Take one item out of its owner's list."""
+    newer = newest[owner]
+    if newer == item:
+        newest[owner] = older[item]
+        return
+    while older[newer] != item:
+        newer = older[newer]
+    older[newer] = older[item]

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.arrays import distinct
 from ...base.columns import Columns
 from ...base.kernels import Kernel
-from ...base.units import NONE, Ints
+from ...base.units import NONE, Id, Ints, Mask
 from ...space.houses import Houses
-from .chains import Chains, link
-from .people import People, is_present
+from .chains import Chains, link, unlink
+from .people import People, is_older, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
 
@@ -24,6 +23,8 @@ class Households(Columns):
     town: Ints
     size: Ints
     newest_member: Ints
+    eldest: Ints
+    """Its oldest member: kept here because so many moves go by them."""
 
     def __init__(self, people: People, houses: Houses) -> None:
         super().__init__(
@@ -31,6 +32,7 @@ class Households(Columns):
             town=(np.int16, NONE),
             size=(np.int32, 0),
             newest_member=(np.int32, NONE),
+            eldest=(np.int32, NONE),
         )
         self.people, self.houses = people, houses
         self.unchecked: list[Ints] | None = None
@@ -66,26 +68,28 @@ class Households(Columns):
     def admit(self, ids: Ints) -> int:
         """Make members of new people, by their `household` column. Returns how many have one."""
         self.people.remember("town", ids)
-        return self._join(ids)
+        return _admit(self.people, self, ids, self.people.household[ids])
 
-    def transfer(self, ids: Ints, households: Ints, dates: Ints) -> Ints:
-        """Move people to households, or to NONE. Returns the positions of the moves to log."""
+    def transfer(self, ids: Ints, households: Ints, dates: Ints | None = None) -> Ints:
+        """Move people to households, or to NONE.
+
+        Returns the positions of those who moved, and who were present on any dates given.
+        """
         people = self.people
         old = people.remember("household", ids)
         people.remember("town", ids)
-        left = distinct(old)
-        self._flag(left)
-        housemates, moves = self.members(left)[0][::-1], (households != old).nonzero()[0]
-        movers, homes = ids[moves], households[moves]
-        people.household[movers] = people.town[movers] = NONE
-        self._list_anew(left, housemates)
+        moves = (households != old).nonzero()[0]
+        movers, left, homes = ids[moves], old[moves], households[moves]
+        left = left.compress(_release(people, self, movers, left))
         people.household[movers] = homes
-        self._join(movers)
-        ended = left.compress(self.size[left] == 0)
+        _admit(people, self, movers, homes)
+        is_empty = self.size[left] == 0
+        self._flag(left.compress(~is_empty))
+        ended = left.compress(is_empty)
         if len(ended):
             self.houses.vacate(self.house[ended])
             self.announce(left=ended)
-        return moves[is_present(people, movers, dates[moves])]
+        return moves if dates is None else moves[is_present(people, movers, dates[moves])]
 
     def types(self, households: Ints) -> Ints:
         """Positions in TYPES. A child, of any age, has no partner or child in the household."""
@@ -119,23 +123,13 @@ class Households(Columns):
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self.unchecked = copy(state["unchecked"])
+        self._list_anew()
 
-    def drop_the_gone(self) -> None:
-        """The lists in an early checkpoint may include the dead and emigrants."""
-        homes = np.arange(self.rows)
-        self._list_anew(homes, self.members(homes)[0][::-1])
-
-    def _join(self, ids: Ints) -> int:
-        homes = self.people.household[ids]
-        ids, homes = ids.compress(is_housed := homes != NONE), homes.compress(is_housed)
-        self.people.town[ids] = self.town[homes]
-        _link(self.people, self, ids, homes)
-        return len(ids)
-
-    def _list_anew(self, homes: Ints, listed: Ints) -> None:
-        """From those who were listed, earliest first, as far as they still have a household."""
-        self.newest_member[homes], self.size[homes] = NONE, 0
-        _link(self.people, self, listed, self.people.household[listed])
+    def _list_anew(self) -> None:
+        """An early checkpoint has no eldest, and its lists may include the dead and emigrants."""
+        listed = self.members(np.arange(self.rows))[0][::-1]
+        self.newest_member[:], self.eldest[:], self.size[:] = NONE, NONE, 0
+        _admit(self.people, self, listed, self.people.household[listed])
 
     def _flag(self, households: Ints) -> None:
         if self.unchecked is not None:
@@ -143,9 +137,47 @@ class Households(Columns):
 
 
 @Kernel
-def _link(people: People, households: Households, ids: Ints, homes: Ints) -> None:
-    newest, older, sizes = households.newest_member, people.next_housemate, households.size
-    for at in range(len(ids)):
-        if homes[at] != NONE:
-            link(newest, older, ids[at], homes[at])
-            sizes[homes[at]] += 1
+def _admit(people: People, households: Households, ids: Ints, homes: Ints) -> int:
+    """Enter people in these households. Returns how many have one."""
+    count = 0
+    for at, home in enumerate(homes):
+        if home != NONE:
+            _enter(people, households, ids[at], home)
+            count += 1
+    return count
+
+
+@Kernel
+def _release(people: People, households: Households, ids: Ints, homes: Ints) -> Mask:
+    """Take people out of these households. Returns which of them were the eldest."""
+    was_eldest = np.empty(len(ids), np.bool_)
+    for at, home in enumerate(homes):
+        was_eldest[at] = households.eldest[home] == ids[at]
+        households.size[home] -= 1
+    for at, home in enumerate(homes):
+        _leave(people, households, ids[at], home)
+    return was_eldest
+
+
+def _enter(people: People, households: Households, person: Id, home: Id) -> None:
+    link(households.newest_member, people.next_housemate, person, home)
+    people.town[person] = households.town[home]
+    households.eldest[home] = _elder(people, person, households.eldest[home])
+    households.size[home] += 1
+
+
+def _leave(people: People, households: Households, person: Id, home: Id) -> None:
+    people.town[person] = NONE
+    if households.size[home] == 0:
+        households.newest_member[home] = households.eldest[home] = NONE
+        return
+    unlink(households.newest_member, people.next_housemate, person, home)
+    if households.eldest[home] == person:
+        households.eldest[home], member = NONE, households.newest_member[home]
+        while member != NONE:
+            households.eldest[home] = _elder(people, member, households.eldest[home])
+            member = people.next_housemate[member]
+
+
+def _elder(people: People, person: Id, other: Id) -> Id:
+    return person if other == NONE or is_older(people, person, other) else other

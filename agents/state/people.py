@@ -158,6 +158,11 @@ def is_present(people: People, ids: Any, dates: Any) -> Any:
     return (people.born[ids] <= dates) & (dates < people.gone[ids])
 
 
+def is_older(people: People, person: Any, other: Any) -> Any:
+    """Of two born on the same day, the one with the lower id counts as older."""
+    return people.born[person] < people.born[other] + (person < other)
+
+
 def is_parent(people: People, person: Any, child: Any) -> Any:
     return (people.mother[child] == person) | (people.father[child] == person)
 

@@ -10,7 +10,7 @@ from ...base.kernels import Kernel
 from ...base.units import AGES, FEMALE, MALE, NEVER, YEAR, Column, Ints
 from .people import People
 
-_SEX_OFFSET = 2**30
+_SEX_OFFSET, _LAST_KEY = 2**30, 2**31
 _BIRTHDAYS = (np.array([FEMALE, MALE])[:, None] * _SEX_OFFSET + np.arange(AGES) * YEAR).ravel()
 
 
@@ -126,14 +126,18 @@ def _merge(
 ) -> int:
     """Write two sorted lists as one, without those who have gone. Returns its length."""
     length = new = 0
-    for old in range(len(listed) + 1):
-        is_past_the_end = old == len(listed)
-        while new < len(newcomers) and (is_past_the_end or new_keys[new] <= keys[old]):
-            ids[length], merged_keys[length] = newcomers[new], new_keys[new]
+    next_key = new_keys[0] if len(newcomers) else _LAST_KEY
+    for old, key in enumerate(keys):
+        while next_key <= key:
+            ids[length], merged_keys[length] = newcomers[new], next_key
             length, new = length + 1, new + 1
-        if not is_past_the_end:
-            ids[length], merged_keys[length] = listed[old], keys[old]
-            length += int(people.alive[listed[old]])
+            next_key = new_keys[new] if new < len(newcomers) else _LAST_KEY
+        if people.alive[listed[old]]:
+            ids[length], merged_keys[length] = listed[old], key
+            length += 1
+    for last in range(new, len(newcomers)):
+        ids[length], merged_keys[length] = newcomers[last], new_keys[last]
+        length += 1
     return length
 
 

@@ -67,11 +67,22 @@ def share_in_a_couple(parameters: Sequence[float]) -> Floats:
     return curve * (MID_AGES > ADULT_AGE)
 
 
-def draw_age_gaps(count: Any, rng: np.random.Generator, age_gap: Sequence[float] = AGE_GAP) -> Any:
-    """His age less hers, falling off faster where she is older. A `count` of None gives one."""
+def draw_age_gaps(count: int, rng: np.random.Generator, age_gap: Sequence[float] = AGE_GAP) -> Floats:
+    """His age less hers, falling off faster where she is older."""
     mode, she_older, he_older = age_gap
     his_lead = mode + he_older * rng.standard_exponential(count)
     return his_lead - she_older * rng.standard_exponential(count)
+
+
+def typical_age_gaps(count: int, age_gap: Sequence[float] = AGE_GAP) -> Floats:
+    """So many gaps that are equally likely: the quantiles of `draw_age_gaps`."""
+    (mode, she_older, he_older), below = age_gap, (np.arange(count) + 0.5) / count
+    below_the_mode = she_older / (she_older + he_older)
+    return mode + np.where(
+        below < below_the_mode,
+        she_older * np.log(below / below_the_mode),
+        -he_older * np.log((1 - below) / (1 - below_the_mode)),
+    )
 
 
 def partnering(highest: float, peak_age: float, fading: float) -> Rate:

@@ -167,8 +167,6 @@ class Checkpoint:
     def restore(self, model: Run) -> None:
         state = self.state
         model.population.restore(state["population"])
-        if state["version"] == "0.1.0":
-            model.population.households.drop_the_gone()
         if "children_known" not in (columns := state["population"]["people"]["columns"]):
             on_record = columns["arrived"].copy()
             if model.settings.people and not any("departed" in k for k in model.sources.inputs):

@@ -7,7 +7,6 @@ at home. They move within their town, with their children.
 
 import numpy as np
 
-from ...agents.dependants import lives_with_an_elder
 from ...agents.state.people import lives_with_a_parent
 from ...base.units import NONE, YEAR, Floats, Ints
 from ...data.demography.rates import Rate
@@ -27,14 +26,13 @@ class CouplesLeaving(OfCouples):
     def at_risk(self, model: World, ids: Ints) -> Floats:
         population, people = model.population, model.population.people
         shares, at = np.zeros(len(ids)), np.flatnonzero(super().at_risk(model, ids))
-        at = at.compress(population.households.size[people.household[ids[at]]] > 2)
-        men, partners = ids[at], people.partner[ids[at]]
-        elders = np.where(people.born[men] <= people.born[partners], men, partners)
-        is_younger = lives_with_an_elder(population, elders)
-        at, elders = at[is_younger], elders[is_younger]
-        is_with_a_parent = lives_with_a_parent(people, elders)
-        is_with_a_parent |= lives_with_a_parent(people, people.partner[elders])
-        members, home = population.households.members(people.household[elders])
+        partners, homes = people.partner[ids[at]], people.household[ids[at]]
+        eldest = population.households.eldest[homes]
+        is_younger = (eldest != ids[at]) & (eldest != partners)
+        at, partners, homes = (each.compress(is_younger) for each in (at, partners, homes))
+        is_with_a_parent = lives_with_a_parent(people, ids[at])
+        is_with_a_parent |= lives_with_a_parent(people, partners)
+        members, home = population.households.members(homes)
         partnered = np.bincount(home, people.partner[members] != NONE, len(at))
         old = np.bincount(home, people.born[members] < population.aged_to - _OLD * YEAR, len(at))
         is_needed = (partnered == 2) & (old > 0)

@@ -9,7 +9,8 @@ from ....agents.state.households import Households
 from ....agents.state.people import People
 from ....base.arrays import is_among
 from ....base.kernels import Kernel
-from ....base.units import AGES, FEMALE, MALE, NONE, Ints, Mask
+from ....base.marks import is_marked, mark, no_marks
+from ....base.units import AGES, FEMALE, MALE, NONE, Column, Ints, Mask
 from ....data.demography.family_rules import FamilyRules
 from ..world import World
 from .meeting import Crowd, crowd_of, guests, noticed
@@ -33,7 +34,7 @@ def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
         if len(at := np.flatnonzero(people.sex[ids] == sex)):
             ages, towns = population.age(ids[at]), people.town[ids[at]]
             crowd = crowd_of(model, sex, ages, rng, has_room, breadth=1.5)
-            hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, rules, rng)
+            hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, no_marks(people.rows), rules, rng)
             homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])
     return homes
 
@@ -54,20 +55,23 @@ def _find_hosts(
     ages: Ints,
     towns: Ints,
     crowd: Crowd,
+    on_the_move: Column,
     rules: FamilyRules,
     rng: Generator,
 ) -> Ints:
-    hosts, on_the_move, apart = np.full(len(ids), NONE), set(ids), rules.sharers_years_apart
+    hosts, apart = np.full(len(ids), NONE), rules.sharers_years_apart
+    for seeker in ids:
+        mark(on_the_move, seeker)
     for turn in range(len(ids)):
         attended = 0
         while hosts[turn] == NONE and attended < _GATHERINGS:
             attended += 1
             age = min(max(ages[turn] - apart + int(rng.random() * (2 * apart + 1)), 0), AGES - 1)
-            for guest in guests(crowd, age, towns[turn], rng):
+            for guest in guests(crowd, age, towns[turn], 1.0, rng):
                 host = noticed(people, crowd, ids[turn], towns[turn], age, guest, rng)
                 if (
                     host != NONE
-                    and host not in on_the_move
+                    and not is_marked(on_the_move, host)
                     and (len(crowd.reach) > 0 or _has_room(people, households, rules, host))
                 ):
                     hosts[turn] = host

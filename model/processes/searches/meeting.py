@@ -4,6 +4,7 @@ A seeker goes to a `gathering` of people of one sex and age, and `notices` some 
 are many seekers, a panel of singles in town order gives those chances with no look at each guest.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
@@ -75,6 +76,8 @@ class Crowd(NamedTuple):
     """By age: how often one of the panel, or someone whom they stand for, is at a gathering."""
     reach: Floats = _NO_PANEL
     """By age and by the seeker's town: the panel's nearness, added up when first needed."""
+    anyone: Floats = _NO_PANEL
+    """Likewise: the chance that they notice anyone at a gathering, or -1 until then."""
 
 
 def crowd_of(
@@ -104,18 +107,25 @@ def crowd_of(
     ids = ids.compress(people.status[ids] != MARRIED)
     ids, edges = _by_age_and_town(people, ids.compress(may_suit(ids)) if may_suit else ids, date)
     attendance = counts / np.maximum(sizes, 1) * AT_A_GATHERING / (counts + AT_A_GATHERING - 1)
-    return Crowd(sex, date, nearness, ids, edges, attendance, np.zeros(AGES * CELLS))
+    reach, anyone = np.empty(AGES * CELLS), np.full(AGES * CELLS, -1.0)
+    return Crowd(sex, date, nearness, ids, edges, attendance, reach, anyone)
 
 
-def guests(crowd: Crowd, age: int, town: Id, rng: Generator) -> range:
-    """Whom to try `noticed` on at a gathering. Of a panel, only as many as will be noticed."""
+def guests(crowd: Crowd, age: int, town: Id, goes: float, rng: Generator) -> range:
+    """Whom to try `noticed` on, for a seeker with this chance of going to a gathering.
+
+    Of a panel, only as many as will be noticed. That count is Poisson.
+    """
+    luck, at = rng.random(), age * CELLS + town
     if not len(crowd.reach):
-        return gathering(crowd.edges, crowd.sex, age, rng)
-    at, count = age * CELLS + town, 0
-    if not crowd.reach[at]:
+        return gathering(crowd.edges, crowd.sex, age, rng) if luck < goes else range(0)
+    if crowd.anyone[at] < 0:
         crowd.reach[at] = _look_around(crowd, age, town, np.inf)[1]
-    left = crowd.reach[at] * crowd.attendance[age] - rng.standard_exponential()
-    while left > 0:  # So the count is Poisson.
+        crowd.anyone[at] = -math.expm1(-crowd.reach[at] * crowd.attendance[age])
+    if luck >= goes * crowd.anyone[at]:
+        return range(0)
+    count, left = 0, crowd.reach[at] * crowd.attendance[age] + math.log(1 - luck / goes)
+    while left > 0:
         count, left = count + 1, left - rng.standard_exponential()
     return range(count)
 

@@ -1,5 +1,6 @@
 """The search for a partner, or for the father of a lone mother's child."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +9,13 @@ from numpy.random import Generator
 from ....agents.kin import are_close_kin
 from ....agents.state.people import People, free_from, last_birth
 from ....base.kernels import Kernel
-from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Floats, Id, Ints
-from ....data.demography.family_rules import FamilyRules, draw_age_gaps
+from ....base.marks import is_marked, mark, no_marks
+from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints
+from ....data.demography.family_rules import FamilyRules, typical_age_gaps
 from ..world import World
 from .meeting import EVERYONE, Crowd, crowd_of, guests, noticed
 
-_MOST_GATHERINGS, _FEW_LEFT_OVER = 200, 0.03
+_MOST_GATHERINGS, _FEW_LEFT_OVER, _GAPS = 200, 0.03, 4096
 _ANY_AGE = np.ones(AGES)
 
 
@@ -28,11 +30,13 @@ class _Seekers(NamedTuple):
 class _Sought(NamedTuple):
     willing: Floats
     """By age: the chance that one who is asked agrees."""
-    younger: float
-    """The chance that the usual age gap makes them the younger of the two."""
+    leads: Floats
+    """Equally likely numbers of years by which they are older than the seeker."""
     kinds: Ints
     unlike: float
     """The chance that a seeker takes someone of another kind."""
+    at_once: bool
+    """Whether all the dates are today, when whoever is noticed is free."""
 
 
 def find_mates(
@@ -51,17 +55,24 @@ def find_mates(
     ids, ages = ids.astype(np.intp), (population.aged_to - people.born[ids]) / YEAR
     seekers = _Seekers(ids, dates.astype(np.intp), ages, people.town[ids], first_choices)
 
-    mode, she_older, he_older = rules.age_gap
-    younger = 0.5 if own_sex == sex else float(own_sex == MALE)
-    usual_ages = ages - (mode + he_older - she_older) * (2 * younger - 1)
-    sought, usual_ages = _Sought(willing, younger, *model.likeness()), usual_ages.astype(np.intp)
+    leads, usual_lead = _leads(rules.age_gap, own_sex, sex)
+    sought = _Sought(willing, leads, *model.likeness(), population.are_all_now(dates))
+    usual_ages = (ages + usual_lead).astype(np.intp)
     crowd = crowd_of(model, sex, usual_ages, rng)
-    mates = _search(people, seekers, sought, crowd, rules, rng)
+    mates = _search(people, seekers, sought, crowd, no_marks(people.rows), rules, rng)
     if len(crowd.reach) and np.mean(mates == NONE) > _FEW_LEFT_OVER:
         # Singles are scarce, so a panel runs out of them sooner than the population would.
         crowd = crowd_of(model, sex, usual_ages, rng, breadth=EVERYONE)
-        mates = _search(people, seekers, sought, crowd, rules, rng)
+        mates = _search(people, seekers, sought, crowd, no_marks(people.rows), rules, rng)
     return mates
+
+
+@lru_cache
+def _leads(age_gap: tuple[float, ...], own_sex: int, sex: int) -> tuple[Floats, float]:
+    """In a couple of one sex, either may take the man's place in the usual gap."""
+    his = typical_age_gaps(_GAPS, age_gap)
+    leads = np.append(his, -his) if own_sex == sex else his if sex == MALE else -his
+    return leads, leads.mean()
 
 
 @Kernel
@@ -70,70 +81,71 @@ def _search(
     seekers: _Seekers,
     sought: _Sought,
     crowd: Crowd,
+    taken: Column,
     rules: FamilyRules,
     rng: Generator,
 ) -> Ints:
     """They look in turn."""
-    mates, taken = np.full(len(seekers.ids), NONE), set(seekers.ids)
+    mates = np.full(len(seekers.ids), NONE)
+    for seeker in seekers.ids:
+        mark(taken, seeker)
     for turn in range(len(mates)):
         seeker, town, date = seekers.ids[turn], seekers.towns[turn], seekers.dates[turn]
         other, attended = seekers.first_choices[turn], 0
-        if other != NONE and other not in taken and _is_free(people, other, date):
+        if other != NONE and not is_marked(taken, other) and _is_free(people, other, date):
             mates[turn] = other
         while mates[turn] == NONE and attended < _MOST_GATHERINGS:
-            age, there, attended = _next_gathering(
-                seekers, turn, attended, sought, crowd, rules, rng
-            )
+            age, there, attended = _next_gathering(seekers, turn, attended, sought, crowd, rng)
             for guest in there:
                 other = noticed(people, crowd, seeker, town, age, guest, rng)
-                if (
-                    other != NONE
-                    and other not in taken
-                    and (
-                        not _is_lone_mother(people, other, date)
-                        or rng.random() < rules.lone_mothers_chance
-                    )
-                    and _is_free(people, other, date)
-                    and (
-                        sought.unlike == 1
-                        or sought.kinds[seeker] == sought.kinds[other]
-                        or rng.random() < sought.unlike
-                    )
-                    and not are_close_kin(people.mother, people.father, seeker, other)
-                ):
+                is_open = other != NONE and not is_marked(taken, other)
+                if is_open and _suits(people, seeker, other, date, sought, crowd.sex, rules, rng):
                     mates[turn] = other
                     break
-        taken.add(mates[turn])
+        if mates[turn] != NONE:
+            mark(taken, mates[turn])
     return mates
 
 
 def _next_gathering(
-    seekers: _Seekers,
-    turn: int,
-    attended: int,
-    sought: _Sought,
-    crowd: Crowd,
-    rules: FamilyRules,
-    rng: Generator,
+    seekers: _Seekers, turn: int, attended: int, sought: _Sought, crowd: Crowd, rng: Generator
 ) -> tuple[int, range, int]:
     """The age and guests of the next that is worth a look, and how many have then been attended."""
     own_age, town = seekers.ages[turn], seekers.towns[turn]
     while attended < _MOST_GATHERINGS:
-        attended, gap = attended + 1, draw_age_gaps(None, rng, rules.age_gap)
-        is_younger = sought.younger == 1 or (sought.younger > 0 and rng.random() < sought.younger)
-        age = int(own_age + (-gap if is_younger else gap))
-        if ADULT_AGE <= age < AGES and rng.random() < sought.willing[age]:
-            there = guests(crowd, age, town, rng)
+        attended += 1
+        age = int(own_age + sought.leads[int(rng.random() * len(sought.leads))])
+        if ADULT_AGE <= age < AGES:
+            there = guests(crowd, age, town, sought.willing[age], rng)
             if there.start < there.stop:
                 return age, there, attended
     return 0, range(0), attended
+
+
+def _suits(
+    people: People,
+    seeker: Id,
+    other: Id,
+    date: int,
+    sought: _Sought,
+    sex: int,
+    rules: FamilyRules,
+    rng: Generator,
+) -> bool:
+    is_lone_mother = sex == FEMALE and last_birth(people, other) > date - ADULT_AGE * YEAR
+    return (
+        (not is_lone_mother or rng.random() < rules.lone_mothers_chance)
+        and (sought.at_once or _is_free(people, other, date))
+        and (
+            sought.unlike == 1
+            or sought.kinds[seeker] == sought.kinds[other]
+            or rng.random() < sought.unlike
+        )
+        and not are_close_kin(people.mother, people.father, seeker, other)
+    )
 
 
 def _is_free(people: People, person: Id, date: int) -> Any:
     return (
         people.partner[person] == NONE and free_from(people, person) <= date < people.gone[person]
     )
-
-
-def _is_lone_mother(people: People, person: Id, date: int) -> bool:
-    return people.sex[person] == FEMALE and last_birth(people, person) > date - ADULT_AGE * YEAR

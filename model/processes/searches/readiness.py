@@ -6,7 +6,7 @@ import numpy as np
 
 from ....agents.state.people import People, last_birth
 from ....base.kernels import Kernel
-from ....base.units import NONE, YEAR, Floats, Ints
+from ....base.units import NONE, YEAR, Floats, Id, Ints
 from ....data.demography.family_rules import FamilyRules
 from ..world import World
 
@@ -18,14 +18,13 @@ def readiness(model: World, women: Ints, dates: Ints) -> Floats:
     """Each woman's weight for a birth on a date: by her partner and both their earlier children."""
     people, rules = model.population.people, model.family_rules
     if is_even(rules):
-        return (dates < people.gone[women]).astype(float)
-    partners = partners_at_birth(model, women, dates)
-    weights = _by_family(people, women, partners, people.youngest_child[partners], rules)
-    if rules.birth_spacing:
-        peak = max(rules.birth_spacing, 1)
-        months = _months_waited(people, women, partners, dates, int(peak * YEAR))
-        weights *= _by_month(peak).take(months, mode="clip")
-    return weights * (dates < people.gone[women])
+        weights = np.ones(len(women))
+    else:
+        partners, peak = partners_at_birth(model, women, dates), max(rules.birth_spacing, 1)
+        by_month = _by_month(peak) if rules.birth_spacing else np.ones(1)
+        his_youngest = people.youngest_child[partners]
+        weights = _weigh(people, women, dates, partners, his_youngest, by_month, peak, rules)
+    return weights * (dates < people.gone[women]) if model.population.postpones_departures else weights
 
 
 def is_even(rules: FamilyRules) -> bool:
@@ -44,31 +43,39 @@ def partners_at_birth(model: World, women: Ints, dates: Ints) -> Ints:
 
 
 @Kernel
-def _by_family(
-    people: People, women: Ints, partners: Ints, his_youngest: Ints, rules: FamilyRules
+def _weigh(
+    people: People,
+    women: Ints,
+    dates: Ints,
+    partners: Ints,
+    his_youngest: Ints,
+    by_month: Floats,
+    peak: float,
+    rules: FamilyRules,
 ) -> Floats:
-    later = [rules.second_birth_weight, rules.third_birth_weight, rules.later_birth_weight]
-    weights, by_parity = np.empty(len(women)), np.array([1.0] + later)  # noqa: RUF005 (For Numba.)
-    for at in range(len(women)):
-        his, hers = his_youngest[at], people.youngest_child[women[at]]
-        family = rules.second_family_weight if his != NONE else 1 / rules.second_family_weight
-        family = 1.0 if his == hers else family
-        family = rules.lone_mother_weight if partners[at] == NONE else family
-        weights[at] = family * by_parity[min(people.parity[women[at]], 3)]
+    weights = np.empty(len(women))
+    by_parity = (1.0, rules.second_birth_weight, rules.third_birth_weight, rules.later_birth_weight)
+    for at, woman in enumerate(women):
+        is_single, parity = partners[at] == NONE, people.parity[woman]
+        family = _family_weight(is_single, his_youngest[at], people.youngest_child[woman], rules)
+        months = _waited(people, woman, is_single, dates[at], int(peak * YEAR)) // _MONTH
+        spacing = by_month[min(max(months, 0), len(by_month) - 1)]
+        weights[at] = family * by_parity[min(parity, 3)] * spacing
     return weights
 
 
-@Kernel
-def _months_waited(people: People, women: Ints, partners: Ints, dates: Ints, peak: int) -> Ints:
+def _family_weight(is_single: bool, his_youngest: Id, hers: Id, rules: FamilyRules) -> float:
+    weight = rules.second_family_weight if his_youngest != NONE else 1 / rules.second_family_weight
+    weight = 1.0 if his_youngest == hers else weight
+    return rules.lone_mother_weight if is_single else weight
+
+
+def _waited(people: People, woman: Id, is_single: bool, date: int, peak: int) -> int:
     """Since the birth before. For a first birth, a union's first year counts as the `peak`."""
-    months = np.empty(len(women), np.intp)
-    for at in range(len(women)):
-        date, union = dates[at], people.status_since[women[at]]
-        is_unknown = (partners[at] == NONE) | (union == 0)
-        in_union = peak + 2 * YEAR if is_unknown else max(date - union + peak - YEAR, YEAR)
-        since_birth = date - last_birth(people, women[at])
-        months[at] = (since_birth if people.parity[women[at]] else in_union) // _MONTH
-    return months
+    union = people.status_since[woman]
+    in_union = peak + 2 * YEAR if is_single | (union == 0) else max(date - union + peak - YEAR, YEAR)
+    since_birth = date - last_birth(people, woman)
+    return since_birth if people.parity[woman] else in_union
 
 
 @lru_cache
