@@ -25,7 +25,9 @@ def moving_in_together(
     people, couples, both = state.people, len(men), np.concatenate([men, women])
     old, stays = people.household[both], _twice(np.zeros(couples) if stay is None else stay) > 0
     sizes, is_eldest = state.households.size[old], state.households.eldest[old] == both
-    may_lead = ((sizes > 1) & (is_eldest | (people.last_birth(both) > state.adults_born_by))).nonzero()[0]
+    may_lead = (
+        (sizes > 1) & (is_eldest | (people.last_birth(both) > state.adults_born_by))
+    ).nonzero()[0]
     members, of = state.households.members(old[may_lead])
     others = (members != both[of := may_lead[of]]).nonzero()[0]
     housemates, of = members[others], of[others]
@@ -85,11 +87,15 @@ def _twice(values: Any) -> Any:
 
 
 @Kernel
-def _families(people: People, ids: Ints, adults_born_by: int, most: int, listed: Column) -> tuple[Ints, Ints]:
+def _families(
+    people: People, ids: Ints, adults_born_by: int, most: int, listed: Column
+) -> tuple[Ints, Ints]:
     movers, follows, count = np.empty(most, np.intp), np.empty(most, np.intp), 0
     for at, person in enumerate(ids):
         for adult in (person, np.intp(people.partner[person])):
-            if adult != NONE and not is_marked(listed, adult):  # Partners follow the one named first.
+            if adult != NONE and not is_marked(
+                listed, adult
+            ):  # Partners follow the one named first.
                 mark(listed, adult)
                 movers[count], follows[count], count = adult, at, count + 1
     for at in range(count):

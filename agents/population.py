@@ -197,7 +197,9 @@ class Population(State):
             raise InputError("Households cannot move after today. Check the dates.")
         members, home = self.households.relocate(homes, towns)
         dates = dates[home]
-        present = slice(None) if self.are_all_now(dates) else is_present(self.people, members, dates)
+        present = (
+            slice(None) if self.are_all_now(dates) else is_present(self.people, members, dates)
+        )
         self._log("move", members[present], dates[present])
         self._changed()
 

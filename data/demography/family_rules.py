@@ -1,7 +1,7 @@
 """Rates decide how many events happen. Family rules decide to whom, and where people then live."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,9 @@ def share_in_a_couple(parameters: Sequence[float]) -> Floats:
     return curve * (MID_AGES > ADULT_AGE)
 
 
-def draw_age_gaps(count: int, rng: np.random.Generator, age_gap: Sequence[float] = AGE_GAP) -> Floats:
+def draw_age_gaps(
+    count: int, rng: np.random.Generator, age_gap: Sequence[float] = AGE_GAP
+) -> Floats:
     """His age less hers, falling off faster where she is older."""
     mode, she_older, he_older = age_gap
     his_lead = mode + he_older * rng.standard_exponential(count)

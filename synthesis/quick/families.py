@@ -9,7 +9,6 @@ from ...agents.matching import draw_by_kind
 from ...agents.residents import Residents
 from ...agents.state.people import DIVORCED, MARRIED, WIDOWED
 from ...base.arrays import draw_by_weight, rank_within, stable_order
-from ...base.kernels import Kernel
 from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NEVER, NONE, YEAR, Floats, Ints, Mask
 from ...data.demography.family_rules import FamilyRules, draw_age_gaps, share_in_a_couple
 from ...space.towns import draw_towns
@@ -72,7 +71,7 @@ class Families:
         dead = len(sex) - count
         mother, partner = _with(mother, NONE, dead), _with(partner, NONE, dead)
         mated = np.flatnonzero(mate != NONE)
-        mate[mated[_are_kin(mate[mated], mated, mother, _fathers(born, mother, mate))]] = NONE
+        mate[mated[are_close_kin(mother, _fathers(born, mother, mate), mate[mated], mated)]] = NONE
         father = _fathers(born, mother, mate)
         at_home = np.pad(self._at_home(age, has_child[:count], partner[:count]), (0, dead))
         residents = self._housed(sex, born, partner, mother, father, at_home, count)
@@ -206,7 +205,7 @@ class Families:
     ) -> Residents:
         living = len(sex) if living is None else living
         husbands = np.flatnonzero((partner != NONE) & (sex == MALE))
-        kin = husbands[_are_kin(husbands, partner[husbands], mother, father)]
+        kin = husbands[are_close_kin(mother, father, husbands, partner[husbands])]
         partner[np.concatenate([kin, partner[kin]])] = NONE
         husbands = husbands[partner[husbands] != NONE]
 
@@ -226,14 +225,6 @@ class Families:
         for _ in ("grandmothers", "mothers", "daughters"):
             towns[household[near]] = towns[household[mother[near]]]
         return Residents(sex, born, household, partner, mother, father, towns)
-
-
-@Kernel
-def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
-    kin = np.zeros(len(men), np.bool_)
-    for couple in range(len(men)):
-        kin[couple] = are_close_kin(mother, father, men[couple], women[couple])
-    return kin
 
 
 def _first_in_both_queues(his: Ints, hers: Ints) -> tuple[Ints, Ints]:

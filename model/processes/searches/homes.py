@@ -34,7 +34,9 @@ def find_shared_homes(model: World, ids: Ints, rng: Generator) -> Ints:
         if len(at := np.flatnonzero(people.sex[ids] == sex)):
             ages, towns = population.age(ids[at]), people.town[ids[at]]
             crowd = crowd_of(model, sex, ages, rng, has_room, breadth=1.5)
-            hosts = _find_hosts(people, households, ids[at], ages, towns, crowd, no_marks(people.rows), rules, rng)
+            hosts = _find_hosts(
+                people, households, ids[at], ages, towns, crowd, no_marks(people.rows), rules, rng
+            )
             homes[at] = np.where(hosts == NONE, NONE, people.household[hosts])
     return homes
 

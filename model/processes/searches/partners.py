@@ -10,8 +10,8 @@ from ....agents.kin import are_close_kin
 from ....agents.state.people import People, free_from, last_birth
 from ....base.kernels import Kernel
 from ....base.marks import is_marked, mark, no_marks
-from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints
-from ....data.demography.family_rules import FamilyRules, typical_age_gaps
+from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints, Mask
+from ....data.demography.family_rules import typical_age_gaps
 from ..world import World
 from .meeting import EVERYONE, Crowd, crowd_of, guests, noticed
 
@@ -30,6 +30,8 @@ class _Seekers(NamedTuple):
 class _Sought(NamedTuple):
     willing: Floats
     """By age: the chance that one who is asked agrees."""
+    lone_mothers: float
+    """The chance that one is taken, where it is not yet allowed for in the crowd."""
     leads: Floats
     """Equally likely numbers of years by which they are older than the seeker."""
     kinds: Ints
@@ -56,14 +58,32 @@ def find_mates(
     seekers = _Seekers(ids, dates.astype(np.intp), ages, people.town[ids], first_choices)
 
     leads, usual_lead = _leads(rules.age_gap, own_sex, sex)
-    sought = _Sought(willing, leads, *model.likeness(), population.are_all_now(dates))
-    usual_ages = (ages + usual_lead).astype(np.intp)
-    crowd = crowd_of(model, sex, usual_ages, rng)
-    mates = _search(people, seekers, sought, crowd, no_marks(people.rows), rules, rng)
-    if len(crowd.reach) and np.mean(mates == NONE) > _FEW_LEFT_OVER:
+    sought = _Sought(willing, 1.0, leads, *model.likeness(), population.are_all_now(dates))
+    usual_ages, chance = (ages + usual_lead).astype(np.intp), rules.lone_mothers_chance
+
+    def may_suit(women: Ints) -> Mask:
+        return ~_has_a_minor(people, women, population.today) | (rng.random(len(women)) < chance)
+
+    crowd = crowd_of(model, sex, usual_ages, rng, may_suit if sex == FEMALE else None)
+    if len(crowd.reach):
+        mates = _unrelated_mates(people, seekers, sought, crowd, rng)
+        if np.count_nonzero(mates == NONE) <= _FEW_LEFT_OVER * len(mates):
+            return mates
         # Singles are scarce, so a panel runs out of them sooner than the population would.
         crowd = crowd_of(model, sex, usual_ages, rng, breadth=EVERYONE)
-        mates = _search(people, seekers, sought, crowd, no_marks(people.rows), rules, rng)
+    sought = sought._replace(lone_mothers=float(chance) if sex == FEMALE else 1.0)
+    return _unrelated_mates(people, seekers, sought, crowd, rng)
+
+
+def _unrelated_mates(
+    people: People, seekers: _Seekers, sought: _Sought, crowd: Crowd, rng: Generator
+) -> Ints:
+    """The few who find close kin look again."""
+    taken, turns = no_marks(people.rows), np.arange(len(seekers.ids))
+    mates = np.empty_like(turns)
+    while len(turns):
+        mates[turns] = found = _search(people, seekers, turns, sought, crowd, taken, rng)
+        turns = turns[are_close_kin(people.mother, people.father, seekers.ids[turns], found)]
     return mates
 
 
@@ -79,70 +99,67 @@ def _leads(age_gap: tuple[float, ...], own_sex: int, sex: int) -> tuple[Floats, 
 def _search(
     people: People,
     seekers: _Seekers,
+    turns: Ints,
     sought: _Sought,
     crowd: Crowd,
     taken: Column,
-    rules: FamilyRules,
     rng: Generator,
 ) -> Ints:
     """They look in turn."""
-    mates = np.full(len(seekers.ids), NONE)
+    mates = np.empty(len(turns), np.intp)
     for seeker in seekers.ids:
         mark(taken, seeker)
-    for turn in range(len(mates)):
-        seeker, town, date = seekers.ids[turn], seekers.towns[turn], seekers.dates[turn]
-        other, attended = seekers.first_choices[turn], 0
-        if other != NONE and not is_marked(taken, other) and _is_free(people, other, date):
-            mates[turn] = other
-        while mates[turn] == NONE and attended < _MOST_GATHERINGS:
-            age, there, attended = _next_gathering(seekers, turn, attended, sought, crowd, rng)
-            for guest in there:
-                other = noticed(people, crowd, seeker, town, age, guest, rng)
-                is_open = other != NONE and not is_marked(taken, other)
-                if is_open and _suits(people, seeker, other, date, sought, crowd.sex, rules, rng):
-                    mates[turn] = other
-                    break
-        if mates[turn] != NONE:
-            mark(taken, mates[turn])
+    for at, turn in enumerate(turns):
+        mate = seekers.first_choices[turn]
+        if (
+            mate == NONE
+            or is_marked(taken, mate)
+            or not _is_free(people, mate, seekers.dates[turn])
+        ):
+            mate = _first_who_suits(people, seekers, turn, sought, crowd, taken, rng)
+        if mate != NONE:
+            mark(taken, mate)
+        mates[at] = mate
     return mates
 
 
-def _next_gathering(
-    seekers: _Seekers, turn: int, attended: int, sought: _Sought, crowd: Crowd, rng: Generator
-) -> tuple[int, range, int]:
-    """The age and guests of the next that is worth a look, and how many have then been attended."""
-    own_age, town = seekers.ages[turn], seekers.towns[turn]
-    while attended < _MOST_GATHERINGS:
-        attended += 1
+def _first_who_suits(
+    people: People,
+    seekers: _Seekers,
+    turn: int,
+    sought: _Sought,
+    crowd: Crowd,
+    taken: Column,
+    rng: Generator,
+) -> Id:
+    seeker, own_age = seekers.ids[turn], seekers.ages[turn]
+    town, date = seekers.towns[turn], seekers.dates[turn]
+    for _ in range(_MOST_GATHERINGS):
         age = int(own_age + sought.leads[int(rng.random() * len(sought.leads))])
         if ADULT_AGE <= age < AGES:
-            there = guests(crowd, age, town, sought.willing[age], rng)
-            if there.start < there.stop:
-                return age, there, attended
-    return 0, range(0), attended
+            for guest in guests(crowd, age, town, sought.willing[age], rng):
+                other = noticed(people, crowd, seeker, town, age, guest, rng)
+                is_open = other != NONE and not is_marked(taken, other)
+                if is_open and _suits(people, seeker, other, date, sought, rng):
+                    return other
+    return NONE
 
 
 def _suits(
-    people: People,
-    seeker: Id,
-    other: Id,
-    date: int,
-    sought: _Sought,
-    sex: int,
-    rules: FamilyRules,
-    rng: Generator,
+    people: People, seeker: Id, other: Id, date: int, sought: _Sought, rng: Generator
 ) -> bool:
-    is_lone_mother = sex == FEMALE and last_birth(people, other) > date - ADULT_AGE * YEAR
-    return (
-        (not is_lone_mother or rng.random() < rules.lone_mothers_chance)
-        and (sought.at_once or _is_free(people, other, date))
-        and (
-            sought.unlike == 1
-            or sought.kinds[seeker] == sought.kinds[other]
-            or rng.random() < sought.unlike
-        )
-        and not are_close_kin(people.mother, people.father, seeker, other)
+    chance = 1.0
+    if sought.lone_mothers < 1 and _has_a_minor(people, other, date):
+        chance *= sought.lone_mothers
+    if sought.unlike < 1 and sought.kinds[seeker] != sought.kinds[other]:
+        chance *= sought.unlike
+    return (chance == 1 or rng.random() < chance) and (
+        sought.at_once or _is_free(people, other, date)
     )
+
+
+def _has_a_minor(people: People, ids: Any, date: int) -> Any:
+    return last_birth(people, ids) > date - ADULT_AGE * YEAR
 
 
 def _is_free(people: People, person: Id, date: int) -> Any:
