@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ..base.arrays import distinct
 from ..base.errors import unknown
-from ..base.units import FEMALE, NONE, YEAR, Ints, Mask
+from ..base.kernels import Kernel
+from ..base.units import FEMALE, NONE, YEAR, Column, Id, Ints, Mask
 from .state.people import People
 
 Pairs = tuple[Ints, Ints]
@@ -130,12 +130,30 @@ def path(people: People, start: int, goal: int) -> list[int]:
     return chain[::-1]
 
 
-def are_close_kin(mother: Ints, father: Ints, one: Any, other: Any) -> Any:
-    """Whether each pair meet within two generations: first cousins, or anyone nearer."""
-    line = [np.array([one, other], np.int32)]  # They, then their parents and grandparents.
-    for at in range(3):
-        children = line[at].astype(np.intp)
-        is_known = children != NONE
-        line += [(parent[children] + 1) * is_known - 1 for parent in (mother, father)]
-    his, hers = np.stack(line, axis=1, dtype=np.int32)
-    return ((his[:, None] == hers) & (hers != NONE)).any(axis=(0, 1))
+@Kernel
+def which_are_close_kin(ones: Ints, others: Ints, mother: Column, father: Column) -> Mask:
+    """`are_close_kin` for each pair. NONE is nobody's kin."""
+    kin = np.empty(len(ones), np.bool_)
+    for pair, one in enumerate(ones):
+        kin[pair] = are_close_kin(mother, father, one, others[pair])
+    return kin
+
+
+def are_close_kin(mother: Ints, father: Ints, one: Id, other: Id) -> bool:
+    """Whether two people meet within two generations: first cousins, or anyone nearer."""
+    hers = _line(mother, father, other)
+    for ancestor in _line(mother, father, one):  # noqa: SIM110 (Numba has no `any`.)
+        if ancestor != NONE and ancestor in hers:
+            return True
+    return False
+
+
+def _line(mother: Ints, father: Ints, person: Id) -> tuple[Id, ...]:
+    """A person, their parents and their grandparents."""
+    parents = _parents(mother, father, person)
+    grandparents = _parents(mother, father, parents[0]) + _parents(mother, father, parents[1])
+    return (person, *parents, *grandparents)
+
+
+def _parents(mother: Ints, father: Ints, person: Id) -> tuple[Id, Id]:
+    return (NONE, NONE) if person == NONE else (np.intp(mother[person]), np.intp(father[person]))

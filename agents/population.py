@@ -196,11 +196,7 @@ class Population(State):
         if (dates > self.today).any():
             raise InputError("Households cannot move after today. Check the dates.")
         members, home = self.households.relocate(homes, towns)
-        dates = dates[home]
-        present = (
-            slice(None) if self.are_all_now(dates) else is_present(self.people, members, dates)
-        )
-        self._log("move", members[present], dates[present])
+        self._log_moves(members, dates[home])
         self._changed()
 
     def dates_of(self, ids: Ints, dates: Dates = None) -> Ints:
@@ -283,8 +279,13 @@ class Population(State):
         self._rehouse(movers, homes[couple], dates[couple])
 
     def _rehouse(self, ids: Ints, homes: Ints, dates: Ints) -> None:
-        moved = self.households.transfer(ids, homes, None if self.are_all_now(dates) else dates)
-        self._log("move", ids[moved], dates[moved])
+        moved = self.households.transfer(ids, homes)
+        self._log_moves(ids[moved], dates[moved])
+
+    def _log_moves(self, ids: Ints, dates: Ints) -> None:
+        if self.logs_moves:
+            at = slice(None) if self.are_all_now(dates) else is_present(self.people, ids, dates)
+            self._log("move", ids[at], dates[at])
 
     def _changed(self) -> None:
         for watcher in self.watchers:

@@ -21,9 +21,9 @@ def distinct(values: Ints) -> Ints:
 
 def stable_order(keys: Ints) -> Ints:
     """`argsort(kind="stable")` for 32-bit keys, several times faster through a plain sort."""
-    if len(keys) < 200 or (keys[1:] >= keys[:-1]).all():  # NumPy is quick at both.
+    if len(keys) < 200 or not np.count_nonzero(keys[1:] < keys[:-1]):  # NumPy is quick at both.
         return keys.argsort(kind="stable")
-    if keys.min() >= 0 and keys.max() < 2**16:  # NumPy sorts short keys without comparing.
+    if not np.count_nonzero(keys >> 16):  # NumPy sorts short keys without comparing.
         return keys.astype(np.uint16).argsort(kind="stable")
     packed = keys.astype(np.int64) << 32
     packed |= np.arange(len(keys))

@@ -70,8 +70,9 @@ class Quota(Selection):
             return ids[self.among(chances, rng)]
         ids, counts = population.line_up(risk.aged_to)
         is_open, counts = risk.ceiling.ravel() > 0, counts.ravel()
-        ids = ids[is_open.repeat(counts)].astype(np.intp)
-        shares = np.broadcast_to(risk.share(ids), ids.shape).astype(float)
+        ids = (ids if is_open.all() else ids[is_open.repeat(counts)]).astype(np.intp)
+        shares = np.empty(len(ids))
+        shares[:] = risk.share(ids)
         return ids[_passing(shares, counts * is_open, risk.ceiling, rng.random())]
 
 

@@ -110,21 +110,28 @@ class Sources(Conditions):
 
     def family_rules(self, year: int) -> FamilyRules:
         """The preset's, with the settings of the same names."""
-        settings, rules = self.settings, self.preset.family_rules
-        if (past := pastness(year, settings.present)) not in self._rules_by_pastness:
-            _, she_older, he_older = rules.age_gap
-            values = {name: value for name, value in settings if name in rules._fields}
-            values["age_gap"] = (settings.mean_age_gap + she_older - he_older, she_older, he_older)
-            weight = settings.lone_mother_weight * settings.past_lone_mothers**past
-            values["lone_mother_weight"] = min(weight, 1.0)
+        if year not in self._rules_by_year:
+            rules, past = self._present_rules, pastness(year, self.settings.present)
             # The two-child family was commonest among women born around 1950.
             height = float(np.interp(past, [0.45, 0.7, 0.85, 1], [0, 1, 1, 0]))
-            values["second_birth_weight"] *= settings.past_second_births**height
-            self._rules_by_pastness[past] = rules._replace(**values)
-        return self._rules_by_pastness[past]
+            lone_mothers = rules.lone_mother_weight * self.settings.past_lone_mothers**past
+            self._rules_by_year[year] = rules._replace(
+                lone_mother_weight=min(lone_mothers, 1.0),
+                second_birth_weight=rules.second_birth_weight
+                * self.settings.past_second_births**height,
+            )
+        return self._rules_by_year[year]
 
     @cached_property
-    def _rules_by_pastness(self) -> dict[float, FamilyRules]:
+    def _present_rules(self) -> FamilyRules:
+        settings, rules = self.settings, self.preset.family_rules
+        _, she_older, he_older = rules.age_gap
+        age_gap = settings.mean_age_gap + she_older - he_older, she_older, he_older
+        values = {name: value for name, value in settings if name in rules._fields}
+        return rules._replace(**values, age_gap=age_gap)
+
+    @cached_property
+    def _rules_by_year(self) -> dict[int, FamilyRules]:
         return {}
 
     @property

@@ -88,10 +88,9 @@ def _renumbered(population: Population, count: int, others: Residents) -> _Grown
     columns["household"] = households[people.household[order]]
 
     log, events = population.events, PastEvents()
-    rows = log.of_kind(*log.totals.keys() - {"move"})
-    kept = {name: log[name][rows] for name in ("kind", "date", "town")}
-    events.append(len(rows), **kept, person=ids[log.person[rows]], other=ids[log.other[rows]])
-    events.totals = log.totals | {"move": 0}
+    kept = {name: log[name] for name in ("kind", "date", "town")}
+    events.append(log.rows, **kept, person=ids[log.person], other=ids[log.other])
+    events.totals = log.totals
     events.copies = Copies(count, population.size, people.rows - population.size, len(others.sex))
     return _Grown(columns, population.households.town[homes], events.state(), others)
 

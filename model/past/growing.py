@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...data.demography.countries import PERIOD
 from ...data.demography.history import Course, History
 from ...data.demography.rates import Rate, Rates
 from ...synthesis.quick.pyramid import people_in_groups
-from ..clock import Clock, steps_a_year
+from ..clock import Clock
 from ..measures.frames import pyramid
 from ..preset_settings import NO_TRENDS, TRENDS
 from ..processes import Ageing, Birth, Death, Process, World
@@ -26,7 +27,8 @@ from ..sources import Sources
 from ..streams import Streams
 
 _MOST_SHRINKING = 30
-_YEARLY_MOVES = 30  # Earlier ones go five years at a time, which leaves little trace on the living.
+_YEARS_BETWEEN_MOVES = {0: 1, 20: 5, 50: 10}
+"""From so many years ago. Long steps of early moves leave little trace on the living."""
 _ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
 
 
@@ -56,7 +58,7 @@ class Past(World):
     def __init__(self, run: Sources, seed: int) -> None:
         settings = run.settings
         assert settings.history
-        self.clock = Clock(settings.start - settings.history, settings.start, steps_a_year("year"))
+        self.clock = Clock(settings.start - settings.history, settings.start, Fraction(1))
         rates, self.course = _rates_and_course(run, self.clock.start)
         plain = {name: 1.0 for name in Change.model_fields if name != "year"} | {"changes": ()}
         if settings.history_rates == "constant":
@@ -68,7 +70,7 @@ class Past(World):
         self.sources = replace(run, settings=settings.model_copy(update=plain), rates=rates)
         self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
-        self.population.households.unchecked = []
+        self.population.households.unchecked, self.population.logs_moves = [], False
         self.vital = [Ageing(), _MidYearBirth(), _DatedDeath()]
         self.moves, names = (
             run.preset.moves,
@@ -86,8 +88,9 @@ class Past(World):
             self._run(self.vital, "quota")  # This leaves little for migration to make up.
             self._run(self.unions, "chance")
             years_ago = self.clock.steps - step
-            if has_moves := years_ago < _YEARLY_MOVES or years_ago % PERIOD == 0:
-                self._run(self.moves, "chance", "year" if years_ago < _YEARLY_MOVES else "5-year")
+            years = next(n for ago, n in reversed(_YEARS_BETWEEN_MOVES.items()) if years_ago >= ago)
+            if has_moves := years_ago % years == 0:
+                self._run(self.moves, "chance", years)
             if step == self.clock.steps:
                 migrate(self, counts - pyramid(population), PERIOD, population.today)
             elif (net := self.course.migrants.get(population.today // YEAR)) is not None:
@@ -96,9 +99,10 @@ class Past(World):
                 Fostering().run(self)
         return population
 
-    def _run(self, processes: Sequence[Process], selection: str, clock: str = "year") -> None:
-        yearly, self.selection = self.clock, SELECTIONS[selection]
-        self.clock = Clock(0, 0, steps_a_year(clock))  # Processes ask it only for a step's length.
+    def _run(self, processes: Sequence[Process], selection: str, years: int = 1) -> None:
+        self.selection, yearly = SELECTIONS[selection], self.clock
+        if years > 1:
+            self.clock = Clock(yearly.end - years, yearly.end, Fraction(1, years))
         for process in processes:
             process.run(self)
         self.clock = yearly

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...agents.kin import are_close_kin
+from ...agents.kin import which_are_close_kin
 from ...agents.matching import draw_by_kind
 from ...agents.residents import Residents
 from ...agents.state.people import DIVORCED, MARRIED, WIDOWED
@@ -71,7 +71,7 @@ class Families:
         dead = len(sex) - count
         mother, partner = _with(mother, NONE, dead), _with(partner, NONE, dead)
         mated = np.flatnonzero(mate != NONE)
-        mate[mated[are_close_kin(mother, _fathers(born, mother, mate), mate[mated], mated)]] = NONE
+        mate[mated[_are_kin(mate[mated], mated, mother, _fathers(born, mother, mate))]] = NONE
         father = _fathers(born, mother, mate)
         at_home = np.pad(self._at_home(age, has_child[:count], partner[:count]), (0, dead))
         residents = self._housed(sex, born, partner, mother, father, at_home, count)
@@ -205,7 +205,7 @@ class Families:
     ) -> Residents:
         living = len(sex) if living is None else living
         husbands = np.flatnonzero((partner != NONE) & (sex == MALE))
-        kin = husbands[are_close_kin(mother, father, husbands, partner[husbands])]
+        kin = husbands[_are_kin(husbands, partner[husbands], mother, father)]
         partner[np.concatenate([kin, partner[kin]])] = NONE
         husbands = husbands[partner[husbands] != NONE]
 
@@ -225,6 +225,10 @@ class Families:
         for _ in ("grandmothers", "mothers", "daughters"):
             towns[household[near]] = towns[household[mother[near]]]
         return Residents(sex, born, household, partner, mother, father, towns)
+
+
+def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
+    return which_are_close_kin(men, women, mother.astype(np.int32), father.astype(np.int32))
 
 
 def _first_in_both_queues(his: Ints, hers: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ from ...alignment import around, panel_size, share_out
 from ..world import World
 from .readiness import is_even, readiness
 
-_YOUNGEST = 14
+_YOUNGEST, _FEW_WOMEN = 14, 10
 
 
 def choose_mothers(
@@ -37,9 +37,8 @@ def choose_mothers(
     if "birth" in model.relative_risks:
         multiples = model.relative_risks.multiples(model, "birth")
 
-    def weights(women: Ints, dates: Ints) -> Floats:
-        usual = readiness(model, women, dates)
-        return usual if multiples is None else usual * multiples[women]
+    def with_risks(weights: Floats, women: Ints) -> Floats:
+        return weights if multiples is None else weights * multiples[women]
 
     women, stands_for = _panel(model, rate, ages, parities, until, span)
     born = _dates(model, until, span, len(women))
@@ -49,7 +48,7 @@ def choose_mothers(
     births = group_of(drawn, ages)
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
-    weighed = weights(women, born) * stands_for
+    weighed = with_risks(_levelled(readiness(model, women, born), until - born), women) * stands_for
     chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
     mothers, born = women[chosen], born[chosen]
 
@@ -57,7 +56,8 @@ def choose_mothers(
         found = np.bincount(groups[chosen], minlength=births.max() + 1)
         rest = np.setdiff1d(drawn[rank_within(births) >= found[births]], mothers)
         last = np.full(len(rest), until - population.postpones_departures)
-        able = (weights(rest, last) > 0) & (people.born[rest] <= last - _YOUNGEST * YEAR)
+        able = with_risks(readiness(model, rest, last), rest) > 0
+        able &= people.born[rest] <= last - _YOUNGEST * YEAR
         mothers, born = np.append(mothers, rest[able]), np.append(born, last[able])
     return mothers, born
 
@@ -79,6 +79,18 @@ def _panel(
         sizes = end - first
     women = roster.panel(first, end, sizes, model.streams["birth"])
     return women, ((end - first) / np.maximum(sizes, 1))[(latest[0] - people.born[women]) // YEAR]
+
+
+def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:
+    """The weights, with the same mean in each month.
+
+    Readiness grows through a step, so that without this December would have a third more births
+    than January. A month with few women is levelled only in part, lest all weigh the same.
+    """
+    months = (ticks_ago // (YEAR // 12)).astype(np.intp)
+    totals, counts = np.bincount(months, weights), np.bincount(months)
+    mean = max(totals.sum(), 1e-300) / max(len(weights), 1)
+    return weights * ((counts + _FEW_WOMEN) / (totals / mean + _FEW_WOMEN))[months]
 
 
 def _dates(model: World, until: int, span: int, count: int) -> Ints:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ....agents.kin import are_close_kin
+from ....agents.kin import which_are_close_kin
 from ....agents.state.people import People, free_from, last_birth
 from ....base.kernels import Kernel
 from ....base.marks import is_marked, mark, no_marks
@@ -83,7 +83,7 @@ def _unrelated_mates(
     mates = np.empty_like(turns)
     while len(turns):
         mates[turns] = found = _search(people, seekers, turns, sought, crowd, taken, rng)
-        turns = turns[are_close_kin(people.mother, people.father, seekers.ids[turns], found)]
+        turns = turns[which_are_close_kin(seekers.ids[turns], found, people.mother, people.father)]
     return mates
 
 
