@@ -25,9 +25,7 @@ def moving_in_together(
     people, couples, both = state.people, len(men), np.concatenate([men, women])
     old, stays = people.household[both], _twice(np.zeros(couples) if stay is None else stay) > 0
     sizes, is_eldest = state.households.size[old], state.households.eldest[old] == both
-    may_lead = (
-        (sizes > 1) & (is_eldest | (people.last_birth(both) > state.adults_born_by))
-    ).nonzero()[0]
+    may_lead = ((sizes > 1) & (is_eldest | _has_a_minor(state, both))).nonzero()[0]
     members, of = state.households.members(old[may_lead])
     others = (members != both[of := may_lead[of]]).nonzero()[0]
     housemates, of = members[others], of[others]
@@ -64,12 +62,16 @@ def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
 def own_children(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """Their children under 18 at home who are not their partners', and whose each is."""
     people = state.people
-    parents = np.flatnonzero(people.last_birth(ids) > state.adults_born_by)
-    children, of = people.children_at_home(ids[parents])
-    is_own = ~is_parent(people, people.partner[ids[parents[of]]], children)
-    at = np.flatnonzero(is_own & (people.born[children] > state.adults_born_by))
-    at = at[first_of_each(children[at])]
-    return children[at], parents[of[at]]
+    parents = _has_a_minor(state, ids).nonzero()[0]
+    members, of = state.households.members(people.household[ids[parents]])
+    at = (people.born[members] > state.adults_born_by).nonzero()[0]
+    children, of = members[at], parents[of[at]]
+    at = is_parent(people, ids[of], children) & ~is_parent(
+        people, people.partner[ids[of]], children
+    )
+    children, of = children[at], of[at]
+    first = first_of_each(children)  # Both parents may be leaving other partners.
+    return children[first], of[first]
 
 
 def lives_with_an_elder(state: State, ids: Ints) -> Mask:
@@ -80,6 +82,10 @@ def lack_an_adult(state: State, homes: Ints) -> Mask:
     """Whether only children live in each of these households."""
     eldest = state.households.eldest[homes]
     return (eldest != NONE) & (state.people.born[eldest] > state.adults_born_by)
+
+
+def _has_a_minor(state: State, ids: Ints) -> Mask:
+    return state.people.last_birth(ids) > state.adults_born_by
 
 
 def _twice(values: Any) -> Any:

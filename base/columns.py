@@ -67,7 +67,7 @@ class Columns:
         rows, values = slice(self.rows, self.rows + count), self.defaults | values
         if rows.stop > self._capacity:
             # Spare room costs no memory until it is written.
-            self._grow(max(2 * rows.stop, _ROWS_FOR_HUGE_PAGES if rows.stop > 2**17 else 0))
+            self._grow(max(2 * rows.stop, _ROWS_FOR_HUGE_PAGES if rows.stop > 2**19 else 0))
         for name, column in self._storage.items():
             column[rows] = values[name]
             self.__dict__[name] = column[: rows.stop]

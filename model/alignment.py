@@ -62,9 +62,10 @@ def share_out(events: Ints, groups: Ints, weights: Floats, rng: np.random.Genera
     Candidates come sorted by group. Each has at most one event, with a chance in proportion to
     their weight. A group with too few whose weight is above 0 has fewer events.
     """
-    size = max(events.max(initial=0), groups.max(initial=0)) + 1
-    edges = groups.searchsorted(np.arange(size + 1))
-    return _share_out(weights, edges, np.bincount(events, minlength=size), rng.random())
+    counts = np.bincount(events)
+    return _share_out(
+        weights, groups.searchsorted(np.arange(len(counts) + 1)), counts, rng.random()
+    )
 
 
 @Kernel
@@ -113,11 +114,12 @@ def passed_on(
     roster, people = population.roster, population.people
     events, edges = people.cells(drawn, risk.aged_to), roster.age_edges(risk.aged_to)
     if among is None:
-        cells, counts = np.unique(events, return_counts=True)
-        among = roster.panel(edges[cells], edges[cells + 1], panel_size(counts), rng)
+        counts = np.bincount(events)
+        cells = counts.nonzero()[0]
+        among = roster.panel(edges[cells], edges[cells + 1], panel_size(counts[cells]), rng)
     ids = distinct(np.concatenate([drawn, among]))
     shares = np.asarray(risk.share(ids))
-    ids, shares = ids.compress(shares > 0), shares.compress(shares > 0)
+    ids, shares = ids.compress(is_at_risk := shares > 0), shares.compress(is_at_risk)
     groups = people.cells(ids, risk.aged_to)
     order = stable_order(groups)
     chosen = share_out(events, groups[order], (shares * weight(ids))[order], rng)

@@ -54,7 +54,8 @@ class Roster:
 
     def by_sex_and_age(self, living: int, date: int) -> tuple[Ints, Ints]:
         self.tidy(living)
-        return self.listed, np.diff(self.age_edges(date)[:-1]).reshape(2, -1)
+        edges = self.age_edges(date)
+        return self.listed, (edges[1:-1] - edges[:-2]).reshape(2, -1)
 
     def age_edges(self, date: int) -> Ints:
         """Where each sex and age begins at `date`; then where newcomers begin, and the end.
@@ -64,7 +65,8 @@ class Roster:
         if date != self._edges_date:  # Every process of a step asks for the same date.
             keys = _BIRTHDAYS - date
             keys[0], keys[AGES] = -_SEX_OFFSET, 1
-            self._edges = np.concatenate([_count_below(self._keys, keys), [len(self.listed)] * 2])
+            self._edges = np.full(len(keys) + 2, len(self.listed))
+            self._edges[:-2] = _count_below(self._keys, keys)
             self._edges_date = date
         self._edges[-1] = len(self)
         return self._edges

@@ -10,10 +10,11 @@ from ...agents.population import Population
 from ...base.arrays import round_unbiased
 from ...base.errors import InputError
 from ...base.kernels import Kernel
-from ...base.units import FEMALE, YEAR, Floats, Ints
+from ...base.units import FEMALE, NONE, YEAR, Floats, Ints
 from ...data.demography.countries import PERIOD
 from ...data.demography.history import Course, History
 from ...data.demography.rates import Rate, Rates
+from ...space.houses import Houses
 from ...synthesis.quick.pyramid import people_in_groups
 from ..clock import Clock
 from ..measures.frames import pyramid
@@ -52,6 +53,15 @@ class _DatedDeath(Death):
         model.population.die(ids, dates - lived.astype(np.int32))
 
 
+class _NoHouses(Houses):
+    """Of the past's homes, only their towns are kept."""
+
+    def take(self, towns: Ints) -> Ints:
+        return np.full(len(towns), NONE)
+
+    def vacate(self, houses: Ints) -> None: ...
+
+
 class Past(World):
     """It depends on no scale, change, order or clock of the run that follows it."""
 
@@ -71,6 +81,7 @@ class Past(World):
         self.streams, self.selection = Streams(seed), SELECTIONS["chance"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
         self.population.households.unchecked, self.population.logs_moves = [], False
+        self.population.households.houses = _NoHouses(self.streams["(housing)"])
         self.vital = [Ageing(), _MidYearBirth(), _DatedDeath()]
         self.moves, names = (
             run.preset.moves,

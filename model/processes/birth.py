@@ -91,13 +91,15 @@ class Birth(Transition):
         is_first_half = population.aged_to < population.today
         start = population.previous_date if is_first_half else population.today - years * YEAR
         is_boy = model.selection.among(np.full(len(ids) + rounds, chance_of_boy), rng)
-        turns = (rng.permutation(len(ids)) + rng.integers(rounds)) % rounds
+        turns = np.zeros(len(ids), int)
+        if rounds > 1:
+            turns = (rng.permutation(len(ids)) + rng.integers(rounds)) % rounds
         for turn in range(rounds):
-            now, pairs = _deliveries(model, np.flatnonzero(turns == turn))
+            now, pairs = _deliveries(model, (turns == turn).nonzero()[0])
             until = min(round(start + (turn + 1) * each_years * YEAR), population.today)
             mothers, born = choose_mothers(model, ids[now], dates[now], each_years, until, rate)
             fathers = _fathers(model, mothers, born)
-            each = np.append(np.arange(len(mothers)), rng.permutation(len(mothers))[:pairs])
+            each = np.concatenate([np.arange(len(born)), rng.permutation(len(born))[:pairs]])
             each = each[stable_order(born[each])]  # Rows in order of age are quicker to reach.
             sexes, is_boy = rng.permutation(is_boy[: len(each)]), is_boy[len(each) :]
             population.bear(mothers[each], sexes, born[each], fathers[each])
