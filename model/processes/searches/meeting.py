@@ -37,12 +37,19 @@ _USUAL_NEARNESS = _nearness(FamilyRules().meeting_decay, FamilyRules().farthest_
 
 
 def gathering(edges: Ints, sex: Any, age: Any, rng: Generator) -> range:
-    """Places side by side on the roster. The people there have only sex and age in common."""
+    """Places on the roster, among which everyone of that sex and age is as likely to be.
+
+    They are spread out, since neighbours on the roster may be copies of one person.
+    """
     cell = cell_of(sex, age)
     first, end = edges[cell], edges[cell + 1]
-    # A run may overhang either end, so that everyone of that age is as likely to be in it.
-    start = end - 1 - int(rng.random() * (end - first + AT_A_GATHERING - 1))
-    return range(max(start, first), min(start + AT_A_GATHERING, end))
+    stride = _one_in(end - first)
+    return range(first + int(rng.random() * stride), end, stride)
+
+
+def _one_in(people: Any) -> Any:
+    """Of so many of one sex and age, one in how many is at a gathering."""
+    return (people + AT_A_GATHERING // 2) // AT_A_GATHERING + 1
 
 
 def notices(
@@ -55,7 +62,7 @@ def notices(
 ) -> bool:
     """A seeker notices single adults, and those from near by most."""
     return bool(
-        people.partner[other] == NONE
+        people.status[other] != MARRIED
         and rng.random() < nearness[people.town[seeker], people.town[other]]
         and people.alive[other]
         and people.born[other] <= date - ADULT_AGE * YEAR
@@ -86,7 +93,8 @@ def crowd_of(
     ages: Ints,
     rng: Generator,
     may_suit: Callable[[Ints], Mask] | None = None,
-    breadth: float = 2.5,
+    *,
+    breadth: float,
 ) -> Crowd:
     """For seekers who want about these ages. A panel leaves out those who cannot suit.
 
@@ -106,7 +114,7 @@ def crowd_of(
     ids = roster.panel(first, end, sizes, rng)
     ids = ids.compress(people.status[ids] != MARRIED)
     ids, edges = _by_age_and_town(people, ids.compress(may_suit(ids)) if may_suit else ids, date)
-    attendance = counts / np.maximum(sizes, 1) * AT_A_GATHERING / (counts + AT_A_GATHERING - 1)
+    attendance = counts / np.maximum(sizes, 1) / _one_in(counts)
     reach, anyone = np.empty(AGES * CELLS), np.full(AGES * CELLS, -1.0)
     return Crowd(sex, date, nearness, ids, edges, attendance, reach, anyone)
 

@@ -10,12 +10,13 @@ from ....agents.kin import which_are_close_kin
 from ....agents.state.people import People, free_from, last_birth
 from ....base.kernels import Kernel
 from ....base.marks import is_marked, mark, no_marks
-from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints, Mask
+from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints
 from ....data.demography.family_rules import typical_age_gaps
 from ..world import World
 from .meeting import EVERYONE, Crowd, crowd_of, guests, noticed
 
 _MOST_GATHERINGS, _FEW_LEFT_OVER, _GAPS = 200, 0.03, 4096
+_BREADTH = {MALE: 2.5, FEMALE: 4}  # Of panels. Many single women are mothers, and seldom taken.
 _ANY_AGE = np.ones(AGES)
 
 
@@ -31,7 +32,7 @@ class _Sought(NamedTuple):
     willing: Floats
     """By age: the chance that one who is asked agrees."""
     lone_mothers: float
-    """The chance that one is taken, where it is not yet allowed for in the crowd."""
+    """The chance that one is taken."""
     leads: Floats
     """Equally likely numbers of years by which they are older than the seeker."""
     kinds: Ints
@@ -58,21 +59,16 @@ def find_mates(
     seekers = _Seekers(ids, dates.astype(np.intp), ages, people.town[ids], first_choices)
 
     leads, usual_lead = _leads(rules.age_gap, own_sex, sex)
-    sought = _Sought(willing, 1.0, leads, *model.likeness(), population.are_all_now(dates))
-    usual_ages, chance = (ages + usual_lead).astype(np.intp), rules.lone_mothers_chance
-
-    def may_suit(women: Ints) -> Mask:
-        return ~_has_a_minor(people, women, population.today) | (rng.random(len(women)) < chance)
-
-    crowd = crowd_of(model, sex, usual_ages, rng, may_suit if sex == FEMALE else None)
-    if len(crowd.reach):
-        mates = _unrelated_mates(people, seekers, sought, crowd, rng)
-        if np.count_nonzero(mates == NONE) <= _FEW_LEFT_OVER * len(mates):
-            return mates
+    lone_mothers = float(rules.lone_mothers_chance) if sex == FEMALE else 1.0
+    sought = _Sought(willing, lone_mothers, leads, *model.likeness(), population.are_all_now(dates))
+    usual_ages = (ages + usual_lead).astype(np.intp)
+    crowd = crowd_of(model, sex, usual_ages, rng, breadth=_BREADTH[sex])
+    mates = _unrelated_mates(people, seekers, sought, crowd, rng)
+    if len(crowd.reach) and np.count_nonzero(mates == NONE) > _FEW_LEFT_OVER * len(mates):
         # Singles are scarce, so a panel runs out of them sooner than the population would.
         crowd = crowd_of(model, sex, usual_ages, rng, breadth=EVERYONE)
-    sought = sought._replace(lone_mothers=float(chance) if sex == FEMALE else 1.0)
-    return _unrelated_mates(people, seekers, sought, crowd, rng)
+        mates = _unrelated_mates(people, seekers, sought, crowd, rng)
+    return mates
 
 
 def _unrelated_mates(
@@ -149,17 +145,13 @@ def _suits(
     people: People, seeker: Id, other: Id, date: int, sought: _Sought, rng: Generator
 ) -> bool:
     chance = 1.0
-    if sought.lone_mothers < 1 and _has_a_minor(people, other, date):
+    if sought.lone_mothers < 1 and last_birth(people, other) > date - ADULT_AGE * YEAR:
         chance *= sought.lone_mothers
     if sought.unlike < 1 and sought.kinds[seeker] != sought.kinds[other]:
         chance *= sought.unlike
     return (chance == 1 or rng.random() < chance) and (
         sought.at_once or _is_free(people, other, date)
     )
-
-
-def _has_a_minor(people: People, ids: Any, date: int) -> Any:
-    return last_birth(people, ids) > date - ADULT_AGE * YEAR
 
 
 def _is_free(people: People, person: Id, date: int) -> Any:

@@ -16,7 +16,7 @@ from tests.helpers import Z
 @pytest.fixture(scope="module")
 def model():
     Kernel.patience = 0
-    model = TownModel(initial_population=300_000, history=0, rng=1)
+    model = TownModel(initial_population=300_000, rng=1)  # Of copies, side by side.
     model.step()
     return model
 
