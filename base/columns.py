@@ -14,7 +14,8 @@ from .moved import keep_old_names
 from .units import Ints
 
 _NO_ROWS = np.empty(0, np.intp)
-_ROWS_FOR_HUGE_PAGES = 2**22  # NumPy asks for them from 4 MB, and they make scattered reads faster.
+_MANY_ROWS, _ROOM_FOR_MANY = 2**19, 2**28
+"""A large table reserves so many bytes. It then seldom moves, and NumPy gives it huge pages."""
 
 
 class Columns:
@@ -67,7 +68,8 @@ class Columns:
         rows, values = slice(self.rows, self.rows + count), self.defaults | values
         if rows.stop > self._capacity:
             # Spare room costs no memory until it is written.
-            self._grow(max(2 * rows.stop, _ROWS_FOR_HUGE_PAGES if rows.stop > 2**19 else 0))
+            room = _ROOM_FOR_MANY // sum(column.itemsize for column in self._storage.values())
+            self._grow(max(2 * rows.stop, room if rows.stop > _MANY_ROWS else 0))
         for name, column in self._storage.items():
             column[rows] = values[name]
             self.__dict__[name] = column[: rows.stop]

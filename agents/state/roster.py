@@ -80,8 +80,7 @@ class Roster:
     def panel(self, first: Ints, end: Ints, sizes: Ints, rng: np.random.Generator) -> Ints:
         """From each span of places, up to so many living people, spread evenly over it."""
         sizes = np.minimum(sizes, end - first)
-        ids = _spread(self.listed, self.sorted_rows, first, end, sizes, rng.random())
-        return ids.compress(self._people.alive[ids])
+        return _spread(self._people, self.listed, self.sorted_rows, first, end, sizes, rng.random())
 
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
         """The living born after one date and up to another."""
@@ -145,18 +144,23 @@ def _merge(
 
 @Kernel
 def _spread(
-    listed: Column, sorted_rows: int, first: Ints, end: Ints, sizes: Ints, offset: float
+    people: People,
+    listed: Column,
+    sorted_rows: int,
+    first: Ints,
+    end: Ints,
+    sizes: Ints,
+    offset: float,
 ) -> Ints:
-    ids, at = np.empty(sum(sizes), np.intp), 0
+    ids, count = np.empty(sum(sizes), np.intp), 0
     for span, size in enumerate(sizes):
         start, stride = first[span], (end[span] - first[span]) / max(size, 1)
         for step in range(size):
             place = start + int((step + offset) * stride)
-            ids[at + step] = (
-                listed[place] if place < len(listed) else sorted_rows + place - len(listed)
-            )
-        at += size
-    return ids
+            person = listed[place] if place < len(listed) else sorted_rows + place - len(listed)
+            if people.alive[person]:
+                ids[count], count = person, count + 1
+    return ids[:count]
 
 
 @Kernel

@@ -9,7 +9,7 @@ from ...alignment import around, panel_size, share_out
 from ..world import World
 from .readiness import is_even, readiness
 
-_YOUNGEST, _FEW_WOMEN = 14, 10
+_YOUNGEST, _FEW_WOMEN, _MONTH = 14, 10, YEAR // 12
 
 
 def choose_mothers(
@@ -31,7 +31,8 @@ def choose_mothers(
         return drawn, dates[:0]
 
     def group_of(women: Ints, ages: Ints) -> Ints:
-        return rate.age_groups[ages] * parities + np.minimum(people.parity[women], parities - 1)
+        groups = rate.age_groups.take(ages, mode="clip")
+        return groups * parities + rate.parity(people.parity[women]) if parities > 1 else groups
 
     multiples = None
     if "birth" in model.relative_risks:
@@ -40,15 +41,17 @@ def choose_mothers(
     def with_risks(weights: Floats, women: Ints) -> Floats:
         return weights if multiples is None else weights * multiples[women]
 
-    women, stands_for = _panel(model, rate, ages, parities, until, span)
+    women, her_birth, stands_for = _panel(model, rate, ages, parities, until, span)
     born = _dates(model, until, span, len(women))
     # Parity changes fast with age, so there a birth stays in the cohort for which it was drawn.
     by_cohort = parities > 1 and model.clock.years <= 1 and not population.postpones_departures
-    groups = group_of(women, people.cells(women, population.aged_to if by_cohort else born))
+    groups = group_of(women, ((population.aged_to if by_cohort else born) - her_birth) // YEAR)
     births = group_of(drawn, ages)
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
-    weighed = with_risks(_levelled(readiness(model, women, born), until - born), women) * stands_for
+    weights = readiness(model, women, born)
+    weighed = with_risks(_levelled(weights, until - born) if span > _MONTH else weights, women)
+    weighed *= stands_for
     chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
     mothers, born = women[chosen], born[chosen]
 
@@ -64,8 +67,8 @@ def choose_mothers(
 
 def _panel(
     model: World, rate: Rate, ages: Ints, parities: int, until: int, span: int
-) -> tuple[Ints, Floats]:
-    """Women to weigh for births at these ages, and how many each stands for."""
+) -> tuple[Ints, Ints, Floats]:
+    """Women to weigh for births at these ages, when each was born, and how many each stands for."""
     people, roster, rules = model.population.people, model.population.roster, model.family_rules
     youngest = int(rate.age_groups.searchsorted(rate.age_groups[ages.min()]))
     too_old = int(rate.age_groups.searchsorted(rate.age_groups[ages.max()], "right"))
@@ -78,7 +81,8 @@ def _panel(
     if "birth" in model.relative_risks:  # A few may have most of the risk, so all are weighed.
         sizes = end - first
     women = roster.panel(first, end, sizes, model.streams["birth"])
-    return women, ((end - first) / np.maximum(sizes, 1))[(latest[0] - people.born[women]) // YEAR]
+    born = people.born[women]
+    return women, born, ((end - first) / np.maximum(sizes, 1)).take((latest[0] - born) // YEAR)
 
 
 def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:
@@ -87,7 +91,7 @@ def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:
     Readiness grows through a step, so that without this December would have a third more births
     than January. A month with few women is levelled only in part, lest all weigh the same.
     """
-    months = (ticks_ago // (YEAR // 12)).astype(np.intp)
+    months = (ticks_ago // _MONTH).astype(np.intp)
     totals, counts = np.bincount(months, weights), np.bincount(months)
     mean = max(totals.sum(), 1e-300) / max(len(weights), 1)
     return weights * ((counts + _FEW_WOMEN) / (totals / mean + _FEW_WOMEN))[months]
