@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..base.errors import InputError
 from .options import Revision
 
 app = typer.Typer(help="Get and inspect input data.", no_args_is_help=True)
@@ -72,7 +73,7 @@ def check(
     ] = None,
 ) -> None:
     """Say how a file is understood, with a figure such as life expectancy to judge it by."""
-    from ..data.check_files import check_file
+    from ..data.check_files import UNUSABLE, check_file
     from ..data.reader import Source
 
     def check_people(source: Source) -> object:
@@ -83,4 +84,8 @@ def check(
 
     source = Source.parse(file)
     source = source.with_option("sheet", sheet) if sheet else source
-    print(*check_file(source, kind, check_people), sep="\n")
+    lines = check_file(source, kind, check_people)
+    end = lines.index(UNUSABLE) if UNUSABLE in lines else len(lines)
+    print(*lines[:end], sep="\n")
+    if lines[end:]:
+        raise InputError(" ".join(lines[end:]))

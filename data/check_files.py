@@ -13,10 +13,10 @@ from .demography.rates import Rate
 from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
 from .rate_files.fertility import is_paper_matrix, total_fertility
-from .rate_files.kinds import kind_of_table
+from .rate_files.kinds import is_plainly_rates, kind_of_table, likeliest_kind, subject_of
 from .rate_files.mortality import life_expectancy
 from .rate_files.weights import MAP_SHAPE
-from .reader import Source, SourceLike, Table, parse_age
+from .reader import Source, SourceLike, Table
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
@@ -26,6 +26,8 @@ from .reader.source import Caution, Doubt
 from .reader.table import open_table, read_grids, table_of
 
 KINDS = (*RATES, *WEIGHTS, *LAYOUTS, "persons", "table")
+UNUSABLE = "A run cannot use the file as it stands."
+"""The line that comes before the reason, where no kind was named and none fits."""
 _COUNTED = {"ages": "persons", "couples": "persons", "sizes": "households", "heads": "households"}
 _COUNTED |= {"types": "households", "gaps": "couples", "mothers": "births", "families": "families"}
 
@@ -44,38 +46,31 @@ def check_file(
         return _printable(source, kind, advised(_list_labels, source))
     kind = kind or advised(_guess, source)
     more = check_people(source).notes if check_people and kind == "persons" else ()
-    try:
-        lines = advised(partial(_check, kind, more), source)
-    except InputError as error:
-        if not is_guess or kind != "ages":
-            raise
-        lines = advised(partial(_check, "table", ()), source)
-        lines += ["A run cannot use the file as it stands.", f"As ages: {error}"]
-        return _printable(source, "table", lines)
-    return _printable(source, kind, lines + (_why_no_kind(source) if kind == "table" else []))
+    if not is_guess or kind not in ("ages", "table"):
+        return _printable(source, kind, advised(partial(_check, kind, more), source))
+    return _printable(source, *_as_likeliest(source, kind))
 
 
-def _why_no_kind(source: Source) -> list[str]:
-    """The headings name no kind, so the likeliest goes by the ages and values."""
-    table = open_table(source)
-    labels = table.labels(table.roles["age"]) if "age" in table.roles else []
-    if not (ages := sorted(filter(None, map(parse_age, labels)))):
-        return [
-            "A run cannot use the file as it stands for rates or ages, as no ages were found. Name "
-            "their column in the option age, or name another kind of table with --as."
-        ]
-    kind = "ages" if table.frame["value"].median() > 1 else "mortality"
-    held = table.frame[table.roles["age"]][table.frame["value"] > 0].unique()
-    ages = sorted(filter(None, map(parse_age, held))) or ages  # Rates may be padded with zeros.
-    kind = "fertility" if ages[0].last >= 10 and ages[-1].first <= 55 else kind
+def _as_likeliest(source: Source, named: str) -> tuple[str, list[str]]:
+    """Where the headings name no rate, it goes by the ages and values, or says what is amiss."""
+    table = open_table(source) if named == "table" else None
+    kind = likeliest_kind(table) if table else named
+    fault = "As no ages were found, name their column in the option age, or give --as."
     try:
-        advised(partial(_check, kind, ()), source)
+        lines = advised(partial(_check, kind, ()), source) if kind != "table" else []
+        if not table:
+            return kind, lines
+        if is_plainly_rates(table, kind):
+            return kind, [*lines, "Its headings name no kind, so its values decide. See --as."]
+        if lines:
+            said = f"It is about {about!r}" if (about := subject_of(table)) else "It names no kind"
+            fault = f"{said}. To test it as {kind} or another kind, give --as."
     except InputError as error:
-        unusable = (
-            "A run cannot use the file as it stands, unless it is of another kind (see --as)."
-        )
-        return [unusable, f"As {kind}: {error}"]
-    return ["Its headings do not say what it holds. To test it for a run, name its kind with --as."]
+        fault = f"As {kind}: {error}"
+    table = table or open_table(source)
+    if kind == "table" and not table.publisher:  # Theirs come with gaps.
+        table.complete()
+    return "table", [*table.notes, *_dimensions(table), UNUSABLE, fault]
 
 
 def _list_labels(source: Source) -> list[str]:
@@ -169,14 +164,18 @@ def _kind_of_matrix(grid: Grid) -> str | None:
     return "fertility" if len(grid.rows) >= 35 and is_paper_matrix(grid) else None
 
 
-def _describe(table: Table | None, most: int = 8) -> Iterator[str]:
-    if table is None:
-        return
+def _dimensions(table: Table, most: int = 8) -> Iterator[str]:
     for name in table.dimensions:
         labels = table.labels(name)
         shown = labels if len(labels) <= most else [*labels[:3], "...", labels[-1]]
         yield f"Dimension {name} ({len(labels):,}): {' | '.join(shown)}"
     yield f"Totals dropped: {', '.join(table.dropped_totals) or 'none'}."
+
+
+def _describe(table: Table | None, most: int = 8) -> Iterator[str]:
+    if table is None:
+        return
+    yield from _dimensions(table, most)
     values = table.frame["value"]
     yield f"Values: {values.count():,}, with a sum of {values.sum():,.10g}."
     if missing := values.isna().sum():

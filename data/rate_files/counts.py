@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import permutations
 from math import prod
 from typing import TypeVar
 from unicodedata import normalize
@@ -10,26 +11,27 @@ from unicodedata import normalize
 import numpy as np
 
 from ...base.units import SEXES
-from ..reader import Source, SourceLike, Table
+from ..reader import Source, SourceLike, Table, parse_age
 from ..reader.advice import advised
 from ..reader.formats import acs
-from ..reader.labels import names_places, names_variants, plain, role_of_name, sexes_named
-from ..reader.measures import in_thousands, mentions, own_words
-from ..reader.pairs import sex_of
+from ..reader.labels import is_ratio, names_places, names_variants, plain, role_of_name, sexes_named
+from ..reader.measures import mentions, own_words, unit_of_counts
+from ..reader.pairs import caution_on_name, sex_of
 from ..reader.schedule import check_sex_codes
-from ..reader.sexes import is_ratio
 from ..reader.source import Caution, warn
 from ..reader.table import open_table
 from ..reader.times import are_times
-from ..reader.totals import is_just_total, mismatches, subtotal_among
+from ..reader.totals import is_borne_out, is_just_total, mismatches, subtotal_among
 from . import sense
+from .kinds import subject_of
 
 Result = TypeVar("Result")
 _STATISTIC = re.compile(
     r"(min|max)(imum)?|mean|median|%|per ?cent(age)?|share|rate|moe|margin of error"
-    r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)"
+    r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)|high|low|medium"
 )
 _PART = re.compile(r"\W*(of wh(ich|om)|including|dont|darunter|waarvan|di cui|w tym|varav)\b")
+_LEVEL = r"type|level|tier|geography ?1?$"
 _UNION = re.compile(r"(?i:world$|european union|euro area)|OECD|EFTA$|E(U|E?A)\d\d(_\d{4})?$")
 
 
@@ -44,9 +46,9 @@ def read_counts(given: SourceLike, read: Callable[[Table], Result]) -> Result:
 
 def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False) -> Table:
     """With what the titles say put into the table: thousands, or one sex."""
-    check_sex_codes(table)
+    check_sex_codes(table := _with_sexes_told_apart(table) if is_of_persons else table)
     table = (table if is_shares else _without_ratios(table)).complete()
-    unit = int(table.source.options.get("unit", 1000 if in_thousands(own_words(table)) else 1))
+    unit = unit_of_counts(table, own_words(table))
     if unit > 1 and not is_shares:
         table.notes.append(f"The counts are in units of {unit:,}.")
         totals = tuple((n, rows.assign(value=rows["value"] * unit)) for n, rows in table.totals)
@@ -58,14 +60,43 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
         table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
         if "sex" not in table.roles:
             table = table.with_labels("sex", SEXES[sex], "sex")
+    elif is_of_persons and "sex" not in table.roles:
+        caution_on_name(table)
     return table
 
 
+def _with_sexes_told_apart(table: Table) -> Table:
+    """Where sexes are coded: a few more boys are born, and many more women grow old."""
+    name, age, frame = table.roles.get("sex"), table.roles.get("age"), table.frame
+    if not (name and age and all(map(str.isdigit, codes := table.labels(name)))):
+        return table
+    total, times = table.sum_of_others(name) or ("", 1)
+    firsts = frame[age].map({k: span.first for k in table.labels(age) if (span := parse_age(k))})
+    young, old = (
+        {code: frame["value"][rows & (frame[name] == code)].sum() for code in codes}
+        for rows in (firsts < 5, firsts >= 80)
+    )
+    if len(pair := sorted(set(codes) - {total}, key=young.__getitem__)) != 2 or times != 1:
+        return table
+    female, male = pair
+    has_more_boys = 1000 < 1.01 * young[female] < young[male] < 1.2 * young[female]
+    if not (has_more_boys and old[female] > 1.2 * old[male]):
+        return table
+    fact = f"Sex {female} is read as female, as it has fewer infants and more of the old."
+    table.notes.append(Caution(fact, "If it is not, give the option female."))
+    table = table.keeping(frame[name] != total)
+    sexes = dict(zip(pair, SEXES, strict=True))
+    totals = tuple((n, rows.replace({name: sexes})) for n, rows in table.totals)
+    return replace(table.with_labels(name, table.frame[name].map(sexes)), totals=totals)
+
+
 def _without_ratios(table: Table) -> Table:
-    """Percentages often stand beside the one column of counts."""
+    """Percentages or changes often stand beside the one measure that is a count."""
     for name in table.dimensions:
-        ratios = list(filter(is_ratio, labels := table.labels(name)))
-        if name.startswith("column") and ratios and len(labels) == len(ratios) + 1:
+        labels = table.labels(name)
+        ratios = [k for k in labels if is_ratio(k) or mentions(k, "change|growth|folkokning")]
+        is_measure = name.startswith("column") or table.holds_measures(name)
+        if is_measure and ratios and len(labels) == len(ratios) + 1:
             table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
             kept = next(label for label in labels if label not in ratios)
             totals = tuple((n, rows.loc[~rows[name].isin(ratios)]) for n, rows in table.totals)
@@ -77,6 +108,7 @@ def with_areas(
     table: Table, others: list[str], named: Sequence[str] = (), is_shares: bool = False
 ) -> tuple[Table, str | None]:
     """The table with nobody in two areas, and the dimension of those. The user `named` some."""
+    table = table if is_shares else _added_over_groups(table, others)
     area = _area_dimension(table, others, named)
     if not area or is_shares or len(labels := table.labels(area)) < 2:
         return table, area
@@ -112,6 +144,34 @@ def with_areas(
     return table, area
 
 
+def _dividing(table: Table, others: list[str]) -> list[str]:
+    """Without codes, wider age groups, and the regions in which the areas lie."""
+    roles = [n for n in table.roles.values() if n in table.dimensions and n not in others]
+    found = table.varying(others, beside=roles)
+    places = [n for n in found if n not in table.roles.values() and not _has_versions(table, n)]
+    places = [n for n in found if n not in table.roles.values() and not _has_versions(table, n)]
+    wider = [a for a, b in permutations(places, 2) if table.follows(a, b)]
+    if (age := table.roles.get("age")) and age not in others:
+        wider += [name for name in places if table.follows(name, age) and not names_places(name)]
+    return [name for name in found if name not in wider]
+
+
+def _added_over_groups(table: Table, others: list[str]) -> Table:
+    """Only one dimension can be the area. Groups are added up where their total vouches for it."""
+    for name in _dividing(table, others):
+        is_group = not names_places(name) and name not in table.roles.values()
+        if is_group and len(_dividing(table, others)) > 1 and is_borne_out(table, name):
+            table.notes.append(f"{table.listed(name)} are added up, as they make up their total.")
+            alike = [n for n in others if len(table.labels(n)) > 1 and table.follows(n, name)]
+            keys = [n for n in table.dimensions if n not in alike]
+            sums = table.frame.groupby(keys)["value"].transform("sum")
+            frame = table.frame.assign(value=sums, **dict.fromkeys(alike, "Total"))
+            kept = table.labels(name)
+            totals = tuple((n, r.loc[r[name].isin(kept)]) for n, r in table.totals if n != name)
+            table = replace(table, frame=frame.drop_duplicates(keys), totals=totals)
+    return table
+
+
 def _has_versions(table: Table, name: str) -> bool:
     is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
     is_named |= not names_places(name) and table.holds_measures(name)
@@ -128,12 +188,7 @@ def _wholes(table: Table, name: str) -> list[str]:
 
 def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> str | None:
     """Of the dimensions that have no other meaning. Years are no areas, unless `named` as such."""
-    varying = table.varying(
-        others,
-        beside=[
-            name for name in table.dimensions if name not in others and name in table.roles.values()
-        ],
-    )
+    varying = _dividing(table, others)
     year = table.roles.get("year")
     if year in varying and role_of_name(year) and not set(named) & set(table.labels(year)):
         cause = f"it has several years: {table.listed(year)}. Keep one."
@@ -148,6 +203,9 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
         )
     for name in others if varying else ():
         labels, area = table.labels(name), varying[0]
+        if 1 < len(labels) < len(table.labels(area)) and mentions(name, _LEVEL) and not named:
+            cause = f"its areas are of several levels, {table.listed(name)}, and may overlap."
+            raise table.choice(area, cause)
         # A serial number may stand for the times, but each place may have its own census day.
         is_area = name == area or (not names_places(area) and table.follows(area, name))
         if is_area and not set(named) & set(table.labels(area)) and are_times(name, labels):
@@ -172,8 +230,16 @@ def check_people(table: Table) -> None:
     if table.publisher and mentions(said, "rates?|n?[qml] ?x|deaths|births|percent(age)?"):
         raise source.error(f"{said!r} is not a number of people. Give the population by age.")
     values = table.frame["value"]
-    is_fine = ((values - values.round(1)).abs() > 1e-6).mean() > 0.7
-    is_stated = "unit" in source.options or in_thousands(own_words(table))
+    is_fine = (values % 1 != 0).mean() > 0.7
+    is_stated = "unit" in source.options or mentions(said, "in persons")
+    is_stated |= unit_of_counts(table, own_words(table)) > 1
+    if (subject := subject_of(table)) not in ("", "people"):
+        fact = f"It seems to be about {subject!r}, and not the population."
+        sense.caution(table, fact, "Check that it is the right table.")
+    elif not subject:
+        table.notes.append("Nothing says what it counts, so it is taken as the population.")
+    if counted < 201 and is_ratio(" ".join(own_words(table))):
+        sense.caution(table, "Its values are percentages.", "For numbers of people, give counts.")
     # Shares add up to 1 or 100, and no more than all mankind can be thousands.
     if is_fine and 101 < counted < sense.PEOPLE.possible[1] / 1000 and not is_stated:
         fact = "Its counts are not whole, so they may be thousands."
@@ -183,7 +249,8 @@ def check_people(table: Table) -> None:
     sense.check(
         sense.PEOPLE, np.array([counted]), None, source, table.notes, sense.suspicion(table)
     )
-    keys = table.varying(table.dimensions, beside=[])
+    others = [name for name in table.dimensions if name not in table.roles.values()]
+    keys = [*_dividing(table, others), *table.varying(list(table.roles.values()), beside=[])]
     if (lacking := prod(len(table.labels(name)) for name in keys) - len(table.frame)) > 0:
         fact = f"{lacking:,} combinations of {' and '.join(keys)} have no row, and count as 0."
         table.notes.append(Caution(fact, "Check that the file is whole."))

@@ -10,13 +10,22 @@ from ..demography.rates import Rate
 from ..reader import AgeRange, Table, parse_sex, parse_years
 from ..reader.formats import known_format
 from ..reader.grid import Grid
-from ..reader.labels import role_of_name
+from ..reader.labels import plain, role_of_name
 from ..reader.matrix import all_numbers, block_of_numbers, check_even
 from ..reader.measures import mentions, own_words, stated_unit, with_measure
 from ..reader.schedule import Schedule, check_sex_codes, schedule_of
 from ..reader.source import Caution
 from . import sense
 
+SIGNS_OF_FERTILITY = (
+    r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
+    r"|geburtenziffern?|vruchtbaarheid\w*|fruktsamhet\w*|fruktbarhet\w*|p ?odnos\w+"
+)
+_RATE = r"asfr|f ?x|rates?|per|taux|tasas?|taxas?|tass[oi]|\w*ziffern?"
+_BIRTHS = (
+    r"live ?births|births (by|registered)|number|\w*geborene\w*|geburten|naissances|nacimientos"
+    r"|nacidos|nascidos|nati|geboorten|\w*fodda|\w*f dte|syntyneet|urodzenia"
+)
 _PAPER_AGES = range(17, 52)
 _PAPER_FIRST_YEAR = 1951
 _FRACTION = re.compile(r"0|0?[.,]\d+|[\d.,]+([eE]-\d+| ?%)")
@@ -61,9 +70,7 @@ def paper_matrix(grid: Grid) -> Rate:
 
 def fertility_of(table: Table) -> Rate:
     table = _of_all_births(table)
-    table = _of_women(
-        with_measure(table, r"asfr|f ?x|rates?|per|taux|tasas?|tass[oi]|\w*ziffern?") or table
-    )
+    table = _of_women(with_measure(table, "births per") or with_measure(table, _RATE) or table)
     schedule = _with_closed_ages(
         schedule_of(table, by_parity=True, spare=_RARE if table.publisher else ())
     )
@@ -72,6 +79,7 @@ def fertility_of(table: Table) -> Rate:
         raise source.error("it covers men only. Give births by the mother's age.")
     schedule.refuse(schedule.values < 0, "is negative. A rate cannot be.")
     _refuse_shares(schedule)
+    _refuse_counts(schedule)
     is_fertile = [a >= _YOUNGEST_MOTHER and b <= _OLDEST_MOTHER for a, b in ages]
     schedule.refuse(
         (schedule.values > 0) & ~np.array(is_fertile),
@@ -121,6 +129,10 @@ def _of_all_births(table: Table) -> Table:
 
 
 def _of_women(table: Table) -> Table:
+    for name in table.dimensions:
+        if {plain(k) for k in table.labels(name)} == {"mother", "father"}:
+            table.notes.append("The mothers' rates are read, and not the fathers'.")
+            table = table.keeping(table.frame[name].map(plain) == "mother")
     name = table.roles.get("sex")
     if not name or len(labels := table.labels(name)) < 2:
         return table
@@ -149,6 +161,18 @@ def _with_closed_ages(schedule: Schedule) -> Schedule:
             continue
         schedule.table.notes.append("An open group is read as ages {}-{}.".format(*ages[end]))
     return replace(schedule, ages=ages)
+
+
+def _refuse_counts(schedule: Schedule) -> None:
+    """A small country's births would pass for rates per 1,000."""
+    table, said = schedule.table, " ".join(own_words(schedule.table))
+    is_rate = mentions(said, f"{_RATE}|{SIGNS_OF_FERTILITY}") or stated_unit(table)
+    if is_rate or (schedule.values % 1).any() or not mentions(said, f"births|{_BIRTHS}"):
+        return
+    remedy = "Divide numbers of births by the women of each age."
+    if table.publisher or mentions(said, _BIRTHS):
+        raise table.source.error(f"it holds counts, not rates. {remedy}")
+    sense.caution(table, "Its whole numbers of births are taken as rates.", remedy)
 
 
 def _refuse_shares(schedule: Schedule) -> None:
@@ -203,6 +227,6 @@ def _unit(schedule: Schedule, totals: dict[int, Floats], usual: list[int]) -> in
         + (f"per {stated:,}" if stated else "in just one unit")
         + ". Check them, and head them `births per woman` or `births per 1000`.",
         "unit",
-        ["1", "1000", "10000"],
+        [] if source.is_trying("column") else ["1", "1000", "10000"],
         schedule.rows.flat[values.argmax()],
     )

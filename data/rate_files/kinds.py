@@ -1,51 +1,104 @@
 """Which kind of table the headings speak of."""
 
+import re
+from dataclasses import replace
+
 from ...base.errors import InputError
 from ..reader import Table, parse_age
-from ..reader.labels import names_part_of_place, names_places
+from ..reader.formats import socsim
+from ..reader.labels import names_part_of_place, names_places, words
 from ..reader.measures import mentions
+from .fertility import SIGNS_OF_FERTILITY
+from .life_columns import with_functions_found
 from .mortality import SIGNS_OF_MORTALITY
 
 _SIGNS = {
     "mortality": SIGNS_OF_MORTALITY,
-    "fertility": r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
-    r"|geburtenziffern?|vruchtbaarheid\w*|fruktsamhet\w*|fruktbarhet\w*|p ?odnos\w+",
+    "fertility": SIGNS_OF_FERTILITY,
     "marriage": r"marriage (rates?|probability)|marriages per",
     "divorce": r"divorce (rates?|probability)|divorces per",
     "migration": r"net migra\w+|solde migratoire|wanderungssaldo",
 }
-_PEOPLE = r"population|persons|bevolkerung\w*|pjan\w*|poblacion|populacao|popolazione|befolkning\w*"
+_PEOPLE = (
+    r"population|\w*bevolkerung\w*|pjan\w*|poblacion|populacao|popolazione|befolkning\w*|bevolking"
+    r"|folkmangd|folketal|vaesto|ludnosc|residents|inhabitants|einwohner|pop"
+)
 _OTHER_THAN_PEOPLE = (
-    r"deaths?|births?|\w*migra\w+|marriages|divorces|rates?|expectancy|households|families|mothers?"
-    r"|deces|naissances|geboorten|nacimientos|obitos|gestorbene|doda|defunciones"
+    r"deaths?|(?<!of )births?|\w*migra\w+|mig|marriages|divorces|rates?|expectancy|households"
+    r"|families|mothers?|arrivals|departures|cases|change|growth|folkokning|deces|naissances"
+    r"|geboorten|nacimientos|obitos|gestorbene|sterbefalle|doda|defunciones|decessi|overledenen"
 )
 
 
 def kind_of_table(table: Table) -> str:
-    others = [name for name in table.dimensions if name not in table.roles.values()]
-    others = [name for name in others if not names_places(name)]
-    labels = [label for name in others for label in table.labels(name)[:30]]
-    texts = (" ".join([table.heading, *labels]), table.above, " ".join(table.titles))
-    texts += (table.sheet,)
-    texts += (table.source.path.name,) if table.publisher else ()
     if "measure" in table.source.options:
         return "mortality"
     if "age" not in table.roles:
         return "table"
-    values = table.frame["value"].dropna()
-    is_whole, said = (values % 1 == 0).all(), " ".join(texts[:2])
-    is_of_people = mentions(said, _PEOPLE)
+    texts = [_said_within(table), table.above, " ".join(table.titles), table.sheet]
+    texts += [table.source.path.name] if table.publisher else []
+    is_whole, subject = (table.frame["value"].dropna() % 1 == 0).all(), subject_of(table)
     for text in texts:
-        if len(kinds := [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]) == 1:
+        if text == table.above and is_whole and subject == "people" and _spans_ages(table):
+            break  # The title of a projection may name its fertility, and footnotes anything.
+        kinds = [kind for kind, sign in _SIGNS.items() if mentions(text, sign)]
+        if len(kinds) == 1 or (kinds and table.publisher == socsim.NAME):
             return kinds[0]
-        if text == table.above and is_whole and is_of_people:  # Footnotes speak of anything.
-            break
     if mentions(" ".join([*table.dropped_totals, table.source.path.stem]), "tfr|asfr"):
         return "fertility"
+    if with_functions_found(replace(table, notes=[])):
+        return "mortality"
+    if subject:
+        return "ages" if subject == "people" else "table"
+    is_counts = (is_whole and _spans_ages(table)) or mentions(" ".join(texts[:2]), "persons")
+    return "ages" if is_counts and not _are_survivors(table) else "table"
+
+
+def likeliest_kind(table: Table) -> str:
+    """By the ages and values alone."""
+    age, values = table.roles.get("age"), table.frame["value"]
+    if not age or not (ages := sorted(filter(None, map(parse_age, table.labels(age))))):
+        return "table"
+    held = table.frame[age][values > 0].unique()
+    ages = sorted(filter(None, map(parse_age, held))) or ages  # Rates may be padded with zeros.
+    if ages[0].last >= 10 and ages[-1].first <= 55:
+        return "fertility"
+    return "ages" if values.median() > 1 else "mortality"
+
+
+def is_plainly_rates(table: Table, kind: str) -> bool:
+    """For a table that reads as this kind: whether its shape and words bear that out."""
+    if kind != "fertility":
+        return kind == "mortality"
+    by_age = table.frame.groupby(table.roles["age"])["value"].max()
+    oldest = max(by_age.index, key=lambda label: parse_age(label) or (0, 0))
+    is_other = mentions(f"{_said_within(table)} {table.above}", r"marri\w+|divorc\w+|\w*migra\w+")
+    return bool((by_age % 1).any() and 4 * by_age[oldest] < by_age.max()) and not is_other
+
+
+def subject_of(table: Table) -> str:
+    """`people`, the word for what else is counted, or nothing if neither words nor ages tell."""
+    if mentions(within := _said_within(table), _PEOPLE):
+        return "people"
+    age, values = table.roles["age"], table.frame["value"]
+    old = [k for k in table.labels(age) if (span := parse_age(k)) and span.first >= 65]
+    is_old = values[table.frame[age].isin(old)].sum() > 0.55 * values.sum()
+    by_ages = "deaths" * bool(is_old and _spans_ages(table))
+    for text in (within, table.above, age, by_ages, table.sheet, table.source.path.name):
+        if found := re.search(rf"\b(({_PEOPLE})|{_OTHER_THAN_PEOPLE})\b", " ".join(words(text))):
+            return "people" if found[2] else found[0]
+    return ""
+
+
+def _said_within(table: Table) -> str:
+    others = [name for name in table.dimensions if name not in table.roles.values()]
+    labels = [k for name in others if not names_places(name) for k in table.labels(name)[:30]]
+    return " ".join([table.heading, *labels])
+
+
+def _spans_ages(table: Table) -> bool:
     ages = sorted(filter(None, map(parse_age, table.labels(table.roles["age"]))))
-    is_all_ages = ages and ages[0].first == 0 and ages[-1].last > 60
-    is_counts = is_whole and is_all_ages and not mentions(said, _OTHER_THAN_PEOPLE)
-    return "ages" if is_of_people or (is_counts and not _are_survivors(table)) else "table"
+    return bool(ages) and ages[0].first == 0 and ages[-1].first >= 60
 
 
 def _are_survivors(table: Table) -> bool:

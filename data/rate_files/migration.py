@@ -5,7 +5,7 @@ import numpy as np
 from ...base.units import AGES
 from ..demography.migration import NetMigration
 from ..reader import AgeRange, Table
-from ..reader.measures import captions, in_thousands, mentions, with_measure
+from ..reader.measures import captions, mentions, unit_of_counts, with_measure
 from ..reader.pairs import OneSex, sex_of
 from ..reader.schedule import schedule_of
 from . import sense
@@ -30,7 +30,7 @@ def migration_of(table: Table) -> NetMigration | OneSex:
             "the counts could be for each year or for a whole period. Give single years, or "
             "yearly counts with `per year` in their heading."
         )
-    unit = int(source.options.get("unit", 1000 if in_thousands(captions(table)) else 1))
+    unit = unit_of_counts(table, captions(table))
     ages = list(schedule.ages)
     if ages[-1].is_open and ages[-1].last > ages[-1].first:
         if len(ages) == 1:

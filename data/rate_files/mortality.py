@@ -12,21 +12,21 @@ from ...base.units import AGES, Floats
 from ..demography.life_tables import LifeTable
 from ..demography.rates import Rate, hazard_of
 from ..reader import AgeRange, Table
-from ..reader.labels import sexes_named
 from ..reader.measures import UNITS, captions, mentions, sex_in_captions, stated_unit, with_measure
-from ..reader.pairs import OneSex
+from ..reader.pairs import OneSex, caution_on_name
 from ..reader.schedule import Schedule, check_one_label_each, schedule_of
 from ..reader.source import Caution
 from . import sense
+from .life_columns import with_functions_found
 
 _RISK = (
     r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
     r"|d ?dssannsynlighet|risk of death|probabilita di morte"
 )
 MEASURES = {
-    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?",
+    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?|death prob|prob death",
     "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
-    r"|sterbeziffern?",
+    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?",
 }
 _SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
 _EXPECTANCY = (
@@ -35,7 +35,7 @@ _EXPECTANCY = (
 )
 _LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
 SIGNS_OF_MORTALITY = (
-    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+"
+    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
     r"|probability of (dying|death)|death probabilit\w+"
 )
 _LOWEST_LAST_AGE = 85
@@ -43,9 +43,14 @@ _OLDEST = range(_LOWEST_LAST_AGE, AGES)
 
 
 def mortality_of(table: Table) -> Rate | OneSex:
+    if not _says_enough(table):
+        table = with_functions_found(table) or table
     measure, part = _choose_measure(table)
     schedule = schedule_of(part, spare=_OLDEST)
     _check_ages(schedule)
+    falls = schedule.values[..., -3:].max() < np.median(schedule.values)
+    if table.source.is_trying("measure") and (falls or not (schedule.values % 1).any()):
+        raise InputError("Its values are whole, or fall with age.")
     if measure == "lx":
         measure, schedule, unit = "qx", _from_survivors(schedule), 1
     else:
@@ -66,7 +71,10 @@ def mortality_of(table: Table) -> Rate | OneSex:
     schedule = _carried_upwards(replace(schedule, values=values))
     ages = [*schedule.ages[:-1], AgeRange(schedule.ages[-1].first, AGES - 1)]
     by_age = schedule.by_single_year(schedule.values, ages)[:, :, 0]
-    if table.publisher and measure == "qx":
+    is_by_age_reached = mentions(table.roles.get("age", ""), "atteint|reached|31 december")
+    if measure == "qx" and is_by_age_reached and len(ages) > _LOWEST_LAST_AGE:
+        _to_completed_ages(by_age, table)
+    elif table.publisher and measure == "qx":
         _slope_within_groups(by_age, ages)
     rate = Rate(
         "probability" if measure == "qx" else "hazard",
@@ -84,6 +92,15 @@ def mortality_of(table: Table) -> Rate | OneSex:
     sense.check(sense.LIFE_EXPECTANCY, lives, rate.first_year, source, table.notes, suspect)
     _compare_with_own(lives, table, schedule)
     return rate if sex is None else OneSex(rate, sex)
+
+
+def _says_enough(table: Table) -> bool:
+    """Whether the user or the headings name the measure, and its unit unless that is 1."""
+    if {"measure", "unit"} & table.source.options.keys():
+        return True
+    parts = (with_measure(replace(table, notes=[]), pattern) for pattern in MEASURES.values())
+    part = next(filter(None, parts), None)
+    return bool(part and (part.frame["value"].median() < 1 or stated_unit(part)))
 
 
 def _unit_of_certainty(schedule: Schedule, measure: str) -> int:
@@ -123,6 +140,14 @@ def _compare_with_own(lives: Floats, table: Table, schedule: Schedule) -> None:
         if (gap := np.abs(lives - stated).max()) > 1:
             fact = f"Its rates give a life expectancy up to {gap:.1f} years from its own ex."
             table.notes.append(Caution(fact, "Check the measure, the unit and the oldest ages."))
+
+
+def _to_completed_ages(dying: Floats, table: Table) -> None:
+    """Those who reach an age during the year spend half of it at the age before."""
+    surviving = np.sqrt(1 - dying)
+    surviving[..., 0] **= 2
+    dying[..., :-1] = 1 - surviving[..., :-1] * surviving[..., 1:]
+    table.notes.append("Ages reached during the year are converted to completed years.")
 
 
 def _slope_within_groups(dying: Floats, ages: list[AgeRange]) -> None:
@@ -192,6 +217,10 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
         fact = "A life table that names no measure is read as probabilities of dying."
         table.notes.append(Caution(fact, "For death rates, give the option measure=mx."))
         return "qx", table
+    if not in_titles and is_bare and mentions(table.above, "mortality rates? .*per 10*"):
+        fact = "Mortality rates per so many people are read as death rates."
+        table.notes.append(Caution(fact, "For probabilities, give the option measure=qx."))
+        return "mx", table
     if len(in_titles) != 1 or mentions(table.heading, r"[ldet] ?x|deaths|population|surviv\w+"):
         cause = (
             "it does not say whether it holds probabilities of dying or death rates. Head them qx "
@@ -207,9 +236,7 @@ def _only_sex(schedule: Schedule) -> int | None:
         return schedule.sexes[0] if len(schedule.sexes) == 1 else None
     if (sex := sex_in_captions(table)) is None:
         table.notes.append("The table does not go by sex, so it holds for both.")
-        if len(sexes_named(table.source.path.name)) == 1:
-            fact = "The file's name speaks of one sex, but its rates are used for both."
-            table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
+        caution_on_name(table)
     return sex
 
 

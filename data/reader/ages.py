@@ -6,7 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from .labels import AgeRange, is_total, parse_age, plain, sexes_named, words
+from .labels import (
+    AgeRange,
+    is_total,
+    looks_like_date,
+    parse_age,
+    plain,
+    sexes_named,
+    span_a_life,
+    words,
+)
 from .long_table import Table
 from .source import Caution
 
@@ -17,15 +26,16 @@ _UNKNOWN = re.compile(
 )
 _OPEN = re.compile(r"open[- ]ended( age)?( class| group)?|y_open")
 _OTHER_MEASURE = re.compile(
-    r"\b(median[ae]?|mean|average|crude|ratio|rate|tfr|gfr|cbr|moyen|media|ta(ux|sa|xa|sso)"
-    r"|indi(ce|cateur))\b"
+    r"\b(median[ae]?|mean|average|crude|ratio|rate|tfr|gfr|cbr|[gn]rr|t[bn]r|moyen|media"
+    r"|ta(ux|sa|xa|sso)|indi(ce|cateur)|expectancy|esperan[cz][ea])\b"
 )
+_CHILDBEARING = [AgeRange(first, first + 4) for first in range(15, 50, 5)]
 _DIFFERENCE = re.compile("gap|differen|disparit", re.I)
 _YEARS = r"(?: ?(?:years?|yrs?|ans?|jahren?)\b)?"
 _WITHIN = re.compile(
     rf"(?:\baged? )?(?:(?:under|less than|unter|moins de"
     rf"|<) ?)?(?<!\d)(?<!\d[.,])\d{{1,3}}(?![.,]?\d)"
-    rf"{_YEARS}(?: ?(?:-|to|a|bis(?: unter)?) ?\d{{1,3}}(?!\d)| ?\+| ?plus"
+    rf"{_YEARS}(?: ?(?:-|to|a|do|till?|bis(?: unter)?) ?\d{{1,3}}(?!\d)| ?\+| ?plus"
     rf"| (?:and|or|et|ou|und) (?:over|older|more|above|under|plus|mehr))?{_YEARS}"
 )
 
@@ -47,12 +57,14 @@ def with_ages_found(table: Table) -> Table:
         follow = sum(a.last + 1 == b.first for a, b in pairwise(ages))
         has_groups = any(15 <= age.first < age.last for age in ages)
         is_of_people = named or is_said or (has_groups and sexes_named(" ".join(parts), True))
+        is_of_people = is_of_people or ages[-7:] == _CHILDBEARING
+        is_of_people = is_of_people or span_a_life(text for text, _ in parts.values())
         if follow < 2 or 2 * len(parts) < len(labels) or not is_of_people:
             continue
         table = _leaving_out(table, name, [label for label in labels if label not in parts])
         # The totals for all ages stay for now, as the sums are tested against them.
         totals = {k: ("Total", plain(k)) for k in table.labels(name) if k not in parts}
-        parts |= totals
+        parts = _with_odd_ends(parts) | totals
         old = table.frame[name]
         # A code for the whole label would otherwise pass for a further dimension.
         codes = [n for n in table.dimensions if n != name and "code" in words(n)]
@@ -63,6 +75,18 @@ def with_ages_found(table: Table) -> Table:
         table = table.with_labels(name, old.map(rests))
         return table.with_labels(ages_name, old.map({k: v[0] for k, v in parts.items()}), "age")
     return table
+
+
+def _with_odd_ends(parts: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """Words that only the first or last age has say `under` or `and over`, in some language."""
+    labels = list(parts)
+    rests = {parts[label][1] for label in labels[5:-1]}
+    if len(rests) != 1 or len({text for text, _ in parts.values()}) < len(parts):
+        return parts
+    rest = rests.pop()
+    odd = [k for k in (labels[0], labels[-1]) if parts[k][1] != rest and parts[k][0] != "0"]
+    odd = [k for k in odd if (age := parse_age(parts[k][0])) and age.first == age.last]
+    return {k: (k if k in odd else text, rest) for k, (text, _) in parts.items()}
 
 
 def _age_within(label: str) -> tuple[str, str] | None:
@@ -99,7 +123,7 @@ def with_plain_ages(table: Table) -> Table:
 def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
     for label in labels:
         amount = table.only(name, label).frame["value"].abs().sum()
-        if amount and not _OTHER_MEASURE.search(plain(label)):
+        if amount and not _OTHER_MEASURE.search(" ".join(words(label))):
             fact = f"{label!r} has no age, so its values, {amount:,.10g} in all, are left out."
             table.notes.append(Caution(fact, "To count them, share them among the ages."))
         else:
@@ -108,7 +132,10 @@ def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
 
 
 def _by_neighbours(labels: list[str]) -> dict[str, str]:
-    """`12-` runs to the next age or is open, `-4` ends before it, and `0-1, 1-2` share ends."""
+    """`12-` runs to the next age or is open, `-4` ends before it, and `0-1, 1-2` share ends.
+
+    A first or last label in unknown words is an open group, if its number joins the others.
+    """
     ages = {label: age for label in labels if (age := parse_age(label))}
     dashed = {
         label: re.fullmatch(r"(\d{1,3}) ?-|-(\d{1,3})", re.sub(r" [a-z]+$", "", plain(label)))
@@ -127,8 +154,19 @@ def _by_neighbours(labels: list[str]) -> dict[str, str]:
             label: f"under {starts[0]}" for label, n in up_to.items() if starts[0] - n in (0, 1)
         }
     ordered = sorted(ages.values())
-    if len(ordered) > 3 and all(a.first < a.last == b.first for a, b in pairwise(ordered)):
-        new |= {label: f"{a.first}-{a.last - 1}" for label, a in ages.items() if not a.is_open}
+    for label in [k for k in labels if k not in ages and not dashed[k] and len(ordered) > 3]:
+        numbers = list(set(map(int, re.findall(r"\d+", plain(label)))))
+        if numbers == [ordered[-1].last + 1] and label == labels[-1]:
+            new[label] = f"{numbers[0]}+"
+        elif label == labels[0] and starts[0] and not looks_like_date(label):
+            is_birth = starts[0] == 1 and plain(label) in ("birth", "at birth")
+            if is_birth or numbers in ([starts[0]], [starts[0] - 1]):
+                new[label] = f"under {starts[0]}"
+    if ordered[:1] == [(0, 1)] and 1 in starts:
+        new |= {label: "0" for label, age in ages.items() if age == (0, 1)}
+    if len(ordered) > 3 and all(a.first < a.last == b.first for a, b in pairwise(ordered[1:])):
+        shared = {k: a for k, a in ages.items() if not a.is_open and a.last >= starts[1]}
+        new |= {label: f"{a.first}-{a.last - 1}" for label, a in shared.items()}
     return new
 
 
@@ -170,6 +208,8 @@ def _without_subtotals(table: Table, name: str) -> Table:
     ordered = sorted(filter(None, ages))
     if len(ages) > 500 or all(a.last < b.first for a, b in pairwise(ordered)):
         return table
+    if extra := _after_whole_run(ages):
+        return table.setting_aside(name, table.keeping(codes < len(ages) - extra))
     groups, has_value = _groups(table, name), table.frame["value"].notna().to_numpy()
     present = np.zeros((groups.max() + 1, len(ages)), bool)
     present[groups[has_value], codes[has_value]] = True
@@ -182,10 +222,26 @@ def _without_subtotals(table: Table, name: str) -> Table:
                 is_covered = any(
                     a != age and a.first <= age.first <= age.last <= a.last for a in given
                 )
+                is_covered |= age.is_open and any(a.first >= age.first for a in given)
                 is_unpublished = bool(table.publisher) and not pattern[at] and is_covered
                 spare[number, at] = is_unpublished or _is_made_up(age, given)
     is_spare = spare[pattern_of.ravel()[groups], codes]
     return table.setting_aside(name, table.keeping(~is_spare))
+
+
+def _after_whole_run(ages: list[AgeRange | None]) -> int:
+    """How many groups of interest, such as 18-20, follow a run of finer ones over all ages."""
+    expected = 0
+    for count, age in enumerate(ages, 1):
+        if not age or age.first != expected:
+            break
+        expected = age.last + 1
+        if age.is_open:
+            are_wide = all(later and later.first < later.last for later in ages[count:])
+            is_continued = any(later and later.first == age.first for later in ages[count:])
+            is_extra = are_wide and not is_continued and count > max(len(ages) / 2, 15)
+            return (len(ages) - count) * is_extra
+    return 0
 
 
 def _is_made_up(whole: AgeRange, parts: list[AgeRange]) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from .block import Block, filled_down
 from .grid import Grid, Texts
 from .headings import column_dimensions, stepped_ages
-from .labels import is_total, plain, role_of_labels
+from .labels import is_total, parse_age, plain, role_of_labels
 from .layout import Layout, column_name, find_layout
 from .stacks import with_halves_stacked
 
@@ -84,8 +84,23 @@ def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:
                 "Fill it in.",
                 grid.rows[layout.body[0]],
             )
+        if len(names) == 1 and (sections := _sections_among_ages(labels)) is not None:
+            return [
+                ("label", filled_down(sections)),
+                ("age", np.where(sections != "", "Total", labels)),
+            ]
         dimensions.append((name or role_of_labels(list(set(labels))) or "label", labels))
     return dimensions
+
+
+def _sections_among_ages(labels: Texts) -> Texts | None:
+    """A sex or place may head its own ages, in the row that has its total."""
+    first = next(filter(parse_age, labels), None)
+    heads = np.flatnonzero(labels[1:] == first)
+    names = {label for label in labels if not parse_age(label)}
+    if len(heads) < 2 or heads[0] or len(names) != len(heads) or names != set(labels[heads]):
+        return None
+    return np.where(np.isin(np.arange(len(labels)), heads), labels, "")
 
 
 def _span(rows: np.ndarray) -> str:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ...base.units import Floats, Ints, Mask
 from . import files, px, text
-from .numbers import is_missing_mark, is_number, parse_numbers
+from .labels import parse_years
+from .numbers import is_missing_mark, is_number, parse_numbers, without_footnote
 from .source import Source, SourceLike
 
 Texts = NDArray[Any]
@@ -50,7 +51,11 @@ class Grid:
 
     @cached_property
     def numeric(self) -> Mask:
-        return self.where(is_number)
+        return self.where(
+            lambda cell: (
+                is_number(cell) or (without_footnote(cell) != cell and not parse_years(cell))
+            )
+        )
 
     @cached_property
     def missing(self) -> Mask:
@@ -81,9 +86,11 @@ class Grid:
     def numbers(self) -> Floats:
         """The value of each cell, or NaN. Adds a note on the decimal mark."""
         rows = self.rows.repeat(self.cells.shape[1])
-        values, note = parse_numbers(
-            self.cells.ravel(), rows, self.typed.ravel(), self.source, self.separator
-        )
+        cells = self.cells.flatten()
+        if (marked := self.where(lambda cell: without_footnote(cell) != cell).ravel()).any():
+            self.notes.append(f"Marks after values, as in {cells[marked][0]!r}, are left out.")
+            cells[marked] = list(map(without_footnote, cells[marked]))
+        values, note = parse_numbers(cells, rows, self.typed.ravel(), self.source, self.separator)
         self.notes.extend([note] if note else [])
         return values.reshape(self.cells.shape)
 

@@ -1,6 +1,7 @@
 """The header of a wide table as dimensions."""
 
 import re
+from itertools import takewhile
 
 from .grid import Grid
 from .labels import (
@@ -29,7 +30,8 @@ def column_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, list[str]]]
         names_rows = not grid.filled[layout.header[-1], layout.label_columns[-1]] or (
             role_of_name(corner) == role_of_name(grid.cells[layout.header[-1], 0]) is not None
         )
-        for part in [p for half in _split_off_year(labels) for p in split_off_sex(half) or [half]]:
+        parts = [part for half in _split_off_year(labels) for part in _split_off_ending(half)]
+        for part in [each for whole in parts for each in split_off_sex(whole) or [whole]]:
             name = role_of_labels(list(dict.fromkeys(part))) or ("" if names_rows else corner)
             dimensions.append((name or "column", part))
     return dimensions
@@ -69,6 +71,8 @@ def _spread_right(labels: list[str], grid: Grid, layout: Layout, row: int) -> li
         # Where each sex has its own column of ages, its name stands over that.
         beside = grid.cells[row, column - 1] if column - 1 in layout.label_columns else ""
         current = label or (beside if len(sexes_named(beside)) == 1 else current)
+        if not current and row > layout.header[0]:  # The heading above stands for both rows.
+            current = grid.cells[row - 1, column]
         if not current and not is_total(grid.cells[layout.header[-1], column]):
             cause = (
                 f"it is not clear which columns {next(filter(None, labels))!r} covers. Put it over "
@@ -80,9 +84,19 @@ def _spread_right(labels: list[str], grid: Grid, layout: Layout, row: int) -> li
     return spread
 
 
+def _split_off_ending(labels: list[str]) -> list[list[str]]:
+    """In `0-4 Population 31 Dec`, a number that all headings end with would pass for an age."""
+    from_end = zip(*(label.split()[::-1] for label in labels), strict=False)
+    backwards = [same[0] for same in takewhile(lambda said: len(set(said)) == 1, from_end)]
+    ending = " ".join(backwards[::-1])
+    if not re.search(r"\b\d\d? [^\W\d]", ending) or ending in labels:
+        return [labels]
+    return [[label.rsplit(maxsplit=len(backwards))[0] for label in labels], [ending] * len(labels)]
+
+
 def _split_off_year(labels: list[str]) -> list[list[str]]:
     """Headings such as `Population 2020` and `Population 2021` hold two dimensions."""
-    found = [re.fullmatch(r"(.*?[^\W\d].*?)[ _]((?:19|20)\d\d)", label) for label in labels]
+    found = [re.fullmatch(r"(.*?[^\W\d].*?)[ _]?(?<!\d)((?:19|20)\d\d)", label) for label in labels]
     parts = [each.groups() for each in found if each]
     if not parts:
         found = [re.fullmatch(r"((?:19|20)\d\d)[ _]([^\W\d].*)", label) for label in labels]

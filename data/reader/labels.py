@@ -3,7 +3,9 @@
 import html
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ...base.units import AGES, FEMALE, MALE
@@ -37,10 +39,12 @@ def plain(label: str) -> str:
 
 _FEMALE = """f w female females woman women girl girls femme femmes feminin weiblich weibliches frau
 frauen mujer mujeres femenino femmine donne vrouwen mulheres feminino kvinnor kvinner kvinder naiset
-naised filles mulher sievietes moterys zene kadin konur kobiety zeny женщины 女 女性 여자"""
+naised filles mulher sievietes moterys zene kadin kadın konur kobiety zeny zenske femei nok dones
+perempuan женщины жени жінки 女 女性 여자"""
 _MALE = """m h male males man men boy boys homme hommes masculin mannlich mannliches maennlich mann
 manner hombre hombres varones masculino maschi uomini mannen homens menn mænd miehet mehed karlar
-garcons homem viriesi vyrai erkek mezczyzni muzi мужчины 男 男性 남자"""
+garcons homem viriesi vyrai erkek mezczyzni muzi muskarci moski barbati ferfi ferfiak мужчины мъже
+чоловіки m\ufffdnnlich 男 男性 남자"""
 _SEXES = dict.fromkeys(plain(_FEMALE).split(), FEMALE) | dict.fromkeys(plain(_MALE).split(), MALE)
 _BOTH_SEXES = re.compile(
     r"persons|people|population|t|b|les deux sexes|ambos( os)? sexos|begge kjønn|bada konen"
@@ -54,15 +58,15 @@ _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une
 _AGE_WORDS = plain(
     r"(?<![a-z])(age[ds]?|years?-olds?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?"
     r"|jahr|ara?|jaar|lata?|let|vuotta|gadi|eves|лет|года?)(?![a-z])"
-    r"|(?<=\d)-?(jahrige?)\b|歳|세"
+    r"|(?<=\d)-?(jahrige?)\b|歳|세|岁|歲"
 )
 _OR_MORE = plain(
-    r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus|(?:und|oder|u\.) "
-    r"(?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais|eller (?:mer|eldre|aldre|over)"
-    r"|og (?:der)?over"
+    r"(?:et |ou |and )?\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus"
+    r"|(?:und|oder|u\.) (?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais"
+    r"|eller (?:mer|eldre|aldre|over)|og (?:der)?over"
     r"|(?:og|och) (?:eldre|aldre|mer)|и (?:старше|более)|of ouder"
     r"|(?:en )?ouder|i wiecej"
-    r"|a vice|以上|이상"
+    r"|a vice|及?以上|이상"
 )
 _UNDER = "under|less than|below|moins|menos|meno di|jonger dan|unter|<|lt"
 _TOTAL = re.compile(
@@ -71,38 +75,40 @@ _TOTAL = re.compile(
     r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
     r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
     r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
-    r"|оба пола|全体|総計|合計"
+    r"|оба пола|全体|総計|合計|总计|合计|계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
+    r"|overall|is viso|skupaj"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {
     "age": (
         r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
-        r"|leeftijd|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao])\b|^x$"
+        r"|leeftijd|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao]"
+        r"|starost|varsta|eletkor|yas)\b|^x$"
     ),
-    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi|sexos)\b",
+    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi"
+    r"|sexos|p ?ec)\b",
     "parity": r"\bparity\b|\b(earlier|previous) births\b",
     "year": (
-        r"^(calendar |reference )?(years?|period|periode|time|time period|annee|jahr|ano|ar"
-        r"|stichtag|periodo|perioden|anno|jaar|vuosi|rok)$"
+        r"^(calendar |reference )?(years?( id)?|period|periode|time|time period|annee|jahr|ano|ar"
+        r"|stichtag|periodo|perioden|anno|jaar|vuosi|rok|tid)$"
     ),
 }
+_FOOTNOTE = re.compile(r"(?<=[^,; ])( \d\)| ?\([a-z\d]\))$")
 # Offices date a count, and a rate for a year, by its first, middle or last day. A mark
 # after it says revised or provisional, and is `?` if a code page lacked the raised letter.
 _DAY = re.compile(
-    r"^((31\.12|01\.01|30\.06)\.|mid[- ]|(1 (de )?(jan|enero|jul)|30 jun|31 de[cz])[a-z]* (de )?)"
-    r"|(-(12-31|01-01|07-01|06-30)|(?<=\d{4}) ?(\?|[rpe]|\([a-z]\)|\[[a-z\d]\]))$"
+    r"^((31[./]12|0?1[./]0?1|30[./]06)[./]|mid[- ]"
+    r"|(1 (de )?(jan|enero|jul)|30 jun|31 de[cz])[a-z]* (de )?)"
+    r"|(-(12-31|01-01|07-01|06-30)|(?<=\d{4}) ?(\?|[rpe]|\[([a-z\d]|yr\d+)\]|year|年|jj00))$"
 )
-_PLACES = {"area", "geo", "geography", "region", "location", "country", "place", "state", "iso3"}
-_PLACES |= {
-    "provincia",
-    "provincias",
-    "municipio",
-    "entidad",
-    "departamento",
-    "kommune",
-    "gemeente",
-}
-_PLACES |= {"province", "county", "district", "municipality", "territory", "pays", "land", "pais"}
+_PLACES = re.compile(
+    r"area|geo|geography|region[ei]?|location|country|place|state|iso3|provinc(e|ias?)|municipio"
+    r"|entidad|departamento|kommune?|gemeente|county|district|municipality|territor(y|io)|pays|land"
+    r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue"
+)
+_RATIO = re.compile(
+    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
+)
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
     r"|opposite)\b"
@@ -113,9 +119,11 @@ def words(label: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label)))
 
 
+@lru_cache(2**12)
 def parse_age(label: str) -> AgeRange | None:
     """From labels such as `7`, `0-4`, `85+`, `Aged 4 years and under` or `5 à 9 ans`."""
-    text = re.sub(r"(?<=\d)_(?=\d)", "-", re.sub(r"\.0+\b", "", plain(label))).replace("_", " ")
+    text = re.sub(r"\.0+\b", "", _FOOTNOTE.sub("", plain(label)))
+    text = re.sub(r"(?<=\d)_(?=\d)", "-", text).replace("_", " ")
     text = re.sub(r"^in 1st year$", "0", re.sub(r"^\.+(?=.*[a-z])", "", text))
     text = " ".join(re.sub(_AGE_WORDS, " ", text.replace(" y mas", "+")).split())
     n, oldest = r" ?(\d{1,3}) ?", AGES - 1
@@ -125,7 +133,7 @@ def parse_age(label: str) -> AgeRange | None:
         found := re.fullmatch(rf"{n}(?:-|to|bis)? ?(?:under|unter|less than|tot|<){n}", text)
     ) or (found := re.fullmatch(rf"\[{n}[,;]{n}[)\[]", text)):
         first, last = int(found[1]), int(found[2]) - 1
-    elif (found := re.fullmatch(rf"{n}(?:-|--|to|a|bis){n}", text)) or (
+    elif (found := re.fullmatch(rf"{n}(?:-|--|to|a|bis|do|till?){n}", text)) or (
         (found := re.fullmatch(rf"{n}and{n}", text)) and int(found[2]) == int(found[1]) + 1
     ):
         first, last = int(found[1]), int(found[2])
@@ -135,12 +143,21 @@ def parse_age(label: str) -> AgeRange | None:
     elif found := re.fullmatch(rf"(?:{_UNDER}){n}", text):
         first, last = 0, int(found[1]) - 1
     elif found := re.fullmatch(
-        rf"{n}(?:(?:and|or|&) (?:under|younger|less)|(?:et|ou) moins)|(?:<=|≤){n}", text
+        rf"{n}(?:(?:and|or|&) (?:under|younger|less)|(?:et|ou) moins)|(?:<=|≤|fino a){n}", text
     ):
         first, last = 0, int(found[1] or found[2])
     else:
         return None
     return AgeRange(first, last) if first <= last else None
+
+
+def span_a_life(labels: Iterable[str]) -> bool:
+    """From birth to old age, in order and in steps of a year or five, as little else does."""
+    distinct = [label for label in dict.fromkeys(labels) if not is_total(label)]
+    firsts = [age.first for age in map(parse_age, distinct) if age]
+    if not 0 <= len(distinct) - len(firsts) < 3 < len(firsts) or firsts[0]:
+        return False
+    return 80 <= firsts[-1] <= 130 and {b - a for a, b in pairwise(firsts)} <= {1, 4, 5}
 
 
 def parse_sex(label: str) -> int | None:
@@ -179,7 +196,8 @@ def parse_years(label: str) -> tuple[int, int] | None:
     """The two ends of `2020`, `2020-2025` or `2020/22`."""
     year = r"(1[5-9]\d\d|2[0-4]\d\d)"
     found = re.fullmatch(
-        rf"[xy]?{year}(?:\.0+)?(?: ?(?:-|/|to|a) ?(?:{year}|(\d\d)))?", _DAY.sub("", plain(label))
+        rf"[xy]?{year}(?:\.0+)?(?: ?(?:[-/:]|to|a) ?(?:{year}|(\d\d)))?",
+        _DAY.sub("", _FOOTNOTE.sub("", plain(label))),
     )
     if not found:
         return None
@@ -191,6 +209,10 @@ def parse_years(label: str) -> tuple[int, int] | None:
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(plain(label)))
+
+
+def is_ratio(label: str) -> bool:
+    return bool(_RATIO.search(plain(label)))
 
 
 def is_both_sexes(label: str) -> bool:
@@ -213,7 +235,7 @@ def role_of_name(name: str) -> Role | None:
 
 
 def names_places(name: str) -> bool:
-    return not _PLACES.isdisjoint(words(name))
+    return any(map(_PLACES.fullmatch, words(name)))
 
 
 def names_part_of_place(text: str) -> bool:

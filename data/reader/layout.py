@@ -8,7 +8,17 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.units import Ints, Mask
 from .grid import Grid, Texts
-from .labels import is_total, parse_age, parse_sex, parse_years, plain, role_of_name, words
+from .labels import (
+    is_total,
+    parse_age,
+    parse_sex,
+    parse_years,
+    plain,
+    role_of_name,
+    sexes_named,
+    span_a_life,
+    words,
+)
 
 _CLASSIFIER = re.compile(
     r"\b([ck]ode?|codigo|codice|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$"
@@ -16,6 +26,7 @@ _CLASSIFIER = re.compile(
 _REMARKS = re.compile(
     r"notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source|atrybut"
 )
+_YEAR = re.compile(r"\b(19|20)\d\d\b")
 _MOST_HEADER_ROWS = 4
 
 
@@ -177,10 +188,10 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
             raise grid.source.error(f"labels takes a number of columns, from 1 to {len(used) - 1}.")
         return used[: int(stated)], used[int(stated) :]
     numbers = (grid.numeric | grid.missing)[has_data].sum(axis=0)
-    cells = grid.cells[has_data]
+    cells, is_number = grid.cells[has_data], grid.numeric[has_data]
 
     def is_whole(column: int) -> bool:
-        distinct = set(cells[grid.numeric[has_data, column], column])
+        distinct = set(cells[is_number[:, column], column])
         return all(re.fullmatch(r"-?\d+([.,]0{1,2})?", cell) for cell in distinct)
 
     named = {
@@ -194,26 +205,29 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
         if (role := role_of_name(name)) == "year":  # Under `ex`, `years` is a unit.
             return is_whole(column)
         if role:  # After the ages, `Other ages` is one more of them.
+            own = cells[is_number[:, column], column]
+            if len(words(name)) > 3 and not all(map(parse_age, own)):
+                return False  # Such as `Survivors at age x`.
             ages_before = sum(bool(parse_age(cell)) for cell in grid.cells[header[-1], :column])
             return role != "age" or ages_before < 2
-        may_be_year = not name or words(name)[-2:] == ["and", "year"]
-        years = sum(map(bool, map(parse_years, cells[:, column]))) if may_be_year else 0
-        if column != used[-1] and years > 0.9 * len(cells):
-            return True
         classifies = _CLASSIFIER.search(" ".join(words(name))) if name else column == 0
         return bool(classifies) and column != used[-1] and is_whole(column)
 
     used = [
         c for c in used if not _REMARKS.fullmatch(" ".join(words(column_name(grid, header, c))))
     ]
-    labels = [column for column in used if holds_labels(column)] or used[:1]
+    labels = list(filter(holds_labels, used))
+    roles = [column for column in labels if role_of_name(column_name(grid, header, column))]
+    has_value = any(plain(column_name(grid, header, column)) == "value" for column in used)
+    for column in [column for column in used if column not in labels][:-1]:
+        name = column_name(grid, header, column)
+        is_value = sexes_named(name, initials=True) or parse_age(name) or _YEAR.search(name)
+        is_value = is_value or not is_whole(column)
+        if is_value or not _classifies(cells, column, labels, roles, has_value):
+            break
+        labels = sorted([*labels, column])
+    labels = labels or used[:1]
     values = [column for column in used if column not in labels]
-    if any(plain(column_name(grid, header, column)) == "value" for column in values):
-        values = [
-            c
-            for c in values
-            if plain(column_name(grid, header, c)) == "value" or not _is_code(cells, c, labels)
-        ]
     if not labels or not values:
         cause = "it needs a column of labels and a column of numbers. Check the header."
         lead = "If only the first column holds labels: "
@@ -221,12 +235,26 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
     return labels, values
 
 
-def _is_code(cells: Texts, column: int, labels: list[int]) -> bool:
-    """Exports of databases have a column of numbers beside each of labels, such as 1 for Male."""
-    return any(
-        len(set(cells[:, at])) == len(set(map(tuple, cells[:, [at, column]]))) < 0.7 * len(cells)
-        for at in {column - 1, column + 1} & set(labels)
+def _classifies(
+    cells: Texts, column: int, labels: list[int], roles: list[int], has_value: bool
+) -> bool:
+    """Whether whole numbers to the left of the values are years, ages or codes, by their order."""
+    own = cells[:, column].tolist()
+    distinct = list(dict.fromkeys(own))
+    years = sorted({span[0] for span in map(parse_years, distinct) if span})
+    is_dated = sum(map(bool, map(parse_years, own))) > 0.9 * len(own)
+    repeats = 2 * len(distinct) <= len(own)
+    if is_dated and (repeats or not column or set(np.diff(years)) in ({1}, {5}, {10})):
+        return True
+    if span_a_life(distinct) or any(re.fullmatch(r"0\d+", cell) for cell in distinct):
+        return True
+    # Exports of databases have a code beside each label, such as 1 for Male.
+    is_code = any(
+        len(set(cells[:, at])) == len(set(zip(own, cells[:, at], strict=True))) < 0.7 * len(own)
+        for at in labels
+        if at > column or (has_value and at == column - 1)
     )
+    return is_code or (repeats and column < max(roles, default=0))
 
 
 def _header_rows(grid: Grid, start: int, values: list[int]) -> list[int]:

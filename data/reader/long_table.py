@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ...base.errors import InputError
 from .labels import (
     Role,
+    is_ratio,
     is_total,
     names_places,
     names_variants,
@@ -94,10 +95,11 @@ class Table:
                 continue
             had = self.frame[name][self.frame["value"].notna()].unique()
             left = set(rest.labels(name))
-            if lost := [label for label in had if label not in left and not is_total(label)]:
+            gone = [label for label in had if label not in left]
+            if lost := [label for label in gone if not (is_total(label) or is_ratio(label))]:
                 own = f"{dimension} {self.only(name, lost[0]).listed(dimension)}"
                 cause = f"{lost[0]!r} has only {own}, which is not read, so it would be lost."
-                raise self.choice(name, cause)
+                raise self.choice(name, cause, among=[] if name.startswith("column") else None)
         return rest
 
     def choice(
@@ -127,7 +129,8 @@ class Table:
             if name in self.roles.values() or len(labels := self.labels(name)) < 2:
                 return False
             is_remark = _OF_REMARKS.search(" ".join(words(name))) and "marital" not in words(name)
-            has_role = role_of_name(name) or role_of_labels(labels)
+            are_years = 2 * sum(bool(parse_years(label)) for label in labels) > len(labels)
+            has_role = role_of_name(name) or role_of_labels(labels) or are_years
             return names_places(name) or not (is_remark or has_role or self.holds_measures(name))
 
         return list(filter(classifies, self.dimensions))

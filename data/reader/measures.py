@@ -14,6 +14,17 @@ UNITS = {
     100: rf"{_PER}100(?![ ,.']?\d{{3}})\b",
     1: rf"{_PER}(woman|female|man|person|femme)\b",
 }
+_MULTIPLES = {
+    1000: r"thousand(s|(?! [a-z])| (persons|people|inhab))|milliers|['(]000|\b000s"
+    r"|(\(|\b(x|in|en) ?)1[ ,.']?000\b(?![ ,.']0)"
+    r"|\b(tausend|en miles|miles de|migliaia|milhares|tusen\w*|tys|тыс)\b|\(miles\)|千人|천명",
+    10_000: "万人",
+    1_000_000: r"(\(|\bin |\ben )mill?ion(s|en|es)?\b",
+}
+_STATES_UNIT = re.compile(
+    r"(?i)\W*(notes?\W+)?(units?|(all )?(figures|numbers|data)( are)? in|in)\b"
+)
+_NOT_A_UNIT = re.compile(r"\b(per|nearest|rounded to|rounded in|je|pro) (one )?\S+")
 _BESIDE_A_MEASURE = (
     r"margin|error|surviv\w+|survie|sopravv\w+|superviv\w+|p ?x|crude|total fertility"
     r"|(lower|upper) (bound|limit|ci)"
@@ -53,11 +64,12 @@ def own_words(table: Table) -> list[str]:
     return [captions(table)[0], table.above]
 
 
-def in_thousands(texts: list[str]) -> bool:
-    return any(
-        re.search(r"thousands|milliers|['(]000|\b000s|\(x ?1[ ,.]?000\)", text, re.I)
-        for text in texts
-    )
+def unit_of_counts(table: Table, texts: list[str]) -> int:
+    """How many persons a value of 1 stands for, by the option or these words."""
+    notes = [line for line in table.titles if _STATES_UNIT.match(line)]
+    said = _NOT_A_UNIT.sub("", plain(" ; ".join([*texts, *table.dimensions, *notes])))
+    found = (unit for unit, pattern in _MULTIPLES.items() if re.search(plain(pattern), said))
+    return int(table.source.options.get("unit", next(found, 1)))
 
 
 def stated_unit(table: Table) -> int | None:
@@ -70,7 +82,7 @@ def stated_unit(table: Table) -> int | None:
         units = [unit for unit, pattern in UNITS.items() if re.search(pattern, text)]
         # A cell shown as 5% holds 0.05, so a heading with % does not tell which is meant.
         if re.search(r"%|\bper ?cent", text) and not table.frame["cell"].str.endswith("%").any():
-            units = [*(units or [1]), 100]
+            units = [*(units or [1] * int(table.frame["value"].max() <= 1)), 100]
         if len(units) > 1:
             cause = "the unit is in doubt. Let the heading say per how many the rates are."
             raise source.doubt(cause, "unit", map(str, units))

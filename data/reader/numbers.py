@@ -19,11 +19,23 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
 _NUMBER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
-_MISSING = re.compile(r"\.+|[-:…\u2013\u2014x*]|\[[a-z]\]|#?n[./]?a\.?|nan|null|none|np", re.I)
+_MISSING = re.compile(
+    r"\.+|(- ?)+|[:…\u2013\u2014x*]|\[[a-z]\]|\(x\)|#?n[./]?a\.?|nan|null|none|np"
+    r"|not (available|applicable)|suppressed|unreliable",
+    re.I,
+)
+# A bare letter could be a slip or a unit, so only those for provisional, revised and the like pass.
+_FOOTNOTE = re.compile(r"(?<=\d)( ?([*†‡¹²³]+|\([a-zA-Z]\)|\[[a-z]\]|[pr]|\(Unreliable\))| [be])$")
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def without_footnote(cell: str) -> str:
+    """`1,234 p` or `12.5*` as the number alone."""
+    bare = cell if cell[-1:].isdecimal() else _FOOTNOTE.sub("", cell)
+    return bare if bare != cell and is_number(bare) else cell
 
 
 def is_missing_mark(cell: str) -> bool:

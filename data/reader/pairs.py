@@ -10,7 +10,7 @@ from ...base.units import SEXES
 from .labels import parse_sex, sexes_named, sexes_of_names, words
 from .long_table import Table
 from .measures import own_words
-from .source import SECOND_TABLE, Source
+from .source import SECOND_TABLE, Caution, Source
 
 
 def sex_of(table: Table) -> int | None:
@@ -21,6 +21,13 @@ def sex_of(table: Table) -> int | None:
         said = [*own_words(table), table.sheet, table.source.options.get("file", "")]
         sexes = next(filter(None, map(sexes_named, said)), {parse_sex(table.sheet)})
     return sexes.pop() if len(sexes) == 1 else None
+
+
+def caution_on_name(table: Table) -> None:
+    """For a table that is taken to be of both sexes."""
+    if len(sexes_named(table.source.path.name)) == 1:
+        fact = "The file's name speaks of one sex, but its values are used for both."
+        table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
 
 
 def joined(first: Table, second: Table, source: Source, is_one_page: bool = False) -> Table:
@@ -40,6 +47,7 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
         part.with_labels(name, SEXES[sex or 0], "sex")
         for part, sex in zip((first, second), sexes, strict=True)
     )
+    second = _named_alike(second, first)
     headings = [[w for w in words(t.heading) if parse_sex(w) is None] for t in (first, second)]
     if set(first.dimensions) != set(second.dimensions) or headings[0] != headings[1]:
         raise source.error(
@@ -65,6 +73,21 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
         titles=first.titles + second.titles,
         notes=notes,
         totals=totals,
+    )
+
+
+def _named_alike(table: Table, model: Table) -> Table:
+    """A column with the same labels in the same place is the same, however it is headed."""
+    new = {
+        own: name
+        for own, name in zip(table.dimensions, model.dimensions, strict=False)
+        if name not in table.dimensions and table.labels(own) == model.labels(name)
+    }
+    return replace(
+        table,
+        frame=table.frame.rename(columns=new),
+        dimensions=[new.get(name, name) for name in table.dimensions],
+        totals=tuple((new.get(n, n), rows.rename(columns=new)) for n, rows in table.totals),
     )
 
 

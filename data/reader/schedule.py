@@ -224,6 +224,9 @@ def _periods(table: Table, name: str) -> tuple[list[range], dict[str, int]]:
         spans = [(first, last - 1) for first, last in spans]
         table.notes.append("Each period ends where the next begins.")
     steps = {b[0] - a[0] for a, b in pairwise(spans)}
+    if steps == {1} and {last - first for first, last in spans} in ({2}, {4}):
+        spans = [((first + last) // 2,) * 2 for first, last in spans]
+        table.notes.append("Its periods overlap, so each stands for its middle year.")
     # A shorter gap is more likely to be a lost year.
     if all(a == b for a, b in spans) and steps - {1} and steps <= {1, *range(4, 11)}:
         ends = [first - 1 for first, _ in spans[1:]] + [spans[-1][0] + (4 if steps == {5} else 0)]

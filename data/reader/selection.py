@@ -3,23 +3,35 @@
 import re
 from collections.abc import Callable
 
-from ...base.errors import unknown
-from ...base.units import AGES, SEXES
+from ...base.errors import InputError, unknown
+from ...base.units import SEXES
 from .labels import (
     Role,
-    parse_age,
+    is_total,
+    names_places,
     parse_years,
     plain,
     role_of_labels,
     role_of_name,
-    words,
+    span_a_life,
 )
 from .long_table import Table
+from .measures import mentions
 
 # A code before it, and a remark or footnotes after it.
 _ROUND_A_NAME = re.compile(
     r"^[a-z]{0,3}\d+ (- )?(?=[a-z]{3})|(, | ?[(\[]| - ).*|(?<=[a-z])( \d\d?)+$"
 )
+# Whatever their labels look like, these are not calendar years or ages.
+_NO_ROLE = (
+    r"code|id|index|duration|percentile|[ck]ohorte?|generation|of birth|birth ?year|naissance"
+    r"|geburtsjahr\w*|jahrgang|nacimiento|nascita"
+)
+_BOUND = re.compile(r"(lower|upper)( (bound|limit|ci))?|se|standard error|moe|margin of error")
+
+
+class UnknownLabel(InputError):
+    """An option names a label that the table does not have."""
 
 
 def chosen(table: Table, usual: dict[str, str], understood: Callable[[Table], Table]) -> Table:
@@ -36,7 +48,7 @@ def chosen(table: Table, usual: dict[str, str], understood: Callable[[Table], Ta
         if unknown_yet:
             labels = [label for name in table.dimensions for label in table.labels(name)]
             hint = "Without this option, `kintown data check --as table` lists the labels."
-            raise table.source.error(str(unknown("label", unknown_yet[0], labels, hint)))
+            raise UnknownLabel(f"{table.source}: {unknown('label', unknown_yet[0], labels, hint)}")
     for name in filter(usual.__contains__, table.dimensions):
         kept = [label for label in table.labels(name) if re.fullmatch(usual[name], label, re.I)]
         if 0 < len(kept) < len(table.labels(name)):
@@ -48,14 +60,18 @@ def chosen(table: Table, usual: dict[str, str], understood: Callable[[Table], Ta
 def _narrowed(table: Table, option: str) -> tuple[Table, list[str]]:
     """Labels of one dimension are all kept. Also gives the names that fit no label."""
     by_label = {}
-    for name in table.dimensions:
+    year, left = roles_of(table).get("year"), []
+    # `Switzerland` may be a citizenship too, and `2020` a code. The place or year is meant.
+    meant = [name for name in table.dimensions if name == year or names_places(name)]
+    for name in sorted(table.dimensions, key=meant.__contains__):
         for label in table.labels(name)[::-1]:
             by_label[plain(label)] = by_label[plain(f"{name}:{label}")] = (name, label)
-    year, left = roles_of(table).get("year"), []
     kept: dict[str, list[str]] = {}
     for wanted in [option] if plain(option) in by_label else option.split("|"):
         if plain(wanted) in by_label:
             name, label = by_label[plain(wanted)]
+            if plain(wanted) == plain(label) and not (name in meant or is_total(label)):
+                _refuse_two_meanings(table, name, label)
             kept.setdefault(name, []).append(label)
         elif year and (span := parse_years(wanted)) and (within := _within(table, year, span)):
             kept.setdefault(year, []).extend(within)
@@ -70,6 +86,14 @@ def _narrowed(table: Table, option: str) -> tuple[Table, list[str]]:
     if table.frame.empty:
         raise table.source.error("no value has all the labels that are named. Name fewer.")
     return table, left
+
+
+def _refuse_two_meanings(table: Table, name: str, label: str) -> None:
+    rows = table.frame[name] == label
+    for other in table.dimensions:
+        if (also := table.frame[other] == label).any() and (also != rows).any():
+            cause = f"{label!r} is a label of both {other} and {name}. Write it as {name}:{label}."
+            raise table.source.error(cause)
 
 
 def _by_short_name(
@@ -107,16 +131,12 @@ def roles_of(table: Table) -> dict[Role, str]:
     for name in sorted(table.dimensions, key=lambda name: by_labels[name] is None):
         if (role := role_of_name(name)) and name not in roles.values():
             roles.setdefault(role, name)
-    for name in table.dimensions:
-        if (role := by_labels[name]) and name not in roles.values() and "code" not in words(name):
+    free = [name for name in table.dimensions if not mentions(name, _NO_ROLE)]
+    for name in free:
+        if (role := by_labels[name]) and name not in roles.values():
             roles.setdefault(role, name)
-    for name in {"label"} & set(table.dimensions) - set(roles.values()):
-        ages = [parse_age(label) for label in table.labels(name)]
-        if all(ages) and {(0, 0), (5, 5), (80, 80)} <= set(ages) and len(ages) <= AGES:
-            roles.setdefault("age", name)  # A life table's, with no heading.
-    for name in {"column"} & set(table.dimensions) - set(roles.values()):
-        labels = table.labels(name)  # A shorter run could be parities or years of marriage.
-        if "year" in roles and len(labels) > 85 and labels == list(map(str, range(len(labels)))):
+    for name in free:
+        if name not in roles.values() and span_a_life(table.labels(name)):
             roles.setdefault("age", name)
     return roles
 
@@ -129,6 +149,16 @@ def with_sexes_decoded(table: Table) -> Table:
         label: SEXES[codes[label]] if label in codes else "Total" for label in table.labels(name)
     }
     return table.with_labels(name, table.frame[name].map(sexes))
+
+
+def without_bounds(table: Table) -> Table:
+    """An estimate may have its interval beside it."""
+    for name in [name for name in table.dimensions if name.startswith("column")]:
+        bounds = [label for label in table.labels(name) if _BOUND.fullmatch(plain(label))]
+        if bounds and len(table.labels(name)) == len(bounds) + 1:
+            table.notes.append(f"Left out as uncertainty: {', '.join(map(repr, bounds))}.")
+            table = table.keeping(~table.frame[name].isin(bounds))
+    return table
 
 
 def without_repeats(table: Table) -> Table:

@@ -3,18 +3,11 @@
 import re
 
 from ...base.units import SEXES
-from .labels import is_both_sexes, parse_sex, plain, role_of_labels, sexes_named
+from .labels import is_both_sexes, is_ratio, parse_sex, plain, role_of_labels, sexes_named
 from .long_table import Table
 
 _BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
 _BOTH = re.compile(r"\b(both sexes|ambos( os)? sexos|les deux sexes)\b", re.I)
-_RATIO = re.compile(
-    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
-)
-
-
-def is_ratio(label: str) -> bool:
-    return bool(_RATIO.search(plain(label)))
 
 
 def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
@@ -43,11 +36,14 @@ def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
         if sex != "Total"
     }
     rests = [in_full.get(plain(rest), rest) for rest in rests]
+    if not of_women & of_men and any(rests):  # `Males` beside `Mujeres Females` is no total.
+        return sexes, [rest or label for rest, label in zip(rests, labels, strict=True)]
     return sexes, [rest or "Total" * any(rests) for rest in rests]
 
 
 def _without_sex(label: str, but_total: bool = False) -> str:
-    parts = [part.strip("-") for part in _BETWEEN_WORDS.split(_BOTH.sub("", label))]
+    label = re.sub(r"(?<=\d)( - |_)(?=\d)", "-", _BOTH.sub("", label))
+    parts = [part.strip("-") for part in _BETWEEN_WORDS.split(label)]
     spare = ("", "persons") if but_total else ("", "persons", "total")
     return " ".join(part for part in parts if parse_sex(part) is None and plain(part) not in spare)
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...base.units import Ints, Mask
 from .grid import Grid
 from .labels import parse_age, parse_sex, parse_years, role_of_name, words
 
@@ -37,7 +38,40 @@ def stacked_tables(grid: Grid) -> list[Grid]:
         if titles or (grid.cells[row] != top).any():  # Otherwise it only starts a new page.
             starts.append(titles[0] if titles else row)
     parts = [grid.part(slice(*ends)) for ends in pairwise([*starts, None])]
+    has_sections = grid.filled[data[0] - 1, 0] and data[0] - 1 not in heads
+    if len(parts) == 1 and heads and heads[0] < data[0] and not has_sections:
+        parts = _under_one_header(grid, np.arange(heads[0], data[0]), data, is_lone)
     return [grid] if len(parts) == 1 else [p.part(slice(None), p.filled.any(axis=0)) for p in parts]
+
+
+def _under_one_header(grid: Grid, header: Ints, data: Ints, is_lone: Mask) -> list[Grid]:
+    """Where the labels start again under a title, a further table shares the first one's header."""
+    firsts = grid.cells[data, 0]
+    again = [row for row in data[firsts == firsts[0]][1:] if is_lone[row - 1]]
+    if not firsts[0] or len(again) + 1 < (firsts == firsts[0]).sum():
+        return [grid]
+    titles = [data[data < row][-1] + 1 for row in again]
+    first, *ends = [*titles, len(grid.rows)]
+    return [grid.part(slice(first))] + [
+        grid.part(np.r_[title:row, header, row:end])
+        for title, row, end in zip(titles, again, ends, strict=True)
+    ]
+
+
+def with_steps_as_labels(grid: Grid) -> Grid:
+    """Outer labels may each have a row of their own, one column to the left of the next."""
+    widths, starts = grid.filled.sum(axis=1), grid.filled.argmax(axis=1)
+    wide = np.flatnonzero(widths > 1)
+    inner = np.flatnonzero(starts >= starts[wide].min()) if len(wide) else wide
+    steps = np.setdiff1d(np.arange(inner[0], wide[-1]), inner) if len(wide) else wide
+    if not len(steps) or steps[0] > inner[0] + 3:
+        return grid
+    if not grid.numeric[inner[(steps[0] < inner) & (inner <= wide[-1])]].any(axis=1).all():
+        return grid
+    cells = grid.cells.copy()
+    for row in steps:
+        cells[row : wide[-1] + 1, starts[row]] = grid.cells[row, starts[row]]
+    return replace(grid, cells=cells).part(np.delete(np.arange(len(widths)), steps))
 
 
 def _is_header(grid: Grid, row: int) -> bool:
@@ -68,11 +102,15 @@ def with_sections_as_labels(grid: Grid) -> Grid:
         np.pad(grid.cells, ((0, 0), (1, 0)), constant_values=""),
         np.ones(len(widths), bool),
     )
+    over, taken = "", set()
     for row in rows:
         top = row
         while is_lone[top - 1] and below_header[top - 1]:
             top -= 1
         name = " ".join(first_labels[top : row + 1]).rstrip(":")
+        # A heading over several sections tells apart those of one name.
+        over = " ".join(first_labels[top:row]) or over
+        taken.add(name := f"{over} {name}".strip() if name in taken else name)
         cells[row:, 0] = np.where(is_data[row:], name, "")
         cells[row, 1], kept[top : row + 1] = "", ~is_lone[top : row + 1]
     cells[is_lone] = np.roll(cells[is_lone], -1, axis=1)  # Titles stay in the corner.

@@ -18,15 +18,17 @@ from .measures import mentions
 from .packed import TwoParts
 from .pairs import joined, sex_of
 from .selection import (
+    UnknownLabel,
     chosen,
     roles_of,
     with_sexes_decoded,
+    without_bounds,
     without_empty,
     without_repeats,
 )
 from .sexes import with_sexes_found
 from .source import Caution, Doubt, Source, SourceLike, warn
-from .stacks import stacked_tables, with_sections_as_labels
+from .stacks import stacked_tables, with_sections_as_labels, with_steps_as_labels
 from .totals import without_totals
 
 _OWN_COLUMNS = ("value", "row", "cell")
@@ -70,7 +72,7 @@ def tidy(grid: Grid, of_rates: bool = False) -> Table:
         return _table(general_block(grid), "", of_rates)
     if known := known_format(grid):
         return _table(*known, of_rates)
-    parts, source = stacked_tables(grid), grid.source
+    parts, source = stacked_tables(with_steps_as_labels(grid)), grid.source
     if number := source.options.get("table"):
         if number not in map(str, range(1, len(parts) + 1)):
             raise source.error(f"table takes a number from 1 to {len(parts)}.")
@@ -92,13 +94,19 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
         try:
             own = replace(part, notes=list(grid.notes))
             tables.append(_table(general_block(own), "", of_rates))
+        except UnknownLabel:  # The year or place that is wanted may be in another.
+            continue
         except ValueError as fault:
             if faulty or not isinstance(fault, Doubt) or not _is_of_both_sexes(fault.table):
                 raise doubt from None
             tables.append(fault.table)
             faulty = Caution(f"The total table is left out, as it has a fault: {fault.cause}")
+    if not tables or len(parts) > _MOST_TABLES:
+        raise doubt
+    if len(tables) == 1 and not faulty:
+        return tables[0]
     by_sex = {sex_of(table): table for table in tables}
-    if len(by_sex) == len(parts) and {0, 1} <= by_sex.keys():  # A third is for both together.
+    if len(by_sex) == len(tables) and {0, 1} <= by_sex.keys():  # A third is for both together.
         both = joined(by_sex[0], by_sex[1], grid.source, is_one_page=True)
         if not (third := by_sex.get(None)):
             return both
@@ -107,7 +115,7 @@ def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
         if faulty:
             return replace(both, notes=[*both.notes, faulty])
         return replace(both, totals=(*both.totals, (name, third.frame.assign(**{name: "Total"}))))
-    if faulty:
+    if faulty or len(tables) < len(parts):
         raise doubt
     sums = np.array([table.frame["value"].sum() for table in tables])
     shapes = {tuple(table.frame[table.dimensions].to_numpy().flat) for table in tables}
@@ -146,7 +154,7 @@ def _understood(table: Table) -> Table:
 def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
     if publisher := table.publisher:
         table = without_repeats(without_empty(table))
-    table = without_totals(table, of_rates)
+    table = without_totals(without_bounds(table), of_rates)
     if repeat := table.repeat(table.dimensions):
         cause = f"{repeat[0]} Keep one of them."
         if years := _year_without_repeats(table, repeat[1]):

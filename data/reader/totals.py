@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _JUST_TOTAL = re.compile(
     r"tota(l[et]?|al)|_t|insgesamt|ensemble|both sexes|all [a-z ]+|total[ ,-]+all .*"
+    r"|.* - total|overall|tod[oa]s|ambas \w+|i alt|yhteensa|ogo[lł]em|celkem"
 )
 _MEASURES = "rates?|per|asfr|qx|mx|net|probability"
 
@@ -51,6 +53,8 @@ def without_totals(table: Table, of_rates: bool) -> Table:
             totals = [whole] if times == 1 else totals
         if not 0 < len(totals) < len(labels):  # A total that stands alone is the data.
             continue
+        if is_sex and not of_rates:
+            table = _without_unsexed_parts(table, name, totals)
         if of_rates and "age" in table.roles and name not in table.roles.values() and not is_sex:
             is_whole = len(totals) == 1 and is_just_total(totals[0])
             if is_whole and not mentions(" ".join(labels), _MEASURES):
@@ -59,13 +63,31 @@ def without_totals(table: Table, of_rates: bool) -> Table:
                 continue
             # Any other may be the very rate that is wanted, and the rest only a part's.
             totals = [label for label in totals if mentions(label, "total fertility|tfr")]
-        table = table.setting_aside(name, table.without(name, totals))
+        rest = table.without(name, totals)
+        if name not in table.roles.values() and 2 * _cells(rest) < _cells(table):
+            raise table.choice(name, f"most ages have only {totals[0]!r}, a total.", among=[])
+        table = table.setting_aside(name, rest)
+    return table
+
+
+def _cells(table: Table) -> int:
+    keys = [table.roles[role] for role in ("age", "sex") if role in table.roles]
+    return len(table.frame.drop_duplicates(keys)) if keys else 0
+
+
+def _without_unsexed_parts(table: Table, sex: str, both: list[str]) -> Table:
+    """Beside `Total men` and `Total women`, columns that name no sex are parts of them."""
+    for name in [name for name in table.dimensions if name.startswith("column")]:
+        sexed = table.frame[name][~table.frame[sex].isin(both)].unique()
+        if len(sexed) == 1 < len(table.labels(name)) and is_just_total(sexed[0]):
+            table.notes.append(f"Of {name} {table.listed(name)}, {sexed[0]} is used.")
+            table = table.only(name, sexed[0])
     return table
 
 
 def _total_by_another_name(table: Table, age: str) -> list[str]:
-    """The row for all ages may bear the name of the place."""
-    odd = [k for k in table.labels(age) if not parse_age(k) and not re.search(r"\d", k)]
+    """The row for all ages may bear the name of the place, or a code."""
+    odd = [k for k in table.labels(age) if k == "999" or not re.search(r"\d", k)]
     found = table.sum_of_others(age) if odd else None
     return [found[0]] if found and found[0] in odd else []
 
@@ -102,6 +124,16 @@ def mismatches(table: Table) -> Iterator[Mismatch]:
                     break
             else:
                 yield from found[:1]
+
+
+def is_borne_out(table: Table, name: str) -> bool:
+    """Whether a plain total shows that the labels of this dimension count everyone once."""
+    for summed, rows in table.totals:
+        for label in filter(is_just_total, rows[name].unique() if summed == name else ()):
+            own = rows.loc[rows[name] == label]
+            for stated, counted, _ in islice(_comparisons(table, name, label, own), 1):
+                return abs(stated - counted) <= 0.002 * stated
+    return False
 
 
 def _comparisons(

@@ -17,12 +17,13 @@ from . import (
     statcan,
     un,
     who,
+    wonder,
     yearbook,
 )
 
 # The first that knows a file reads it.
 FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
-FORMATS += (hfc, abs_series, life_table)
+FORMATS += (hfc, wonder, abs_series, life_table)
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:

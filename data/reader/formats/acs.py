@@ -5,31 +5,37 @@ import re
 import numpy as np
 
 from ..block import Block, Headed, recoded
-from ..grid import Grid
+from ..grid import Grid, Texts
 from ..labels import is_total, parse_age, parse_sex
 
 NAME = "US Census Bureau"
 _CODES = {
     "sex": {"0": "Total", "1": "Male", "2": "Female"},
     "age": {"999": "Total"},
+    "race": {"0": "Total"},
+    "race_hisp": {"0": "Total"},
     "origin": {"0": "Total", "1": "Not Hispanic", "2": "Hispanic"},
 }
+_AGE_GROUPS = {str(n + 1): f"{5 * n}-{5 * n + 4}" for n in range(17)} | {"0": "Total", "18": "85+"}
 _NOT_A_COUNT = re.compile(
     r"margin of error|annotation|percent|selected age|summary|allocated", re.I
 )
 
 
 def read(grid: Grid) -> Block | None:
-    return _by_area(grid) or _as_shown(grid) or _estimates(grid) or _all_data(grid)
+    forms = (_by_area, _as_shown, _estimates, _projections, _all_data)
+    return next(filter(None, (form(grid) for form in forms)), None)
 
 
 def _all_data(grid: Grid) -> Block | None:
-    """The national estimates with a column for each race and sex. Census years have April too."""
-    if not (sheet := Headed.find(grid, "MONTH", "YEAR", "AGE", "TOT_POP", "TOT_(FE)?MALE")):
+    """The estimates with a column for each race and sex. Census years have April too."""
+    if not (sheet := Headed.find(grid, "YEAR", "AGE|AGEGRP", "TOT_POP", "TOT_(FE)?MALE")):
         return None
     values = sheet.at(r"TOT_POP|\w+_(FE)?MALE")
     down = sheet.columns([at for at, name in enumerate(sheet.names) if name and at not in values])
     down = {name.lower(): labels for name, labels in down.items()}
+    if "agegrp" in down:
+        down["age"] = recoded(down.pop("agegrp"), lambda code: _AGE_GROUPS.get(code, f"? {code}"))
     top = "100" if "86" in down["age"] else "85"  # The Bureau's last age is open.
     codes = _CODES["age"] | ({} if "101" in down["age"] else {top: f"{top}+"})
     down["age"] = recoded(down["age"], lambda code: codes.get(code, code))
@@ -44,12 +50,28 @@ def _estimates(grid: Grid) -> Block | None:
     estimate = r"POPEST(?:IMATE)?(\d{4})(?:_CIV)?"
     if not (sheet := Headed.find(grid, "SEX", "AGE", estimate)):
         return None
-    down = sheet.labels(area="NAME", origin="ORIGIN", race="RACE", sex="SEX", age="AGE")
-    for name in down.keys() & _CODES.keys():
-        down[name] = recoded(down[name], lambda code, known=_CODES[name]: known.get(code, code))
     values = sheet.at(estimate)
     years = [re.sub(r"\D", "", sheet.names[column]) for column in values]
-    return sheet.block(down, values, across=[("year", years)], heading="population")
+    return sheet.block(_decoded(sheet), values, across=[("year", years)], heading="population")
+
+
+def _projections(grid: Grid) -> Block | None:
+    """The national projections have a column for each age, of people or of net migrants."""
+    if not (sheet := Headed.find(grid, "SEX", "YEAR", "(?-i:(POP|NIM)_0)")):
+        return None
+    values = sheet.at(r"(POP|NIM)_\d+")
+    ages = [sheet.names[column][4:] for column in values]
+    across = [("age", [*ages[:-1], f"{ages[-1]}+"])]
+    heading = "population" if sheet.at("POP_0") else "net migrants"
+    usual = dict.fromkeys(("origin", "race", "race_hisp"), "Total")
+    return sheet.block(_decoded(sheet), values, across=across, heading=heading, usual=usual)
+
+
+def _decoded(sheet: Headed) -> dict[str, Texts]:
+    down = sheet.labels(area="NAME", year="YEAR", nativity="NATIVITY", **{n: n for n in _CODES})
+    for name in down.keys() & _CODES.keys():
+        down[name] = recoded(down[name], lambda code, known=_CODES[name]: known.get(code, code))
+    return down
 
 
 def _by_area(grid: Grid) -> Block | None:

@@ -43,7 +43,9 @@ def _packed(grid: Grid) -> Block | None:
             raise grid.source.error(f"its codes do not match {keys}. Download it again.", row)
     down = _dimensions(dict(zip(keys.split(","), np.array(rows, object).T, strict=True)))
     values = range(at + 1, len(sheet.names))
-    return sheet.block(down, values, across=_across(across, sheet.names[at + 1 :]))
+    # Only the file's name tells which data set it is.
+    above = [grid.source.path.name]
+    return sheet.block(down, values, across=_across(across, sheet.names[at + 1 :]), above=above)
 
 
 def _long(grid: Grid) -> Block | None:

@@ -38,6 +38,8 @@ def read(grid: Grid) -> Block | None:
 
 def _subject(title: str) -> str:
     subject = re.split(r"last modified", title, flags=re.I)[0].strip()
+    if re.search("population size|exposure to risk", subject, re.I):
+        return f"{subject} population, in persons"
     return f"{subject} per woman" if "fertility rates" in subject.lower() else subject
 
 

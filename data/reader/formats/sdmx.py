@@ -9,6 +9,7 @@ from ..labels import parse_age, plain, role_of_name
 
 NAME = "SDMX-CSV"
 USUAL = {"agedef": "complet|age in completed years", "freq": "a|annual", "Frequency": "annual"}
+USUAL |= dict.fromkeys(("projection", "Type of projection"), "bsl|baseline projections")
 _NOT_A_DIMENSION = re.compile(
     r"DATAFLOW|STRUCTURE.*|ACTION|LAST.UPDATE|(SERIES|OBS)_?KEY|OBS_.*|CONF_STATUS|DECIMALS|"
     r"Value|Flag.*|PowerCode.*|Reference Period.*|Unit Code|BASE_PER",

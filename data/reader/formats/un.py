@@ -1,6 +1,7 @@
-"""The United Nations: the Data Portal, UNdata, and World Population Prospects in three forms."""
+"""The United Nations: the Data Portal, UNdata, and World Population Prospects in four forms."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _POPULATION = "population (thousands)"
 
 
 def read(grid: Grid) -> Block | None:
-    forms = (_portal, _portal_sheet, _csv, _workbook, _r_package, _undata)
+    forms = (_portal, _portal_sheet, _csv, _workbook, _query, _r_package, _undata)
     return next(filter(None, (form(grid) for form in forms)), None)
 
 
@@ -85,12 +86,27 @@ def _workbook(grid: Grid) -> Block | None:
         year=time,
         age=r"Age \(x\)",
     )
+    down["variant"] = recoded(down["variant"], lambda name: re.sub(r" \d{4}-\d{4}$", "", name))
     first = max(sheet.at(rf"{time}|Age \(x\)|Age interval.*")) + 1
     values = [column for column in range(first, len(sheet.names)) if sheet.names[column]]
     title = next((line for line in sheet.above if line.startswith("File ")), "")
+    # Without its title, it is known only that the counts of these workbooks are in thousands.
+    if not title and parse_age(sheet.names[-1]) and sheet.at("0|0-4"):
+        title = _POPULATION if sheet.at("Reference date.*") else "thousands"
     return sheet.block(down, values, heading=title, above=[], usual=_USUAL, across=[
         ("age" if parse_age(sheet.names[-1]) else "column", [sheet.names[c] for c in values])
     ])  # fmt: skip
+
+
+def _query(grid: Grid) -> Block | None:
+    """The regions that contain a country stand above it, each in a row without values."""
+    if not (sheet := Headed.find(grid, "ISO 3166-1 numeric code", "Location")):
+        return None
+    described = sheet.at("ISO 3166-1.*|Location|Notes?|Time|Variant|Sex|Age")
+    values = [at for at, name in enumerate(sheet.names) if name and at not in described]
+    sheet = replace(sheet, body=sheet.body.part(sheet.body.filled[:, values].any(axis=1)))
+    down = sheet.labels(location="Location", variant="Variant", year="Time", sex="Sex", age="Age")
+    return sheet.block(down, values, usual=_USUAL)
 
 
 def _r_package(grid: Grid) -> Block | None:

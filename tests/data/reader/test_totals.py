@@ -130,6 +130,9 @@ def test_advice_is_a_sheet_of_the_right_kind(file, kind):
 
 def test_survivors_are_not_taken_for_people(file):
     rows = [["x", "A"], *([age, 100_000 - 900 * age] for age in AGES)]
+    assert "read as: mortality" in said(file(text(rows)))
+    rows = [[*row, row[1]] for row in rows]
+    rows[0][2] = "B"
     assert "read as: table" in said(file(text(rows)))
 
 
