@@ -9,7 +9,7 @@ from ..base.kernels import Kernel
 from ..base.marks import is_marked, mark, no_marks
 from ..base.units import NONE, Column, Ints, Mask
 from .state import State
-from .state.people import People, is_parent, lives_with_a_parent, next_older_child
+from .state.people import People, has_a_minor, is_parent, lives_with_a_parent, next_older_child
 
 
 def moving_in_together(
@@ -25,7 +25,7 @@ def moving_in_together(
     people, couples, both = state.people, len(men), np.concatenate([men, women])
     old, stays = people.household[both], _twice(np.zeros(couples) if stay is None else stay) > 0
     sizes, is_eldest = state.households.size[old], state.households.eldest[old] == both
-    may_lead = ((sizes > 1) & (is_eldest | _has_a_minor(state, both))).nonzero()[0]
+    may_lead = ((sizes > 1) & (is_eldest | has_a_minor(people, both, state.aged_to))).nonzero()[0]
     members, of = state.households.members(old[may_lead])
     others = (members != both[of := may_lead[of]]).nonzero()[0]
     housemates, of = members[others], of[others]
@@ -62,7 +62,7 @@ def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
 def own_children(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """Their children under 18 at home who are not their partners', and whose each is."""
     people = state.people
-    parents = _has_a_minor(state, ids).nonzero()[0]
+    parents = has_a_minor(people, ids, state.aged_to).nonzero()[0]
     members, of = state.households.members(people.household[ids[parents]])
     at = (people.born[members] > state.adults_born_by).nonzero()[0]
     children, of = members[at], parents[of[at]]
@@ -82,10 +82,6 @@ def lack_an_adult(state: State, homes: Ints) -> Mask:
     """Whether only children live in each of these households."""
     eldest = state.households.eldest[homes]
     return (eldest != NONE) & (state.people.born[eldest] > state.adults_born_by)
-
-
-def _has_a_minor(state: State, ids: Ints) -> Mask:
-    return state.people.last_birth(ids) > state.adults_born_by
 
 
 def _twice(values: Any) -> Any:

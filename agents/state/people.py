@@ -158,6 +158,10 @@ def is_present(people: People, ids: Any, dates: Any) -> Any:
     return (people.born[ids] <= dates) & (dates < people.gone[ids])
 
 
+def has_a_minor(people: People, ids: Any, date: int) -> Any:
+    return people.youngest_born[ids] > date - ADULT_AGE * YEAR
+
+
 def is_older(people: People, person: Any, other: Any) -> Any:
     """Of two born on the same day, the one with the lower id counts as older."""
     return people.born[person] < people.born[other] + (person < other)

@@ -8,8 +8,9 @@ month, a month's migrants move together, so that families can form.
 import numpy as np
 
 from ...agents.population import Population
+from ...agents.state.people import has_a_minor
 from ...base.arrays import first_of_each, rank_within, round_unbiased
-from ...base.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Ints
+from ...base.units import AGES, NONE, YEAR, Floats, Ints
 from ...data.demography.migration import NetMigration
 from ...synthesis.quick.pyramid import people_in_groups
 from .base import Process
@@ -114,7 +115,7 @@ def _emigrate(
     for group in np.flatnonzero(wanted):
         ids = everyone[first[group] : first[group] + present[group]]
         ids = ids[people.alive[ids]]
-        has_child = people.last_birth(ids) > aged_to - ADULT_AGE * YEAR
+        has_child = has_a_minor(people, ids, aged_to)
         ties = rng.random(len(ids)) + has_child + (people.partner[ids] != NONE)
         if multiples is not None:
             ids, ties = ids[multiples[ids] > 0], ties[multiples[ids] > 0]

@@ -92,8 +92,7 @@ def crowd_of(
     sex: int,
     ages: Ints,
     rng: Generator,
-    may_suit: Callable[[Ints], Mask] | None = None,
-    *,
+    may_suit: Callable[[Ints], Mask] | None,
     breadth: float,
 ) -> Crowd:
     """For seekers who want about these ages. A panel leaves out those who cannot suit.

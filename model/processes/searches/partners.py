@@ -7,16 +7,17 @@ import numpy as np
 from numpy.random import Generator
 
 from ....agents.kin import which_are_close_kin
-from ....agents.state.people import People, free_from, last_birth
+from ....agents.state.people import People, free_from, has_a_minor
 from ....base.kernels import Kernel
 from ....base.marks import is_marked, mark, no_marks
-from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints
+from ....base.units import ADULT_AGE, AGES, FEMALE, MALE, NONE, YEAR, Column, Floats, Id, Ints, Mask
 from ....data.demography.family_rules import typical_age_gaps
 from ..world import World
 from .meeting import EVERYONE, Crowd, crowd_of, guests, noticed
 
 _MOST_GATHERINGS, _FEW_LEFT_OVER, _GAPS = 200, 0.03, 4096
 _BREADTH = {MALE: 2.5, FEMALE: 4}  # Of panels. Many single women are mothers, and seldom taken.
+_LONE_MOTHERS_FOR_ONE = 3
 _ANY_AGE = np.ones(AGES)
 
 
@@ -62,13 +63,21 @@ def find_mates(
     lone_mothers = float(rules.lone_mothers_chance) if sex == FEMALE else 1.0
     sought = _Sought(willing, lone_mothers, leads, *model.likeness(), population.are_all_now(dates))
     usual_ages = (ages + usual_lead).astype(np.intp)
-    crowd = crowd_of(model, sex, usual_ages, rng, breadth=_BREADTH[sex])
-    mates = _unrelated_mates(people, seekers, sought, crowd, rng)
-    if len(crowd.reach) and np.count_nonzero(mates == NONE) > _FEW_LEFT_OVER * len(mates):
+    # A panel needs few of those who are seldom taken: it keeps some, who are taken more often.
+    kept = min(_LONE_MOTHERS_FOR_ONE * lone_mothers, 1.0)
+
+    def is_kept(women: Ints) -> Mask:
+        return ~has_a_minor(people, women, population.today) | (rng.random(len(women)) < kept)
+
+    crowd = crowd_of(model, sex, usual_ages, rng, is_kept if kept < 1 else None, _BREADTH[sex])
+    if len(crowd.reach):
+        thinned = sought._replace(lone_mothers=lone_mothers / kept)
+        mates = _unrelated_mates(people, seekers, thinned, crowd, rng)
+        if np.count_nonzero(mates == NONE) <= _FEW_LEFT_OVER * len(mates):
+            return mates
         # Singles are scarce, so a panel runs out of them sooner than the population would.
-        crowd = crowd_of(model, sex, usual_ages, rng, breadth=EVERYONE)
-        mates = _unrelated_mates(people, seekers, sought, crowd, rng)
-    return mates
+        crowd = crowd_of(model, sex, usual_ages, rng, None, EVERYONE)
+    return _unrelated_mates(people, seekers, sought, crowd, rng)
 
 
 def _unrelated_mates(
@@ -145,7 +154,7 @@ def _suits(
     people: People, seeker: Id, other: Id, date: int, sought: _Sought, rng: Generator
 ) -> bool:
     chance = 1.0
-    if sought.lone_mothers < 1 and last_birth(people, other) > date - ADULT_AGE * YEAR:
+    if sought.lone_mothers < 1 and has_a_minor(people, other, date):
         chance *= sought.lone_mothers
     if sought.unlike < 1 and sought.kinds[seeker] != sought.kinds[other]:
         chance *= sought.unlike
