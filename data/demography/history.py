@@ -27,6 +27,8 @@ class Course(NamedTuple):
     fertility: Rate
     dying: Rate
     """The chance within a calendar year, by age at its end."""
+    survivors: dict[int, Floats]
+    """By single age, as each year begins and before its migrants."""
     migrants: dict[int, Floats]
     """By age group, as some years begin."""
     last: Floats
@@ -78,6 +80,7 @@ class History:
             projection.people[first_year],
             Rate("frequency", fertility, years.start, age_groups=self.fertility.age_groups),
             Rate("probability", 1 - projection.surviving, years.start),
+            projection.survivors,
             projection.migrants,
             self.pyramids[start],
         )
@@ -97,8 +100,9 @@ class History:
                 )
             people /= people.sum()
         people *= self.pyramids[start].sum()
-        first, dying = people / growth ** (start - first_year), 1 - projection.surviving
-        return Course(first, self.fertility, Rate("probability", dying), {}, _grouped(people))
+        by_year = {year: people / growth ** (start - year) for year in range(first_year, start + 1)}
+        dying = Rate("probability", 1 - projection.surviving)
+        return Course(by_year[first_year], self.fertility, dying, by_year, {}, _grouped(people))
 
     def _life_table(self, year: int) -> LifeTable:
         return LifeTable.from_hazards(self.mortality.hazards(year))
@@ -126,6 +130,7 @@ class _Projection:
             ratios = np.exp(-PERIOD * np.array([history.survival.hazards(y) for y in years]))
             self.surviving[..., : PERIOD + 1] = _children_surviving(self.surviving, hazards, ratios)
         self.people: dict[int, Floats] = {}
+        self.survivors: dict[int, Floats] = {}
         self.migrants: dict[int, Floats] = {}
 
     def births(self, year: int, people: Floats) -> float:
@@ -139,7 +144,7 @@ class _Projection:
     def step(self, year: int, people: Floats) -> Floats:
         self.people[year], older = people, np.empty_like(people)
         older[:, 0], older[:, 1:] = self.births(year, people) * self.sexes, people[:, :-1]
-        older *= self.surviving[year - self.first_year]
+        self.survivors[year + 1] = older = older * self.surviving[year - self.first_year]
         return (
             _with_migrants(older, self.migrants[year + 1]) if year + 1 in self.migrants else older
         )

@@ -26,31 +26,12 @@ from ..selection import SELECTIONS
 from ..setting_kinds import Change
 from ..sources import Sources
 from ..streams import Streams
+from .vital import MidYearBirth, SteeredDeath
 
 _MOST_SHRINKING = 30
 _YEARS_BETWEEN_MOVES = {0: 1, 20: 5, 50: 10}
 """From so many years ago. Long steps of early moves leave little trace on the living."""
 _ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
-
-
-class _MidYearBirth(Birth):
-    """Ages at mid-year spare the past the bias of a yearly step."""
-
-    def ages_at(self, model: World) -> int:
-        return model.population.today - YEAR // 2
-
-    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
-        super().happen(model, ids, dates - YEAR // 2)
-
-
-class _DatedDeath(Death):
-    """Every death has its own date."""
-
-    def happen(self, model: World, ids: Ints, dates: Ints) -> None:
-        people = model.population.people
-        since = np.maximum(np.maximum(people.born[ids], people.last_birth(ids)), dates - YEAR)
-        lived = model.streams[self.name].random(len(ids)) * (dates - since)
-        model.population.die(ids, dates - lived.astype(np.int32))
 
 
 class _NoHouses(Houses):
@@ -82,21 +63,19 @@ class Past(World):
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
         self.population.households.unchecked, self.population.logs_moves = [], False
         self.population.households.houses = _NoHouses(self.streams["(housing)"])
-        self.vital = [Ageing(), _MidYearBirth(), _DatedDeath()]
-        self.moves, names = (
-            run.preset.moves,
-            [each.name for each in (*self.vital, *run.preset.moves)],
-        )
-        self.unions = [each for each in run.preset.processes if each.name not in names]
+        self.moves = run.preset.moves
+        others = [each.name for each in (Ageing(), Birth(), Death(), *self.moves)]
+        self.unions = [each for each in run.preset.processes if each.name not in others]
 
     def grow(self, counts: Ints) -> Population:
         """Arrive at exactly these numbers by sex and age group."""
         population, share = self.population, counts.sum() / self.course.last.sum()
         Kernel.expect(counts.sum() * self.clock.steps)
+        vital = [Ageing(), MidYearBirth(), SteeredDeath(self.course, counts)]
         self._found(self.course.first * share)
         for step in range(1, self.clock.steps + 1):
             population.begin_step(self.clock.date(step))
-            self._run(self.vital, "quota")  # This leaves little for migration to make up.
+            self._run(vital, "quota")  # This leaves little for migration to make up.
             self._run(self.unions, "chance")
             years_ago = self.clock.steps - step
             years = next(n for ago, n in reversed(_YEARS_BETWEEN_MOVES.items()) if years_ago >= ago)
