@@ -129,6 +129,7 @@ class _Projection:
         if history.survival:
             ratios = np.exp(-PERIOD * np.array([history.survival.hazards(y) for y in years]))
             self.surviving[..., : PERIOD + 1] = _children_surviving(self.surviving, hazards, ratios)
+            self.surviving = _with_ratios(self.surviving, ratios)
         self.people: dict[int, Floats] = {}
         self.survivors: dict[int, Floats] = {}
         self.migrants: dict[int, Floats] = {}
@@ -180,6 +181,15 @@ def _children_surviving(surviving: Floats, hazards: Floats, ratios: Floats) -> F
     share = (ratios[..., :1] - at_five) / np.maximum(doomed.mean(axis=-1, keepdims=True), 1e-12)
     living[..., :PERIOD] = at_five + doomed * share.clip(0, 1)
     return living / np.insert(living[..., :-1], 0, 1, axis=-1)
+
+
+def _with_ratios(surviving: Floats, ratios: Floats) -> Floats:
+    """Adults' survival, smoothly brought into line with the ratios from group to group."""
+    living = np.maximum(_grouped(surviving.cumprod(axis=-1))[..., :-1], 1e-300)
+    lacking = ratios[..., _FIRST_AGES[2:-1]] / (living[..., 2:] / living[..., 1:-1])
+    between_middles = np.clip((np.arange(AGES) + 2) // PERIOD - 2, 0, lacking.shape[-1] - 1)
+    adjusted = surviving * lacking[..., between_middles] ** (1 / PERIOD)
+    return np.where(np.arange(AGES) > PERIOD + 2, np.minimum(adjusted, 1), surviving)
 
 
 def _grouped(by_age: Floats) -> Floats:

@@ -50,8 +50,9 @@ def choose_mothers(
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     weights = readiness(model, women, born)
-    weighed = with_risks(_levelled(weights, until - born) if span > _MONTH else weights, women)
-    weighed *= stands_for
+    if span > _MONTH:
+        weights = _levelled(_once_each(weights, stands_for, groups, births), until - born)
+    weighed = with_risks(weights, women) * stands_for
     chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
     mothers, born = women[chosen], born[chosen]
 
@@ -83,6 +84,16 @@ def _panel(
     women = roster.panel(first, end, sizes, model.streams["birth"])
     born = people.born[women]
     return women, born, ((end - first) / np.maximum(sizes, 1)).take((latest[0] - born) // YEAR)
+
+
+def _once_each(weights: Floats, stands_for: Floats, groups: Ints, births: Ints) -> Floats:
+    """The weights, less the part of the step that each is likely to spend after a birth.
+
+    Short steps allow for that by themselves. Without it, long ones would favour the readiest.
+    """
+    totals = np.bincount(groups, weights * stands_for, births.max() + 1)
+    halves = np.bincount(births, minlength=len(totals)) / np.maximum(2 * totals, 1e-9)
+    return weights / (1 + weights * halves[groups])
 
 
 def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:
