@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import combinations, permutations
 from math import prod
 from typing import TypeVar
 from unicodedata import normalize
@@ -112,8 +112,10 @@ def with_areas(
     area = _area_dimension(table, others, named)
     if not area or is_shares or len(labels := table.labels(area)) < 2:
         return table, area
-    if _has_versions(table, area) and not (named or names_places(area)):
-        raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
+    if not (named or names_places(area)):
+        if _has_versions(table, area):
+            raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
+        _check_unlike(table, area)
     # Among many places, one may be called Malé.
     may_be_sex = not names_places(area) and len(labels) < 5
     parts = [k for k in labels if _PART.match(plain(k)) or (may_be_sex and sexes_named(k))]
@@ -176,6 +178,21 @@ def _has_versions(table: Table, name: str) -> bool:
     is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
     is_named |= not names_places(name) and table.holds_measures(name)
     return is_named or any(_STATISTIC.fullmatch(plain(k)) for k in table.labels(name))
+
+
+def _check_unlike(table: Table, name: str) -> None:
+    """Two counts of the same people agree at most ages, as no two real areas or groups do."""
+    keys = [n for n in table.roles.values() if n != name]
+    if "age" not in table.roles or not keys or len(table.labels(name)) > 15:
+        return
+    cells = table.frame.groupby([name, *keys])["value"].sum().unstack(keys)
+    for (first, a), (second, b) in combinations(cells.iterrows(), 2):
+        if a.nunique() > 10 and np.mean(np.abs(a - b) < 0.02 * a) > 0.5:
+            fact = f"{first!r} and {second!r} seem to count the same people."
+            if not a.equals(b):  # Invented areas may be copies of one another.
+                raise table.choice(name, f"{fact} If they are areas, head them `area`.", among=[])
+            sense.caution(table, fact, "Unless they are areas, keep one by the option where.")
+            return
 
 
 def _wholes(table: Table, name: str) -> list[str]:

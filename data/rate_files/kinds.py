@@ -17,14 +17,14 @@ _SIGNS = {
     "fertility": SIGNS_OF_FERTILITY,
     "marriage": r"marriage (rates?|probability)|marriages per",
     "divorce": r"divorce (rates?|probability)|divorces per",
-    "migration": r"net migra\w+|solde migratoire|wanderungssaldo",
+    "migration": r"net migra\w+|\w*nanmig|solde migratoire|wanderungssaldo",
 }
 _PEOPLE = (
     r"population|\w*bevolkerung\w*|pjan\w*|poblacion|populacao|popolazione|befolkning\w*|bevolking"
-    r"|folkmangd|folketal|vaesto|ludnosc|residents|inhabitants|einwohner|pop"
+    r"|folkmangd|folketal|vaesto|ludnosc|inhabitants|einwohner|pop"
 )
 _OTHER_THAN_PEOPLE = (
-    r"deaths?|(?<!of )births?|\w*migra\w+|mig|marriages|divorces|rates?|expectancy|households"
+    r"deaths?|(?<!of )births?|\w*migra\w+|migr?|marriages|divorces|rates?|expectancy|households"
     r"|families|mothers?|arrivals|departures|cases|change|growth|folkokning|deces|naissances"
     r"|geboorten|nacimientos|obitos|gestorbene|sterbefalle|doda|defunciones|decessi|overledenen"
 )
@@ -63,7 +63,7 @@ def likeliest_kind(table: Table) -> str:
     ages = sorted(filter(None, map(parse_age, held))) or ages  # Rates may be padded with zeros.
     if ages[0].last >= 10 and ages[-1].first <= 55:
         return "fertility"
-    return "ages" if values.median() > 1 else "mortality"
+    return "ages" if values.median() > 1 and not _are_survivors(table) else "mortality"
 
 
 def is_plainly_rates(table: Table, kind: str) -> bool:

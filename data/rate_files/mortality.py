@@ -26,7 +26,8 @@ _RISK = (
 MEASURES = {
     "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?|death prob|prob death",
     "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
-    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?",
+    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?"
+    r"|mortality rates? per [0-9 ]+ population",
 }
 _SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
 _EXPECTANCY = (

@@ -76,7 +76,7 @@ _TOTAL = re.compile(
     r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
     r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
     r"|оба пола|全体|総計|合計|总计|合计|계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
-    r"|overall|is viso|skupaj"
+    r"|.*, all ages|\[all\]|overall|is viso|skupaj"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
 _NAMES: dict[Role, str] = {
@@ -104,7 +104,7 @@ _DAY = re.compile(
 _PLACES = re.compile(
     r"area|geo|geography|region[ei]?|location|country|place|state|iso3|provinc(e|ias?)|municipio"
     r"|entidad|departamento|kommune?|gemeente|county|district|municipality|territor(y|io)|pays|land"
-    r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue"
+    r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue|town|city"
 )
 _RATIO = re.compile(
     r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
@@ -244,7 +244,7 @@ def names_part_of_place(text: str) -> bool:
 
 
 def names_variants(name: str) -> bool:
-    return bool(re.search(r"\b(variant|scenario|projection)s?\b", " ".join(words(name))))
+    return any(re.fullmatch("(variant|scenario|projection|alternative?)s?", w) for w in words(name))
 
 
 def role_of_labels(labels: list[str]) -> Role | None:

@@ -27,7 +27,7 @@ _STATES_UNIT = re.compile(
 _NOT_A_UNIT = re.compile(r"\b(per|nearest|rounded to|rounded in|je|pro) (one )?\S+")
 _BESIDE_A_MEASURE = (
     r"margin|error|surviv\w+|survie|sopravv\w+|superviv\w+|p ?x|crude|total fertility"
-    r"|(lower|upper) (bound|limit|ci)"
+    r"|standardi[sz]ed|(lower|upper) (bound|limit|ci)"
 )
 
 

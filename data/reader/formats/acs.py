@@ -1,6 +1,7 @@
 """The US Census Bureau's tables. Labels are paths: `Estimate!!Total:!!Male:!!5 to 9 years`."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _NOT_A_COUNT = re.compile(
 
 
 def read(grid: Grid) -> Block | None:
-    forms = (_by_area, _as_shown, _estimates, _projections, _all_data)
+    forms = (_by_area, _as_shown, _subject_as_shown, _estimates, _projections, _all_data)
     return next(filter(None, (form(grid) for form in forms)), None)
 
 
@@ -76,7 +77,10 @@ def _decoded(sheet: Headed) -> dict[str, Texts]:
 
 def _by_area(grid: Grid) -> Block | None:
     """The file `-Data.csv`, with a row for each area."""
-    if not (sheet := Headed.find(grid, "Geographic Area Name", ".*!!.*")):
+    if older := Headed.find(grid, "Id2", "Geography", "Estimate; .*"):  # American FactFinder's.
+        names = ["Geographic Area Name" if name == "Geography" else name for name in older.names]
+        older = replace(older, names=[re.sub("; | - ", "!!", name) for name in names])
+    if not (sheet := older or Headed.find(grid, "Geographic Area Name", ".*!!.*")):
         return None
     paths = {
         column: [step.strip(" :") for step in sheet.names[column].split("!!")[1:]]
@@ -113,3 +117,18 @@ def _as_shown(grid: Grid) -> Block | None:
     down = {"sex": np.array(sexes[1:], object), "label": np.array(ages, object)}
     areas = [("area", [sheet.names[column].partition("!!")[0] for column in values])]
     return sheet.block(down, values, across=areas)
+
+
+def _subject_as_shown(grid: Grid) -> Block | None:
+    """Table S0101 as the site shows it: the ages come first, then wider groups and ratios."""
+    counts = "[^!]*!!(Total|Male|Female)!!Estimate"
+    if not (sheet := Headed.find(grid, r"Label( \(Grouping\))?", counts)):
+        return None
+    labels = sheet.body.cells[:, 0]
+    last = next((at for at, k in enumerate(labels) if (age := parse_age(k)) and age.is_open), -1)
+    if last < 0 or labels[0] != "Total population":
+        return None
+    sheet = replace(sheet, body=sheet.body.part(slice(last + 1)))
+    areas, sexes, _ = zip(*(sheet.names[at].split("!!") for at in sheet.at(counts)), strict=True)
+    across = [("area", areas), ("sex", sexes)]
+    return sheet.block({"age": labels[: last + 1]}, sheet.at(counts), across=across)

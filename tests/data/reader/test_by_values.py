@@ -91,6 +91,16 @@ POPULATIONS = {
         [0, 0, 0, 2030, 40140, 140, 40000], [1, 0, 0, 2030, 19440, 40, 19400],
         [2, 0, 0, 2030, 20700, 100, 20600], [2, 1, 1, 2030, 9, 4, 5],
     ],
+    "S0101 as shown": [
+        ["Label (Grouping)", *(f"Ash!!{n}!!Estimate" for n in ("Female", "Percent Male", "Male"))],
+        ["Total population", sum(WOMEN), "(X)", sum(MEN)], ["AGE"],
+        *([age, women, "1%", men] for age, women, men in groups()), ["Median age", 40, "(X)", 39],
+    ],
+    "American FactFinder": [
+        ["Id2", "Geography", *(f"{what}; {sex}: - {row[0]}" for sex in ("Female", "Male")
+                               for row in groups() for what in ("Estimate", "Margin of Error"))],
+        [1, "Ash", *(cell for n in WOMEN + MEN for cell in (n, 9))],
+    ],
     "CDC WONDER": [
         ["Notes", "Age Group", "Age Group Code", "Sex", "Sex Code", "Population"],
         *(row for age, women, men in groups() for row in (
@@ -119,6 +129,13 @@ def test_areas_of_several_levels_are_not_added(file):
     rows = [[level, name, "0+", n] for level, name, n in places]
     with pytest.raises(InputError, match="several levels"):
         said(file, [["Type", "Name", "age", "n"], *rows], kind="ages")
+
+
+def test_two_counts_of_the_same_people_are_not_added(file):
+    rows = [[age, women, women - 5] for age, women, _ in groups()]
+    with pytest.raises(InputError, match="seem to count the same people"):
+        said(file, [["age", "Uno", "Dos"], *rows], kind="ages")
+    assert "40,140 persons in 2 areas" in said(file, [["age", "Uno", "Dos"], *groups()])
 
 
 def test_a_stray_label_does_not_turn_the_others_into_totals(file):
