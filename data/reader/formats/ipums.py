@@ -20,6 +20,7 @@ def knows(names: list[str]) -> bool:
 
 def completed(records: Records, notes: list[str]) -> Records:
     """SERIAL starts again in each sample, so two samples would be mixed into one set of homes."""
+    records.numbers("household")  # A mistyped one would split a household.
     for name in ("sample", "year", "month", "country"):
         if name in records.names and len(labels := sorted(records.labels(name))) > 1:
             cause = f"it holds more than one {name}: {', '.join(labels[:8])}. Keep one."

@@ -80,3 +80,8 @@ def test_a_surveys_impossible_links_are_left_out_with_a_note(file):
 def test_bad_people_are_refused(file, content, options, message):
     with pytest.raises(InputError, match=message):
         TownModel(people=file(content, options))
+
+
+def test_a_mistyped_serial_does_not_split_a_household(file):
+    with pytest.raises(InputError, match="row 3: under household, 'x7' is not a number"):
+        TownModel(people=file(IPUMS.replace("2019,7,2", "2019,x7,2")))
