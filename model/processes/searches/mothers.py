@@ -50,7 +50,7 @@ def choose_mothers(
     # In line by earlier births too, each cohort gets its family sizes with little luck.
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     weights = readiness(model, women, born)
-    if span > _MONTH:
+    if span > _MONTH and model.family_rules.birth_spacing:
         weights = _levelled(_once_each(weights, stands_for, groups, births), until - born)
     weighed = with_risks(weights, women) * stands_for
     chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
