@@ -92,7 +92,7 @@ class UKSettings(SomeSettings):
     past_leaving_home: float = _past(1.0, "Leaving home alone")
     past_lone_mothers: float = _past(0.682, "Single women's weight in births")
     past_second_births: float = _uk(
-        1.68, "Second births' weight at its height, 35 years ago, against now.", "times", 0.01, 100
+        1.76, "Second births' weight at its height, 35 years ago, against now.", "times", 0.01, 100
     )
 
 

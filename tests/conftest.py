@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -22,6 +23,12 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 DATA = Path(os.environ["KINTOWN_DATA"]).resolve() if os.environ.get("KINTOWN_DATA") else None
 if DATA:
     os.environ["KINTOWN_DATA"] = str(DATA)
+
+
+def pytest_collection_modifyitems(items):
+    """The readers need no kernels, so one worker tests them while another compiles."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/data/"))
+    gc.freeze()  # The modules and tests last, so looking among them for garbage is wasted.
 
 
 @pytest.fixture

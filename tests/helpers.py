@@ -1,12 +1,16 @@
+import io
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from kintown.agents import Residents
 from kintown.base.units import NONE, SEXES, YEAR
+from kintown.cli import main
 from kintown.model import TownModel
 
 ROOT = Path(__file__).parent.parent
@@ -54,8 +58,24 @@ def assert_same_mean(one, other, label=""):
     assert abs(np.mean(one) - np.mean(other)) <= Z * error, (label, np.mean(one), np.mean(other))
 
 
-def kintown(*arguments, **options):
-    """Run the real command in a process of its own."""
+def kintown(*arguments, cwd="."):
+    """Run the command in this process, which saves two seconds of imports each time."""
+    command, out, errors, status = (
+        ["kintown", *map(str, arguments)],
+        io.StringIO(),
+        io.StringIO(),
+        0,
+    )
+    with chdir(cwd), patch("sys.argv", command), redirect_stdout(out), redirect_stderr(errors):
+        try:
+            main()
+        except SystemExit as exit:
+            status = exit.code or 0
+    return subprocess.CompletedProcess(command, status, out.getvalue(), errors.getvalue())
+
+
+def kintown_apart(*arguments, **options):
+    """Run the command in a process of its own."""
     command = [sys.executable, "-m", "kintown.cli", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 

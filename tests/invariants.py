@@ -25,6 +25,9 @@ def check_columns(model):
     members, of = households.members(current)
     assert np.array_equal(np.sort(members), living)
     assert np.array_equal(people.household[members], current[of])
+    by_age = living[np.lexsort((living, people.born[living]))]
+    eldest = by_age[np.unique(people.household[by_age], return_index=True)[1]]
+    assert np.array_equal(households.eldest[current], eldest)
     occupied = households.house[current]
     empty = [house for town in houses.empty for house in town]
     assert np.array_equal(np.sort([*occupied, *empty]), np.arange(houses.rows)), "one use a house"

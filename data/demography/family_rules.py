@@ -25,11 +25,11 @@ class FamilyRules(NamedTuple):
     in_a_couple: tuple[Sequence[float], Sequence[float]] = IN_A_COUPLE
     age_gap: Sequence[float] = AGE_GAP
     lone_mother_weight: float = 0.177
-    second_birth_weight: float = 1.57
-    third_birth_weight: float = 0.46
+    second_birth_weight: float = 1.55
+    third_birth_weight: float = 0.44
     later_birth_weight: float = 0.4
     second_family_weight: float = 0.307
-    birth_spacing: float = 1.9
+    birth_spacing: float = 1.95
     lone_mothers_chance: float = 0.0858
     staying_with_parents: float = 0.0421
     same_sex_share: float = 0.0

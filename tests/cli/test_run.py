@@ -6,13 +6,13 @@ import pytest
 
 from kintown.experiments.run_files import write_run
 from kintown.model import TownModel
-from tests.helpers import files_in, kintown
+from tests.helpers import files_in, kintown, kintown_apart
 from tests.invariants import check_views
 
 
 def test_a_seed_gives_the_same_files_in_any_process_looked_at_or_not(tmp_path):
-    for name in ("one", "two"):
-        result = kintown("run", "--population", 400, "--seed", 7, "--out", tmp_path / name)
+    for name, command in {"one": kintown, "two": kintown_apart}.items():
+        result = command("run", "--population", 400, "--seed", 7, "--out", tmp_path / name)
         assert result.returncode == 0, result.stderr
     model = TownModel(initial_population=400, rng=7)
     while model.running:

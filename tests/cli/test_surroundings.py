@@ -6,7 +6,7 @@ import pytest
 
 from kintown import cli
 from kintown.cli.encoding import print_in_any_encoding
-from tests.helpers import kintown
+from tests.helpers import kintown_apart
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ def test_signs_that_the_output_lacks_are_spelled_out(monkeypatch, encoding, prin
 def test_a_run_prints_in_ascii_and_names_the_encoding_of_every_file(tmp_path):
     strict = {"PYTHONIOENCODING": "ascii", "PYTHONWARNDEFAULTENCODING": "1"}
     arguments = ["run", "--population", 50, "--end", 2021, "--out", tmp_path]
-    result = kintown(*arguments, env=os.environ | strict)
+    result = kintown_apart(*arguments, env=os.environ | strict)
     assert result.returncode == 0, result.stderr
     assert " -> " in result.stdout
     warned = [line for line in result.stderr.splitlines() if "EncodingWarning" in line]

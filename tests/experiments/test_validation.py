@@ -52,6 +52,7 @@ def test_the_intuitive_design_fails_as_published(
     assert divergence == pytest.approx(published, abs=points)
 
 
+@pytest.mark.slow
 def test_the_exposure_variant_holds_under_heavy_emigration(public_data):
     public_data("wpp2019")
     (ours,) = whole_run(["Samoa"], ["split-exposure/year"], population=10_000)

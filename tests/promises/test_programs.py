@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import kintown
 from tests.promises import RELEASES
 
 
@@ -44,5 +45,6 @@ def test_a_program_runs(study, page):
 def test_commands_run_and_leave_their_files(study, script):
     for line in script.splitlines():
         command, _, files = line.partition("#")
-        python("-m", "kintown.cli", *shlex.split(command)[1:])
+        result = kintown(*shlex.split(command)[1:])
+        assert result.returncode == 0, (command, result.stderr)
         assert not [file for file in files.split() if not Path(file).is_file()]

@@ -86,7 +86,15 @@ def test_the_dead_of_a_constant_past_lived_as_long_as_the_life_table_says():
     spans = lives["gone"] - lives["born"]
     expected = LifeTable.from_hazards(uk.mortality().hazards(2020)).life_expectancy.mean()
     assert abs(spans.mean() - expected) < Z * spans.sem()
-    assert (model.population.people.arrived > 0).sum() < 0.02 * 8_000
+    assert (model.population.people.arrived > 0).sum() < 0.002 * 8_000
+
+
+def test_a_country_that_people_only_leave_has_next_to_no_immigrants_in_its_past():
+    """Neither the example's high child mortality nor luck may call for any."""
+    model = TownModel(country="example", start=2000, initial_population=5_000, history=100, rng=1)
+    assert model.sources.country.net_migrants.max() < 1
+    counts = model.past_events.query("date > 1950")["event"].value_counts()
+    assert counts["immigration"] < 0.003 * counts["birth"]
 
 
 def test_a_table_of_ones_own_applies_to_the_past_years_that_it_lists(tmp_path):

@@ -127,8 +127,11 @@ def test_the_collector_takes_the_indicators_once_a_year(size):
 
 
 def test_families_in_2020_are_like_the_published_ones():
-    model = TownModel(initial_population=200_000, history=100, rng=11)
-    made = families.measure(model)
+    """One run's family sizes have a deviation of about a point, so this takes the mean of four."""
+    models = [
+        TownModel(initial_population=200_000, history=100, rng=seed) for seed in range(11, 15)
+    ]
+    model, made = models[0], pd.DataFrame(map(families.measure, models)).mean()
     for figure in families.FIGURES:
         if figure.fitted and figure.name.startswith(("born", "young")):
             allowed = 0.1 if "mean" in figure.name else 0.03 if "born" in figure.name else 0.04

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from kintown.base.units import FEMALE, MALE, NONE, YEAR
+from kintown.data.demography.family_rules import draw_age_gaps, typical_age_gaps
 from kintown.model import InputError, TownModel
 from kintown.model.alignment import share_out
+from kintown.model.processes.searches.mothers import _once_each
 from tests.helpers import NO_EVENTS, assert_count, village
 from tests.invariants import check_columns, check_no_child_alone
 
@@ -20,6 +22,28 @@ def test_events_are_shared_out_in_proportion_and_nobody_has_two():
     assert (chosen[:, :4].sum(axis=1) == 2).all()
     for count, chance in zip(chosen.sum(axis=0), [0.25, 0.5, 0.25, 1, 0, 1, 0], strict=True):
         assert_count(count, [chance] * 2_000)
+
+
+def test_a_yearly_step_spreads_births_evenly_over_the_year():
+    model = TownModel(country="example", start=1950, end=1965, initial_population=20_000, rng=1)
+    model.run_model()
+    deliveries = model.events.query("event == 'birth'").drop_duplicates(["other", "date"])
+    for count in np.histogram(deliveries["date"] % 1, 4, (0, 1))[0]:
+        assert_count(count, [0.25] * len(deliveries))
+
+
+def test_a_long_steps_weights_give_the_chances_of_continuous_time():
+    weights, everyone = np.array([0.2, 1, 2.0]).repeat(1_000), np.zeros(3_000, int)
+    exact = -np.expm1(-0.3 * weights)  # Of at least one birth, at a steady hazard.
+    found = _once_each(weights, np.ones(3_000), everyone, everyone[: round(exact.sum())])
+    assert found / found.sum() == pytest.approx(exact / exact.sum(), rel=0.04)
+    assert weights / weights.sum() != pytest.approx(exact / exact.sum(), rel=0.15)
+
+
+def test_typical_age_gaps_are_the_quantiles_of_drawn_ones():
+    drawn = draw_age_gaps(100_000, np.random.default_rng(1))
+    for rank, gap in enumerate(typical_age_gaps(20)):
+        assert_count((drawn < gap).sum(), [(rank + 0.5) / 20] * len(drawn))
 
 
 @pytest.mark.parametrize("clock", ["week", "year"])
