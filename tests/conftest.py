@@ -27,7 +27,7 @@ if DATA:
 
 def pytest_collection_modifyitems(items):
     """The readers need no kernels, so one worker tests them while another compiles."""
-    items.sort(key=lambda item: not item.nodeid.startswith("tests/data/"))
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/data/reader/"))
     gc.freeze()  # The modules and tests last, so looking among them for garbage is wasted.
 
 

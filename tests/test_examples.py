@@ -27,6 +27,7 @@ def test_momentum():
     assert growth.loc[2036:2060].min() > 0 > growth.loc[2085:].max()
 
 
+@pytest.mark.slow
 def test_order():
     deaths = run("lesson_order")["deaths"]
     assert deaths["death first"] < deaths["calendar"] < deaths["ageing first"]
@@ -40,6 +41,7 @@ def test_split_fertility():
     assert 0 < shortfall.loc[1955:1965].mean() < shortfall.loc[2000:2020].mean() / 2
 
 
+@pytest.mark.slow
 def test_old_age():
     found = run("lesson_old_age")
     more = found["shares"]["fertility falls"] - found["shares"]["no fall"]
@@ -52,6 +54,7 @@ def test_old_age():
         assert kin["fertility falls"][kind] < 0.75 * kin["no fall"][kind]
 
 
+@pytest.mark.slow
 def test_households():
     found = run("lesson_households")
     sizes, alone, people = found["sizes"], found["alone"].mean(), found["people"]

@@ -76,7 +76,9 @@ def test_a_test_that_cannot_be_made_gives_no_verdict():
 
 
 def test_the_command_runs_every_order_even_when_nothing_varies(tmp_path):
-    result = kintown("orders", "--population", 1, "--end", 2021, "--seeds", 2, "--out", tmp_path)
+    result = kintown(
+        "orders", "--population", 1, "--end", 2021, "--seeds", 2, "--jobs", 1, "--out", tmp_path
+    )
     assert result.returncode == 0, result.stderr
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 67 * 2
 

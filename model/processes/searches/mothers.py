@@ -51,8 +51,12 @@ def choose_mothers(
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     weights = readiness(model, women, born)
     if span > _MONTH and model.family_rules.birth_spacing:
-        weights = _levelled(_once_each(weights, stands_for, groups, births), until - born)
-    weighed = with_risks(weights, women) * stands_for
+        weights = _levelled(
+            _once_each(weights, stands_for, groups, births) * stands_for, until - born
+        )
+    else:
+        weights *= stands_for
+    weighed = with_risks(weights, women)
     chosen = line.compress(share_out(births, groups[line], weighed[line], rng))
     mothers, born = women[chosen], born[chosen]
 
@@ -87,19 +91,21 @@ def _panel(
 
 
 def _once_each(weights: Floats, stands_for: Floats, groups: Ints, births: Ints) -> Floats:
-    """The weights, less the part of the step that each is likely to spend after a birth.
+    """About each one's chance of a birth, where her weight is a hazard that ends with the first.
 
     Short steps allow for that by themselves. Without it, long ones would favour the readiest.
     """
     totals = np.bincount(groups, weights * stands_for, births.max() + 1)
-    halves = np.bincount(births, minlength=len(totals)) / np.maximum(2 * totals, 1e-9)
-    return weights / (1 + weights * halves[groups])
+    hazards = (
+        weights * (np.bincount(births, minlength=len(totals)) / np.maximum(totals, 1e-9))[groups]
+    )
+    return -np.expm1(-hazards)
 
 
 def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:
     """The weights, with the same mean in each month.
 
-    Readiness grows through a step, so that without this December would have a third more births
+    Readiness grows through a step, so that without this December would have a quarter more births
     than January. A month with few women is levelled only in part, lest all weigh the same.
     """
     months = (ticks_ago // _MONTH).astype(np.intp)

@@ -14,12 +14,13 @@ from tests.helpers import NO_EVENTS, village
 from tests.invariants import check_columns, check_no_child_alone
 
 UN_MEDIUM_2050 = 74_082_000  # World Population Prospects 2019.
+WITH_LITTLE_LUCK = {"initial_population": 200_000, "history_population": 100_000}
 
 
 @pytest.fixture(scope="module")
 def run():
     """The model in 2050, and its people and indicators in 2020 and 2040."""
-    model, seen = TownModel(initial_population=200_000, end=2050, rng=7), {}
+    model, seen = TownModel(**WITH_LITTLE_LUCK, end=2050, rng=7), {}
     while model.running:
         if model.year in (2020, 2040):
             check_columns(model)

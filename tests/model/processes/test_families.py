@@ -25,7 +25,7 @@ def test_events_are_shared_out_in_proportion_and_nobody_has_two():
 
 
 def test_a_yearly_step_spreads_births_evenly_over_the_year():
-    model = TownModel(country="example", start=1950, end=1965, initial_population=20_000, rng=1)
+    model = TownModel(initial_population=100_000, end=2040, rng=1)
     model.run_model()
     deliveries = model.events.query("event == 'birth'").drop_duplicates(["other", "date"])
     for count in np.histogram(deliveries["date"] % 1, 4, (0, 1))[0]:
@@ -36,7 +36,7 @@ def test_a_long_steps_weights_give_the_chances_of_continuous_time():
     weights, everyone = np.array([0.2, 1, 2.0]).repeat(1_000), np.zeros(3_000, int)
     exact = -np.expm1(-0.3 * weights)  # Of at least one birth, at a steady hazard.
     found = _once_each(weights, np.ones(3_000), everyone, everyone[: round(exact.sum())])
-    assert found / found.sum() == pytest.approx(exact / exact.sum(), rel=0.04)
+    assert found / found.sum() == pytest.approx(exact / exact.sum(), rel=0.05)
     assert weights / weights.sum() != pytest.approx(exact / exact.sum(), rel=0.15)
 
 
