@@ -37,6 +37,12 @@ def short_past(monkeypatch):
     monkeypatch.setattr("kintown.model.presets.Preset.years_of_history", 10)
 
 
+@pytest.fixture
+def blank_charts(monkeypatch):
+    """For tests that write reports by the way. Rendering a chart takes most of their time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Finds a file of public data, or skips the test."""

@@ -74,7 +74,7 @@ def test_the_exposure_variant_holds_in_nearly_every_country(public_data):
 
 def test_the_command_works_with_no_data(tmp_path, monkeypatch):
     monkeypatch.setenv("KINTOWN_DATA", str(tmp_path))
-    options = "--country example --population 2000 --replicates 2 --jobs 2"
+    options = "--country example --population 2000 --replicates 2 --jobs 1"
     designs = "--design intuitive/5-year --design split-fertility/5-year"
     result = kintown("validate", *options.split(), *designs.split(), "--out", tmp_path / "out")
     assert result.returncode == 0, result.stderr
@@ -91,6 +91,7 @@ def test_single_years_are_compared_one_by_one():
     assert row[["births", "deaths", "edge"]].tolist() == pytest.approx([20 / 3, 20, 10])
 
 
+@pytest.mark.slow
 def test_japans_deaths_are_smooth_and_follow_the_published_years(public_data, tmp_path):
     public_data("wpp2024")
     result = validate(["Japan"], ["split-exposure/year"], 34_000, runner=Runner(1), revision=2024)

@@ -14,6 +14,8 @@ from kintown.model.alignment import aligned
 from kintown.model.scenarios import scenario_text
 from tests.helpers import NO_EVENTS, Z, assert_count, assert_same_run
 
+pytestmark = pytest.mark.usefixtures("blank_charts")
+
 HAZARD = 0.1
 QUIET = {**NO_EVENTS, "migration_scale": 0, "history": 0, "rng": 1}
 QUIET |= {"without": "leaving-home,couples-leaving,joining-kin,sharing,moving"}

@@ -11,6 +11,8 @@ from kintown.synthesis.iterative import EXAMPLE, build_area, plan_areas
 from tests.helpers import files_in, kintown
 from tests.invariants import check_columns, check_no_child_alone
 
+pytestmark = pytest.mark.usefixtures("blank_charts")
+
 ORDERS = ["ageing-first", "split-fertility", "calendar"]
 
 
@@ -198,7 +200,7 @@ def test_the_fit_measures_match_hand_worked_values():
     assert fit.absolute_error(expected) == pytest.approx(15 / 18)
 
 
-@pytest.mark.parametrize("method", ["iterative", "rules"])
+@pytest.mark.parametrize("method", ["iterative", pytest.param("rules", marks=pytest.mark.slow)])
 def test_the_example_synthesises_in_parallel_and_runs_in_every_design(tmp_path, method):
     for jobs in (1, 2):
         result = kintown(

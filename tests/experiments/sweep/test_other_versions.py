@@ -11,6 +11,8 @@ from kintown.experiments.sweep import Sweep, run_sweep
 from kintown.experiments.sweep.sensitivity import run_sensitivity
 from kintown.model import InputError
 
+pytestmark = pytest.mark.usefixtures("blank_charts")
+
 SWEEP = Sweep(
     replicates=2,
     samples=2,

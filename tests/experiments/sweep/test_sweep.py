@@ -22,6 +22,8 @@ from kintown.experiments.validation import validate
 from kintown.model import InputError, TownModel
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.usefixtures("blank_charts")
+
 SWEEP = """
 seed = 5
 replicates = 6
@@ -170,7 +172,8 @@ def test_workers_are_sent_the_uns_data(cluster, public_data):
     assert remote.periods.equals(validate(**study, runner=ALONE).periods)
 
 
-def test_an_unreachable_scheduler_is_refused(reference, tmp_path):
+def test_an_unreachable_scheduler_is_refused(reference, tmp_path, monkeypatch):
+    monkeypatch.setattr("kintown.experiments.runner.cluster._SECONDS_TO_CONNECT", 1)
     with socket.socket() as silent:  # Ours, and not listening.
         silent.bind(("127.0.0.1", 0))
         runner = Runner(scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
