@@ -12,9 +12,11 @@ from ..base.units import ADULT_AGE, FEMALE, MALE, SEXES
 from .demography.rates import Rate
 from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
+from .rate_files.counts import parts_of
 from .rate_files.fertility import is_paper_matrix, total_fertility
 from .rate_files.kinds import is_plainly_rates, kind_of_table, likeliest_kind, subject_of
 from .rate_files.mortality import life_expectancy
+from .rate_files.sole_column import sole_rates
 from .rate_files.weights import MAP_SHAPE
 from .reader import Source, SourceLike, Table
 from .reader.advice import advised
@@ -54,13 +56,14 @@ def check_file(
 def _as_likeliest(source: Source, named: str) -> tuple[str, list[str]]:
     """Where the headings name no rate, it goes by the ages and values, or says what is amiss."""
     table = open_table(source) if named == "table" else None
-    kind = likeliest_kind(table) if table else named
+    rates = table and (sole_rates(table, "fertility") or table)
+    kind = likeliest_kind(rates) if rates else named
     fault = "As no ages were found, name their column in the option age, or give --as."
     try:
         lines = advised(partial(_check, kind, ()), source) if kind != "table" else []
-        if not table:
+        if not (table and rates):
             return kind, lines
-        if is_plainly_rates(table, kind):
+        if is_plainly_rates(rates, kind):
             return kind, [*lines, "Its headings name no kind, so its values decide. See --as."]
         if lines:
             said = f"It is about {about!r}" if (about := subject_of(table)) else "It names no kind"
@@ -102,7 +105,8 @@ def _check(kind: str, more_notes: Sequence[str], source: Source) -> list[str]:
         return _check_counts(kind, source)
     reading = read_once(kind, source, needs_both_sexes=False)
     sexes = [FEMALE, MALE] if reading.only_sex is None else [reading.only_sex]
-    lines = [*reading.notes, *_describe(reading.table), *_figures(reading.result, kind, sexes)]
+    described = _describe(reading.table, adds_up=not isinstance(reading.result, Rate))
+    lines = [*reading.notes, *described, *_figures(reading.result, kind, sexes)]
     if len(sexes) == 1:
         lines.append(
             f"It covers the {SEXES[sexes[0]]} sex only. A run needs the other too: name its file "
@@ -172,12 +176,14 @@ def _dimensions(table: Table, most: int = 8) -> Iterator[str]:
     yield f"Totals dropped: {', '.join(table.dropped_totals) or 'none'}."
 
 
-def _describe(table: Table | None, most: int = 8) -> Iterator[str]:
+def _describe(table: Table | None, most: int = 8, adds_up: bool = True) -> Iterator[str]:
     if table is None:
         return
     yield from _dimensions(table, most)
     values = table.frame["value"]
-    yield f"Values: {values.count():,}, with a sum of {values.sum():,.10g}."
+    is_mixed = any(table.holds_measures(n) and len(table.labels(n)) > 1 for n in table.dimensions)
+    summed = f", with a sum of {values.sum():,.10g}" * (adds_up and not is_mixed)
+    yield f"Values: {values.count():,}{summed}."
     if missing := values.isna().sum():
         yield f"Missing values: {missing:,}."
 
@@ -189,16 +195,17 @@ def _check_counts(kind: str, source: Source) -> list[str]:
             table.complete()
     else:
         areas = cells_by_area(table, kind)
+        parts = "areas" if len(areas) > 1 else "area"
         for name in table.dimensions:
-            if len(areas) > 1 and areas.keys() < set(table.labels(name)):  # Less their total.
-                table = table.keeping(table.frame[name].isin(list(areas)))
+            if len(areas) > 1 and areas.keys() <= set(table.labels(name)):  # Less their total.
+                table, parts = table.keeping(table.frame[name].isin(list(areas))), parts_of(name)
         cells = [cell for area in areas.values() for cell in area]
         counted = (
             f"{sum(cell.value for cell in cells):,.0f} {_COUNTED[kind]}"
             if kind in _COUNTED
             else "Shares"
         )
-        lines.append(f"{counted} in {len(areas):,} area{'s' * (len(areas) > 1)}.")
+        lines.append(f"{counted} in {len(areas):,} {parts}.")
         if kind == "ages" and not any(
             cell.who[FEMALE].any() and cell.who[MALE].any() for cell in cells
         ):
@@ -270,5 +277,5 @@ def _figure_of_rate(rate: Rate, kind: str, sexes: list[int]) -> tuple[str, Calla
 def _ends(what: str, first_year: int | None, years: int, figure: Callable[[int], str]) -> list[str]:
     """A figure for the table's first year and its last."""
     if first_year is None:
-        return [f"{what}, in every year: {figure(0)}."]
+        return [f"{what}: {figure(0)}.", "It does not go by year, so a run uses it throughout."]
     return [f"{what} in {first_year + at}: {figure(at)}." for at in sorted({0, years - 1})]

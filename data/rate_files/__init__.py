@@ -12,7 +12,7 @@ from ..demography.rates import Rate
 from ..reader import Source, SourceLike, Table
 from ..reader.advice import advised
 from ..reader.pairs import OneSex, one_sex_only
-from ..reader.source import warn
+from ..reader.source import Doubt, warn
 from ..reader.table import read_grids, table_of
 from .fertility import fertility_of, is_paper_matrix, paper_matrix
 from .kinds import refuse_advising_other_kind
@@ -20,6 +20,7 @@ from .marriage import mens_rate_of
 from .migration import migration_of
 from .mortality import mortality_of
 from .sense import refuse_advising_constant
+from .sole_column import with_sole_column
 from .weights import date_weights_of, density_of
 
 RATES: dict[str, Callable[[Table], Any]] = {
@@ -56,8 +57,14 @@ def read_once(kind: str, source: Source, needs_both_sexes: bool = True) -> Readi
         result = WEIGHTS.get(kind, paper_matrix)(grids[0])
     else:
         refuse_advising_other_kind(table := table_of(grids, source, of_rates=True), kind)
-        refuse_advising_constant(table)
-        result = RATES[kind](table)
+        try:
+            result = _rates_of(kind, table)
+        except Doubt as doubt:
+            if not any(key == "column" for key, _ in doubt.choices):
+                raise
+            if not (table := with_sole_column(table, kind, partial(_rates_of, kind))):
+                raise
+            result = _rates_of(kind, table)
         if isinstance(result, OneSex):
             source.refuse_advising_one_sex()
             if needs_both_sexes:
@@ -68,6 +75,11 @@ def read_once(kind: str, source: Source, needs_both_sexes: bool = True) -> Readi
             raise source.error(f"a table of {kind} cannot be held. Leave out the option hold.")
         result = replace(result, holds_beyond=True)
     return Reading(result, table.notes if table else grids[0].notes, table, sex)
+
+
+def _rates_of(kind: str, table: Table) -> Any:
+    refuse_advising_constant(table)
+    return RATES[kind](table)
 
 
 def check_years(rate: Rate, first: int, last: int) -> None:

@@ -131,7 +131,7 @@ def with_areas(
             fact = f"{total!r} seems to contain the other areas, whose people then count twice."
             table.notes.append(Caution(fact, "Name it or the others."))
     elif times == 1:
-        fact = f"{total!r} is the sum of the other areas, and is left out."
+        fact = f"{total!r} is the sum of the other {parts_of(area)}, and is left out."
         table.notes.append(Caution(fact, "To have it alone, name it in the option where."))
         table = table.keeping(table.frame[area] != total)
     elif total:
@@ -146,11 +146,16 @@ def with_areas(
     return table, area
 
 
+def parts_of(dimension: str) -> str:
+    """What to call its labels, which all stand in for areas."""
+    is_area = names_places(dimension) or mentions(dimension, "column|label|name")
+    return "areas" if is_area else f"groups by {dimension}"
+
+
 def _dividing(table: Table, others: list[str]) -> list[str]:
     """Without codes, wider age groups, and the regions in which the areas lie."""
     roles = [n for n in table.roles.values() if n in table.dimensions and n not in others]
     found = table.varying(others, beside=roles)
-    places = [n for n in found if n not in table.roles.values() and not _has_versions(table, n)]
     places = [n for n in found if n not in table.roles.values() and not _has_versions(table, n)]
     wider = [a for a, b in permutations(places, 2) if table.follows(a, b)]
     if (age := table.roles.get("age")) and age not in others:

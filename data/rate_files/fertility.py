@@ -21,8 +21,8 @@ SIGNS_OF_FERTILITY = (
     r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
     r"|geburtenziffern?|vruchtbaarheid\w*|fruktsamhet\w*|fruktbarhet\w*|p ?odnos\w+"
 )
-_RATE = r"asfr|f ?x|rates?|per|taux|tasas?|taxas?|tass[oi]|\w*ziffern?"
-_BIRTHS = (
+RATE = r"asfr|f ?x|rates?|per|taux|tasas?|taxas?|tass[oi]|\w*ziffern?"
+BIRTHS = (
     r"live ?births|births (by|registered)|number|\w*geborene\w*|geburten|naissances|nacimientos"
     r"|nacidos|nascidos|nati|geboorten|\w*fodda|\w*f dte|syntyneet|urodzenia"
 )
@@ -70,7 +70,7 @@ def paper_matrix(grid: Grid) -> Rate:
 
 def fertility_of(table: Table) -> Rate:
     table = _of_all_births(table)
-    table = _of_women(with_measure(table, "births per") or with_measure(table, _RATE) or table)
+    table = _of_women(with_measure(table, "births per") or with_measure(table, RATE) or table)
     schedule = _with_closed_ages(
         schedule_of(table, by_parity=True, spare=_RARE if table.publisher else ())
     )
@@ -166,11 +166,11 @@ def _with_closed_ages(schedule: Schedule) -> Schedule:
 def _refuse_counts(schedule: Schedule) -> None:
     """A small country's births would pass for rates per 1,000."""
     table, said = schedule.table, " ".join(own_words(schedule.table))
-    is_rate = mentions(said, f"{_RATE}|{SIGNS_OF_FERTILITY}") or stated_unit(table)
-    if is_rate or (schedule.values % 1).any() or not mentions(said, f"births|{_BIRTHS}"):
+    is_rate = mentions(said, f"{RATE}|{SIGNS_OF_FERTILITY}") or stated_unit(table)
+    if is_rate or (schedule.values % 1).any() or not mentions(said, f"births|{BIRTHS}"):
         return
     remedy = "Divide numbers of births by the women of each age."
-    if table.publisher or mentions(said, _BIRTHS):
+    if table.publisher or mentions(said, BIRTHS):
         raise table.source.error(f"it holds counts, not rates. {remedy}")
     sense.caution(table, "Its whole numbers of births are taken as rates.", remedy)
 

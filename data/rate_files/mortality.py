@@ -11,11 +11,11 @@ from ...base.errors import InputError
 from ...base.units import AGES, Floats
 from ..demography.life_tables import LifeTable
 from ..demography.rates import Rate, hazard_of
-from ..reader import AgeRange, Table
+from ..reader import AgeRange, Table, parse_age
 from ..reader.measures import UNITS, captions, mentions, sex_in_captions, stated_unit, with_measure
 from ..reader.pairs import OneSex, caution_on_name
 from ..reader.schedule import Schedule, check_one_label_each, schedule_of
-from ..reader.source import Caution
+from ..reader.source import Caution, Doubt
 from . import sense
 from .life_columns import with_functions_found
 
@@ -39,6 +39,7 @@ SIGNS_OF_MORTALITY = (
     rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
     r"|probability of (dying|death)|death probabilit\w+"
 )
+_NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
 _LOWEST_LAST_AGE = 85
 _OLDEST = range(_LOWEST_LAST_AGE, AGES)
 
@@ -46,12 +47,48 @@ _OLDEST = range(_LOWEST_LAST_AGE, AGES)
 def mortality_of(table: Table) -> Rate | OneSex:
     if not _says_enough(table):
         table = with_functions_found(table) or table
-    measure, part = _choose_measure(table)
+    try:
+        measure, part = _choose_measure(table)
+    except Doubt as doubt:
+        if not (found := ("measure", "qx") in doubt.choices and _by_results(table)):
+            raise
+        measure, part = found
+    return _mortality_by(measure, part, table)
+
+
+def _by_results(table: Table) -> tuple[str, Table] | None:
+    """The measure that gives the file's own ex. The two are a quarter of a year apart, or more."""
+    part = with_measure(replace(table, notes=[]), "rates?|mortality|values?") or table
+    part = replace(part, notes=table.notes)
+    try:
+        lives = {measure: _lives_by(measure, part) for measure in MEASURES}
+        own = _own_at_birth(table, schedule_of(replace(part, notes=[]), spare=_OLDEST))
+    except InputError:
+        return None
+    gaps = {} if own is None else {k: np.abs(lives[k] - own).max() for k in lives}
+    if len(found := [measure for measure, gap in gaps.items() if gap < 0.1]) != 1:
+        return None
+    table.notes.append(f"No measure is named. Only {found[0]} gives the file's own ex.")
+    return found[0], part
+
+
+def _lives_by(measure: str, part: Table) -> Floats:
+    """Life expectancy under one reading, which must be ordinary."""
+    trial = replace(part.source, tried=(*part.source.tried, ("measure", measure)))
+    part = replace(part, source=trial, notes=[])
+    rate = _mortality_by(measure, part, part)
+    rate = rate.result if isinstance(rate, OneSex) else rate
+    years = range(first := rate.first_year or 0, first + len(rate.values))
+    return np.array([life_expectancy(rate, year) for year in years])
+
+
+def _mortality_by(measure: str, part: Table, table: Table) -> Rate | OneSex:
     schedule = schedule_of(part, spare=_OLDEST)
     _check_ages(schedule)
     falls = schedule.values[..., -3:].max() < np.median(schedule.values)
     if table.source.is_trying("measure") and (falls or not (schedule.values % 1).any()):
         raise InputError("Its values are whole, or fall with age.")
+    is_life_table = measure == "lx" or _is_life_table(table)
     if measure == "lx":
         measure, schedule, unit = "qx", _from_survivors(schedule), 1
     else:
@@ -75,7 +112,7 @@ def mortality_of(table: Table) -> Rate | OneSex:
     is_by_age_reached = mentions(table.roles.get("age", ""), "atteint|reached|31 december")
     if measure == "qx" and is_by_age_reached and len(ages) > _LOWEST_LAST_AGE:
         _to_completed_ages(by_age, table)
-    elif table.publisher and measure == "qx":
+    elif measure == "qx" and is_life_table:
         _slope_within_groups(by_age, ages)
     rate = Rate(
         "probability" if measure == "qx" else "hazard",
@@ -91,7 +128,10 @@ def mortality_of(table: Table) -> Rate | OneSex:
     other_unit = 1 if unit > 1 and sense.LIFE_EXPECTANCY.is_usual(per_person) else None
     suspect = sense.suspicion(table, was_filled, other_unit)
     sense.check(sense.LIFE_EXPECTANCY, lives, rate.first_year, source, table.notes, suspect)
-    _compare_with_own(lives, table, schedule)
+    own = _own_at_birth(table, schedule)
+    if own is not None and (gap := np.abs(lives - own).max()) > 1:
+        fact = f"Its rates give a life expectancy up to {gap:.1f} years from its own ex."
+        table.notes.append(Caution(fact, "Check the measure, the unit and the oldest ages."))
     return rate if sex is None else OneSex(rate, sex)
 
 
@@ -129,18 +169,16 @@ def _from_survivors(schedule: Schedule) -> Schedule:
 def _own_expectancy(table: Table, like: Schedule) -> Floats | None:
     """The file's column ex, if it has one that is whole."""
     with suppress(InputError):
-        if (part := with_measure(table, _EXPECTANCY)) and part.heading != table.heading:
-            own = schedule_of(replace(part, notes=[]), spare=_OLDEST).values
+        part = with_measure(replace(table, notes=[]), _EXPECTANCY)
+        if part and part.heading != table.heading:
+            own = schedule_of(part, spare=_OLDEST).values
             return own if own.shape == like.values.shape else None
     return None
 
 
-def _compare_with_own(lives: Floats, table: Table, schedule: Schedule) -> None:
-    if (own := _own_expectancy(table, schedule)) is not None:
-        stated = own[:, :, 0, 0].repeat([len(period) for period in schedule.periods] or 1, axis=0)
-        if (gap := np.abs(lives - stated).max()) > 1:
-            fact = f"Its rates give a life expectancy up to {gap:.1f} years from its own ex."
-            table.notes.append(Caution(fact, "Check the measure, the unit and the oldest ages."))
+def _own_at_birth(table: Table, schedule: Schedule) -> Floats | None:
+    own, years = _own_expectancy(table, schedule), [len(period) for period in schedule.periods]
+    return None if own is None else own[:, :, 0, 0].repeat(years or 1, axis=0)
 
 
 def _to_completed_ages(dying: Floats, table: Table) -> None:
@@ -149,6 +187,15 @@ def _to_completed_ages(dying: Floats, table: Table) -> None:
     surviving[..., 0] **= 2
     dying[..., :-1] = 1 - surviving[..., :-1] * surviving[..., 1:]
     table.notes.append("Ages reached during the year are converted to completed years.")
+
+
+def _is_life_table(table: Table) -> bool:
+    """And not a user's own steps of risk, which stay as they are written."""
+    others = [n for n in table.dimensions if n not in table.roles.values()]
+    said = " ".join([table.above, table.sheet, *(k for n in others for k in table.labels(n))])
+    return bool(table.publisher) or mentions(
+        said, f"{_LIFE_TABLE}|{_EXPECTANCY}|{_SURVIVORS}|n?l ?x"
+    )
 
 
 def _slope_within_groups(dying: Floats, ages: list[AgeRange]) -> None:
@@ -214,6 +261,13 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
         )
     in_titles = [name for name in MEASURES if mentions(captions(table)[1], MEASURES[name])]
     is_bare = not table.heading and set(table.dimensions) == set(table.roles.values())
+    names = " ".join([table.sheet, *(part.path.stem for part in table.source.parts)])
+    # In capitals, MX is Mexico.
+    in_names = {found.lower() for found in re.findall(r"(?<![^\W_])n?([qQmM]x)(?![^\W_])", names)}
+    if not in_titles and len(in_names) == 1 and not mentions(table.heading, _NO_RATE):
+        fact = f"It is read as {min(in_names)}, by the name of its file or sheet."
+        table.notes.append(Caution(fact, "If it is not, give the option measure."))
+        return min(in_names), table
     if not in_titles and is_bare and mentions(table.above, _LIFE_TABLE):
         fact = "A life table that names no measure is read as probabilities of dying."
         table.notes.append(Caution(fact, "For death rates, give the option measure=mx."))
@@ -222,10 +276,10 @@ def _choose_measure(table: Table) -> tuple[str, Table]:
         fact = "Mortality rates per so many people are read as death rates."
         table.notes.append(Caution(fact, "For probabilities, give the option measure=qx."))
         return "mx", table
-    if len(in_titles) != 1 or mentions(table.heading, r"[ldet] ?x|deaths|population|surviv\w+"):
+    if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
         cause = (
-            "it does not say whether it holds probabilities of dying or death rates. Head them qx "
-            "or mx."
+            "it does not say whether it holds probabilities of dying or death rates. Say which in "
+            "the option measure, or head them qx or mx."
         )
         raise table.source.doubt(cause, "measure", MEASURES)
     return in_titles[0], table
@@ -254,7 +308,9 @@ def _check_ages(schedule: Schedule) -> None:
                 f"{last.first}+ if it holds for them all.",
                 schedule.rows[..., -1].max(),
             )
-        table.notes.append(f"The ages end at {last.last}. That rate continues for higher ages.")
+        labels = table.labels(table.roles["age"]) if "age" in table.roles else []
+        end = max(filter(None, map(parse_age, labels)), default=last).last  # As it is written.
+        table.notes.append(f"The ages end at {end}. That rate continues for higher ages.")
 
 
 def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table, unit: int) -> Floats:
@@ -272,9 +328,11 @@ def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table, unit:
     )
     if not takes_mx.any():
         return yearly
-    rates = with_measure(table, MEASURES["mx"])
+    rates = with_measure(replace(table, notes=[]), MEASURES["mx"])
     if rates and rates.heading != schedule.table.heading:
-        rates_by_age = _carried_upwards(schedule_of(rates, spare=_OLDEST))
+        rates_by_age = _carried_upwards(
+            schedule_of(replace(rates, notes=table.notes), spare=_OLDEST)
+        )
         if rates_by_age.values.shape == dying.shape:
             rates_by_age.refuse(rates_by_age.values < 0, "is negative. A rate cannot be.")
             hazard = rates_by_age.values[..., -1]

@@ -151,13 +151,16 @@ def parse_age(label: str) -> AgeRange | None:
     return AgeRange(first, last) if first <= last else None
 
 
-def span_a_life(labels: Iterable[str]) -> bool:
+def span_a_life(labels: Iterable[str], or_motherhood: bool = False) -> bool:
     """From birth to old age, in order and in steps of a year or five, as little else does."""
     distinct = [label for label in dict.fromkeys(labels) if not is_total(label)]
     firsts = [age.first for age in map(parse_age, distinct) if age]
-    if not 0 <= len(distinct) - len(firsts) < 3 < len(firsts) or firsts[0]:
+    if not 0 <= len(distinct) - len(firsts) < 3 < len(firsts):
         return False
-    return 80 <= firsts[-1] <= 130 and {b - a for a, b in pairwise(firsts)} <= {1, 4, 5}
+    steps = {b - a for a, b in pairwise(firsts)}
+    if or_motherhood and 12 <= firsts[0] <= 15 and 44 <= firsts[-1] <= 55:
+        return steps in ({1}, {5})
+    return not firsts[0] and 80 <= firsts[-1] <= 130 and steps <= {1, 4, 5}
 
 
 def parse_sex(label: str) -> int | None:

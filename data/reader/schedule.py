@@ -70,7 +70,7 @@ def schedule_of(table: Table, by_parity: bool = False, spare: Collection[int] = 
     except Doubt as doubt:
         # A long series often has early years with other ages, or gaps.
         year = table.roles.get("year")
-        if year and not doubt.choices and table.publisher:
+        if year and not doubt.choices and (table.publisher or doubt.cause.startswith("year ")):
             doubt.choices, doubt.lead = [("where", table.choices(year)[0])], "Or take one year: "
         raise
 

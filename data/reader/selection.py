@@ -9,14 +9,17 @@ from .labels import (
     Role,
     is_total,
     names_places,
+    parse_age,
     parse_years,
     plain,
     role_of_labels,
     role_of_name,
+    sexes_named,
     span_a_life,
 )
 from .long_table import Table
 from .measures import mentions
+from .source import Caution
 
 # A code before it, and a remark or footnotes after it.
 _ROUND_A_NAME = re.compile(
@@ -136,7 +139,7 @@ def roles_of(table: Table) -> dict[Role, str]:
         if (role := by_labels[name]) and name not in roles.values():
             roles.setdefault(role, name)
     for name in free:
-        if name not in roles.values() and span_a_life(table.labels(name)):
+        if name not in roles.values() and span_a_life(table.labels(name), not names_places(name)):
             roles.setdefault("age", name)
     return roles
 
@@ -159,6 +162,19 @@ def without_bounds(table: Table) -> Table:
             table.notes.append(f"Left out as uncertainty: {', '.join(map(repr, bounds))}.")
             table = table.keeping(~table.frame[name].isin(bounds))
     return table
+
+
+def without_blank_columns(table: Table) -> Table:
+    """Exports have columns that are not in use. A sex, age or year without values is a fault."""
+    if "column" not in table.dimensions or "missing" in table.source.options:
+        return table
+    used = set(table.frame["column"][table.frame["cell"] != ""])
+    blank = [k for k in table.labels("column") if k not in used]
+    is_needed = any(sexes_named(k) or parse_age(k) or parse_years(k) for k in blank)
+    if not (used and blank) or is_needed or "column" in table.roles.values():
+        return table
+    table.notes.append(Caution(f"Empty columns are left out: {', '.join(map(repr, blank[:8]))}."))
+    return table.keeping(table.frame["column"].isin(used))
 
 
 def without_repeats(table: Table) -> Table:

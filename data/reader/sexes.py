@@ -7,6 +7,7 @@ from .labels import is_both_sexes, is_ratio, parse_sex, plain, role_of_labels, s
 from .long_table import Table
 
 _BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
+_ALL = re.compile(r"(overall|all|both|total)[ _](sex|gender)e?s?")
 _BOTH = re.compile(r"\b(both sexes|ambos( os)? sexos|les deux sexes)\b", re.I)
 
 
@@ -62,6 +63,9 @@ def with_sexes_found(table: Table) -> Table:
             return table.with_labels(name, table.frame[name], "sex")
         if split := split_off_sex(labels):
             sexes, rests = (table.frame[name].map(dict(zip(labels, p, strict=True))) for p in split)
+            unsexed = [k for k in labels if parse_sex(k) is None]
+            if named and len(unsexed) == 1 and _ALL.fullmatch(plain(unsexed[0])):
+                return table.with_labels(name, sexes, "sex")
             for_sex, for_rest = (name, "group") if named else ("sex", name)
             if ({for_sex, for_rest} - {name}) & set(table.dimensions):
                 continue

@@ -22,6 +22,7 @@ from .selection import (
     chosen,
     roles_of,
     with_sexes_decoded,
+    without_blank_columns,
     without_bounds,
     without_empty,
     without_repeats,
@@ -148,13 +149,16 @@ def _table(block: Block, publisher: str, of_rates: bool) -> Table:
 
 def _understood(table: Table) -> Table:
     table = with_ages_found(replace(table, roles=roles_of(table)))
+    age = table.roles.get("age")
+    if age and "age" not in (role_of_name(age), role_of_labels(table.labels(age))):
+        table.notes.append(f"The labels under {age!r} are read as ages.")
     return with_sexes_found(with_sexes_decoded(table))
 
 
 def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
     if publisher := table.publisher:
         table = without_repeats(without_empty(table))
-    table = without_totals(without_bounds(table), of_rates)
+    table = without_totals(without_bounds(without_blank_columns(table)), of_rates)
     if repeat := table.repeat(table.dimensions):
         cause = f"{repeat[0]} Keep one of them."
         if years := _year_without_repeats(table, repeat[1]):

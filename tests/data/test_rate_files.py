@@ -190,7 +190,7 @@ def test_bad_input_names_the_row_and_cause(read, kind, text, message):
     ("name", "line"),
     [
         ("fertility", "Total fertility in 2020: 1.61."),
-        ("migration", "Net migrants, in every year: 221,850"),
+        ("migration", "Net migrants: 221,850"),
         ("divorce", "The model draws men"),
     ],
 )

@@ -99,7 +99,7 @@ def test_an_option_is_advised_only_if_it_works(file, kind, rows, advice):
         check_file(path := file(text(rows)), kind)
     assert re.findall(r"Append (\S+)", str(error.value)) == ([advice] if advice else [])
     if advice:
-        assert "Total fertility, in every year: 1.80." in check_file(path + advice, kind)
+        assert "Total fertility: 1.80." in check_file(path + advice, kind)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from . import (
     hfc,
     hmd,
     life_table,
+    nhgis,
     pxweb,
     sdmx,
     socsim,
@@ -23,7 +24,7 @@ from . import (
 
 # The first that knows a file reads it.
 FORMATS = (socsim, hmd, un, yearbook, sdmx, eurostat, statcan, who, ssa, acs, destatis, pxweb)
-FORMATS += (hfc, wonder, abs_series, life_table)
+FORMATS += (hfc, wonder, abs_series, nhgis, life_table)
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:

@@ -1,5 +1,7 @@
 """IPUMS extracts as CSV: USA, CPS and International."""
 
+import numpy as np
+
 from ....base.units import FEMALE, MALE
 from ..record_list import Records
 
@@ -20,7 +22,9 @@ def knows(names: list[str]) -> bool:
 
 def completed(records: Records, notes: list[str]) -> Records:
     """SERIAL starts again in each sample, so two samples would be mixed into one set of homes."""
-    records.numbers("household")  # A mistyped one would split a household.
+    # A mistyped or blank one would split a household.
+    if (blank := np.isnan(records.numbers("household"))).any():
+        raise records.error(int(blank.argmax()), "the household is blank. Fill in SERIAL.")
     for name in ("sample", "year", "month", "country"):
         if name in records.names and len(labels := sorted(records.labels(name))) > 1:
             cause = f"it holds more than one {name}: {', '.join(labels[:8])}. Keep one."

@@ -128,7 +128,7 @@ def test_one_sex_is_described_alone_and_cannot_be_run(downloads, file):
     with pytest.raises(InputError, match=r"#with=ssa_F\.csv"):
         rate_files.read_mortality(source)
     migrants = file("Net migration of women\nage,net\n0-19,40\n20-39,60\n")
-    assert "Net migrants, in every year: 100 (100 female)." in check_file(migrants)
+    assert "Net migrants: 100 (100 female)." in check_file(migrants)
     with pytest.raises(InputError, match="female sex only"):
         rate_files.read_migration(migrants)
 
@@ -210,7 +210,7 @@ def test_birth_orders_give_way_to_their_sum(file):
         body = ([f"{a}-{a + 4}", 0.05, 0.03, share] for a in range(15, 45, 5))
         return [["Fertility rates"], ["age", "ASFR", "ASFR1", "ASFR2p"], *body]
 
-    assert "in every year: 1.50" in checked(file, rows(0.02))
+    assert "fertility: 1.50" in checked(file, rows(0.02))
     with pytest.raises(InputError, match="Choose one column"):
         checked(file, rows(0.025))
 
