@@ -12,7 +12,6 @@ from ..base.units import ADULT_AGE, FEMALE, MALE, SEXES
 from .demography.rates import Rate
 from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
-from .rate_files.counts import parts_of
 from .rate_files.fertility import is_paper_matrix, total_fertility
 from .rate_files.kinds import is_plainly_rates, kind_of_table, likeliest_kind, subject_of
 from .rate_files.mortality import life_expectancy
@@ -22,6 +21,7 @@ from .reader import Source, SourceLike, Table
 from .reader.advice import advised
 from .reader.formats import opop
 from .reader.grid import Grid
+from .reader.labels import parts_of
 from .reader.numbers import is_missing_mark
 from .reader.people import People, read_people
 from .reader.source import Caution, Doubt

@@ -14,7 +14,15 @@ from ...base.units import SEXES
 from ..reader import Source, SourceLike, Table, parse_age
 from ..reader.advice import advised
 from ..reader.formats import acs
-from ..reader.labels import is_ratio, names_places, names_variants, plain, role_of_name, sexes_named
+from ..reader.labels import (
+    is_ratio,
+    names_places,
+    names_variants,
+    parts_of,
+    plain,
+    role_of_name,
+    sexes_named,
+)
 from ..reader.measures import mentions, own_words, unit_of_counts
 from ..reader.pairs import caution_on_name, sex_of
 from ..reader.schedule import check_sex_codes
@@ -144,12 +152,6 @@ def with_areas(
         # Sums cannot show every overlap, so advice names a place.
         raise table.choice(area, "its areas may overlap.", among=_wholes(table, area))
     return table, area
-
-
-def parts_of(dimension: str) -> str:
-    """What to call its labels, which all stand in for areas."""
-    is_area = names_places(dimension) or mentions(dimension, "column|label|name")
-    return "areas" if is_area else f"groups by {dimension}"
 
 
 def _dividing(table: Table, others: list[str]) -> list[str]:

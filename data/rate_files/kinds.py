@@ -10,7 +10,7 @@ from ..reader.labels import names_part_of_place, names_places, words
 from ..reader.measures import mentions
 from .fertility import SIGNS_OF_FERTILITY
 from .life_columns import with_functions_found
-from .mortality import SIGNS_OF_MORTALITY
+from .life_measures import SIGNS_OF_MORTALITY
 
 _SIGNS = {
     "mortality": SIGNS_OF_MORTALITY,

@@ -1,6 +1,5 @@
 """Mortality from a user's life table."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -12,43 +11,23 @@ from ...base.units import AGES, Floats
 from ..demography.life_tables import LifeTable
 from ..demography.rates import Rate, hazard_of
 from ..reader import AgeRange, Table, parse_age
-from ..reader.measures import UNITS, captions, mentions, sex_in_captions, stated_unit, with_measure
+from ..reader.measures import UNITS, mentions, sex_in_captions, stated_unit, with_measure
 from ..reader.pairs import OneSex, caution_on_name
-from ..reader.schedule import Schedule, check_one_label_each, schedule_of
+from ..reader.schedule import Schedule, schedule_of
 from ..reader.source import Caution, Doubt
 from . import sense
 from .life_columns import with_functions_found
+from .life_measures import EXPECTANCY, MEASURES, choose_measure, names_life_table, says_enough
 
-_RISK = (
-    r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
-    r"|d ?dssannsynlighet|risk of death|probabilita di morte"
-)
-MEASURES = {
-    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?|death prob|prob death",
-    "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
-    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?"
-    r"|mortality rates? per [0-9 ]+ population",
-}
-_SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
-_EXPECTANCY = (
-    r"e ?x|life expectancy|expectation of life|lebenserwartung|esp?eran[cz][ea] de vi(e|da)"
-    r"|speranza di vita"
-)
-_LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
-SIGNS_OF_MORTALITY = (
-    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
-    r"|probability of (dying|death)|death probabilit\w+"
-)
-_NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
 _LOWEST_LAST_AGE = 85
 _OLDEST = range(_LOWEST_LAST_AGE, AGES)
 
 
 def mortality_of(table: Table) -> Rate | OneSex:
-    if not _says_enough(table):
+    if not says_enough(table):
         table = with_functions_found(table) or table
     try:
-        measure, part = _choose_measure(table)
+        measure, part = choose_measure(table)
     except Doubt as doubt:
         if not (found := ("measure", "qx") in doubt.choices and _by_results(table)):
             raise
@@ -88,7 +67,7 @@ def _mortality_by(measure: str, part: Table, table: Table) -> Rate | OneSex:
     falls = schedule.values[..., -3:].max() < np.median(schedule.values)
     if table.source.is_trying("measure") and (falls or not (schedule.values % 1).any()):
         raise InputError("Its values are whole, or fall with age.")
-    is_life_table = measure == "lx" or _is_life_table(table)
+    is_life_table = measure == "lx" or names_life_table(table)
     if measure == "lx":
         measure, schedule, unit = "qx", _from_survivors(schedule), 1
     else:
@@ -135,15 +114,6 @@ def _mortality_by(measure: str, part: Table, table: Table) -> Rate | OneSex:
     return rate if sex is None else OneSex(rate, sex)
 
 
-def _says_enough(table: Table) -> bool:
-    """Whether the user or the headings name the measure, and its unit unless that is 1."""
-    if {"measure", "unit"} & table.source.options.keys():
-        return True
-    parts = (with_measure(replace(table, notes=[]), pattern) for pattern in MEASURES.values())
-    part = next(filter(None, parts), None)
-    return bool(part and (part.frame["value"].median() < 1 or stated_unit(part)))
-
-
 def _unit_of_certainty(schedule: Schedule, measure: str) -> int:
     """The last qx is 1 by definition, so a last value of 1,000 shows the unit."""
     closing = set(schedule.values[..., -1].flat)
@@ -169,7 +139,7 @@ def _from_survivors(schedule: Schedule) -> Schedule:
 def _own_expectancy(table: Table, like: Schedule) -> Floats | None:
     """The file's column ex, if it has one that is whole."""
     with suppress(InputError):
-        part = with_measure(replace(table, notes=[]), _EXPECTANCY)
+        part = with_measure(replace(table, notes=[]), EXPECTANCY)
         if part and part.heading != table.heading:
             own = schedule_of(part, spare=_OLDEST).values
             return own if own.shape == like.values.shape else None
@@ -187,15 +157,6 @@ def _to_completed_ages(dying: Floats, table: Table) -> None:
     surviving[..., 0] **= 2
     dying[..., :-1] = 1 - surviving[..., :-1] * surviving[..., 1:]
     table.notes.append("Ages reached during the year are converted to completed years.")
-
-
-def _is_life_table(table: Table) -> bool:
-    """And not a user's own steps of risk, which stay as they are written."""
-    others = [n for n in table.dimensions if n not in table.roles.values()]
-    said = " ".join([table.above, table.sheet, *(k for n in others for k in table.labels(n))])
-    return bool(table.publisher) or mentions(
-        said, f"{_LIFE_TABLE}|{_EXPECTANCY}|{_SURVIVORS}|n?l ?x"
-    )
 
 
 def _slope_within_groups(dying: Floats, ages: list[AgeRange]) -> None:
@@ -237,52 +198,6 @@ def _carried_upwards(schedule: Schedule) -> Schedule:
 def life_expectancy(mortality: Rate, year: int) -> Floats:
     """At birth, by sex."""
     return LifeTable.from_hazards(mortality.hazards(year)).life_expectancy
-
-
-def _choose_measure(table: Table) -> tuple[str, Table]:
-    if stated := table.source.options.get("measure"):
-        return stated, with_measure(table, MEASURES[stated]) or table
-    for measure, pattern in MEASURES.items():
-        if part := with_measure(table, pattern):
-            return measure, part
-    for name in filter(table.holds_measures, table.dimensions):
-        # Only case tells lx from Lx.
-        found = [
-            k for k in table.labels(name) if re.search(r"\bl ?\(?x\b", k) or mentions(k, _SURVIVORS)
-        ]
-        if len(found) == 1:
-            return "lx", table.without(name, set(table.labels(name)) - set(found))
-    check_one_label_each(table, list(table.roles.values()), among=table.classifying())
-    if mentions(table.heading, _SURVIVORS) or re.search(r"\bl ?\(?x\b", table.heading):
-        return "lx", table
-    if mentions(captions(table)[0], "deaths|exposures?|population") and not stated_unit(table):
-        raise table.source.error(
-            "it holds counts, not rates. Divide deaths by the population, and head them mx."
-        )
-    in_titles = [name for name in MEASURES if mentions(captions(table)[1], MEASURES[name])]
-    is_bare = not table.heading and set(table.dimensions) == set(table.roles.values())
-    names = " ".join([table.sheet, *(part.path.stem for part in table.source.parts)])
-    # In capitals, MX is Mexico.
-    in_names = {found.lower() for found in re.findall(r"(?<![^\W_])n?([qQmM]x)(?![^\W_])", names)}
-    if not in_titles and len(in_names) == 1 and not mentions(table.heading, _NO_RATE):
-        fact = f"It is read as {min(in_names)}, by the name of its file or sheet."
-        table.notes.append(Caution(fact, "If it is not, give the option measure."))
-        return min(in_names), table
-    if not in_titles and is_bare and mentions(table.above, _LIFE_TABLE):
-        fact = "A life table that names no measure is read as probabilities of dying."
-        table.notes.append(Caution(fact, "For death rates, give the option measure=mx."))
-        return "qx", table
-    if not in_titles and is_bare and mentions(table.above, "mortality rates? .*per 10*"):
-        fact = "Mortality rates per so many people are read as death rates."
-        table.notes.append(Caution(fact, "For probabilities, give the option measure=qx."))
-        return "mx", table
-    if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
-        cause = (
-            "it does not say whether it holds probabilities of dying or death rates. Say which in "
-            "the option measure, or head them qx or mx."
-        )
-        raise table.source.doubt(cause, "measure", MEASURES)
-    return in_titles[0], table
 
 
 def _only_sex(schedule: Schedule) -> int | None:

@@ -241,6 +241,12 @@ def names_places(name: str) -> bool:
     return any(map(_PLACES.fullmatch, words(name)))
 
 
+def parts_of(dimension: str) -> str:
+    """What to call its labels, which all stand in for areas."""
+    is_area = names_places(dimension) or {"column", "label", "name"} & set(words(dimension))
+    return "areas" if is_area else f"groups by {dimension}"
+
+
 def names_part_of_place(text: str) -> bool:
     """Its towns or its country, but not both."""
     return len({word[:5] for word in words(text) if re.fullmatch("urban[aoe]?|rural", word)}) == 1

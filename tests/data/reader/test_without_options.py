@@ -58,6 +58,8 @@ def test_the_name_of_the_file_may_give_the_measure(file):
     for name in ("deaths_MX.csv", "qx_or_mx.csv"):
         with pytest.raises(InputError, match="does not say whether"):
             read_mortality(file(rows, name=name))
+    with pytest.raises(InputError, match="does not say whether"):
+        read_mortality(file(csv(age=range(0, 101, 5), all=HAZARDS[::5]), name="nmx.csv"))
 
 
 @pytest.mark.parametrize("measure", ["qx", "mx"])

@@ -1,0 +1,97 @@
+"""Which measure of mortality a table holds, by its words."""
+
+import re
+from dataclasses import replace
+
+from ..reader import Table
+from ..reader.measures import captions, mentions, stated_unit, with_measure
+from ..reader.schedule import check_one_label_each
+from ..reader.source import Caution
+
+_RISK = (
+    r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
+    r"|d ?dssannsynlighet|risk of death|probabilita di morte"
+)
+MEASURES = {
+    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?|death prob|prob death",
+    "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
+    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?"
+    r"|mortality rates? per [0-9 ]+ population",
+}
+_SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
+EXPECTANCY = (
+    r"e ?x|life expectancy|expectation of life|lebenserwartung|esp?eran[cz][ea] de vi(e|da)"
+    r"|speranza di vita"
+)
+_LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
+SIGNS_OF_MORTALITY = (
+    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
+    r"|probability of (dying|death)|death probabilit\w+"
+)
+_NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
+
+
+def says_enough(table: Table) -> bool:
+    """Whether the user or the headings name the measure, and its unit unless that is 1."""
+    if {"measure", "unit"} & table.source.options.keys():
+        return True
+    parts = (with_measure(replace(table, notes=[]), pattern) for pattern in MEASURES.values())
+    part = next(filter(None, parts), None)
+    return bool(part and (part.frame["value"].median() < 1 or stated_unit(part)))
+
+
+def names_life_table(table: Table) -> bool:
+    """And not a user's own steps of risk, which stay as they are written."""
+    others = [n for n in table.dimensions if n not in table.roles.values()]
+    said = " ".join([table.above, table.sheet, *(k for n in others for k in table.labels(n))])
+    return bool(table.publisher) or mentions(
+        said, f"{_LIFE_TABLE}|{EXPECTANCY}|{_SURVIVORS}|n?l ?x"
+    )
+
+
+def choose_measure(table: Table) -> tuple[str, Table]:
+    if stated := table.source.options.get("measure"):
+        return stated, with_measure(table, MEASURES[stated]) or table
+    for measure, pattern in MEASURES.items():
+        if part := with_measure(table, pattern):
+            return measure, part
+    for name in filter(table.holds_measures, table.dimensions):
+        # Only case tells lx from Lx.
+        found = [
+            k for k in table.labels(name) if re.search(r"\bl ?\(?x\b", k) or mentions(k, _SURVIVORS)
+        ]
+        if len(found) == 1:
+            return "lx", table.without(name, set(table.labels(name)) - set(found))
+    check_one_label_each(table, list(table.roles.values()), among=table.classifying())
+    if mentions(table.heading, _SURVIVORS) or re.search(r"\bl ?\(?x\b", table.heading):
+        return "lx", table
+    if mentions(captions(table)[0], "deaths|exposures?|population") and not stated_unit(table):
+        raise table.source.error(
+            "it holds counts, not rates. Divide deaths by the population, and head them mx."
+        )
+    in_titles = [name for name in MEASURES if mentions(captions(table)[1], MEASURES[name])]
+    is_bare = not table.heading and set(table.dimensions) == set(table.roles.values())
+    names = " ".join([table.sheet, *(part.path.stem for part in table.source.parts)])
+    # In capitals, MX is Mexico.
+    in_names = {found.lower() for found in re.findall(r"(?<![^\W_])n?([qQmM]x)(?![^\W_])", names)}
+    # Names can be wrong. That costs little by single ages, and decades in an abridged table.
+    is_single = "age" in table.roles and len(table.labels(table.roles["age"])) > 60
+    if is_single and len(in_names) == 1 and not (in_titles or mentions(table.heading, _NO_RATE)):
+        fact = f"It is read as {min(in_names)}, by the name of its file or sheet."
+        table.notes.append(Caution(fact, "If it is not, give the option measure."))
+        return min(in_names), table
+    if not in_titles and is_bare and mentions(table.above, _LIFE_TABLE):
+        fact = "A life table that names no measure is read as probabilities of dying."
+        table.notes.append(Caution(fact, "For death rates, give the option measure=mx."))
+        return "qx", table
+    if not in_titles and is_bare and mentions(table.above, "mortality rates? .*per 10*"):
+        fact = "Mortality rates per so many people are read as death rates."
+        table.notes.append(Caution(fact, "For probabilities, give the option measure=qx."))
+        return "mx", table
+    if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
+        cause = (
+            "it does not say whether it holds probabilities of dying or death rates. Say which in "
+            "the option measure, or head them qx or mx."
+        )
+        raise table.source.doubt(cause, "measure", MEASURES)
+    return in_titles[0], table
