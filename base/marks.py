@@ -7,7 +7,7 @@ import numpy as np
 from .units import Column, Id
 
 
-def no_marks(ids: int) -> Column:
+def no_marks(ids: int) -> Any:
     """Room for the ids below this one."""
     return np.zeros(ids // 8 + 1, np.uint8)
 

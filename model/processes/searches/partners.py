@@ -59,7 +59,7 @@ def find_mates(
     ids, ages = ids.astype(np.intp), (population.aged_to - people.born[ids]) / YEAR
     seekers = _Seekers(ids, dates.astype(np.intp), ages, people.town[ids], first_choices)
 
-    leads, usual_lead = _leads(rules.age_gap, own_sex, sex)
+    leads, usual_lead = _leads(rules.age_gap, int(own_sex), sex)
     lone_mothers = float(rules.lone_mothers_chance) if sex == FEMALE else 1.0
     sought = _Sought(willing, lone_mothers, leads, *model.likeness(), population.are_all_now(dates))
     usual_ages = (ages + usual_lead).astype(np.intp)
@@ -85,10 +85,10 @@ def _unrelated_mates(
 ) -> Ints:
     """The few who find close kin look again."""
     taken, turns = no_marks(people.rows), np.arange(len(seekers.ids))
-    mates = np.empty_like(turns)
+    mates, parents = np.empty_like(turns), (people["mother"], people["father"])
     while len(turns):
         mates[turns] = found = _search(people, seekers, turns, sought, crowd, taken, rng)
-        turns = turns[which_are_close_kin(seekers.ids[turns], found, people.mother, people.father)]
+        turns = turns[which_are_close_kin(seekers.ids[turns], found, *parents)]
     return mates
 
 
@@ -163,7 +163,7 @@ def _suits(
     )
 
 
-def _is_free(people: People, person: Id, date: int) -> Any:
+def _is_free(people: People, person: Id, date: Any) -> Any:
     return (
         people.partner[person] == NONE and free_from(people, person) <= date < people.gone[person]
     )

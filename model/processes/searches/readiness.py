@@ -1,6 +1,7 @@
 """How likely each woman is, against others of her age, to be the one who has a birth."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def _family_weight(is_single: bool, his_youngest: Id, hers: Id, rules: FamilyRul
     return rules.lone_mother_weight if is_single else weight
 
 
-def _waited(people: People, woman: Id, is_single: bool, date: int, peak: int) -> int:
+def _waited(people: People, woman: Id, is_single: bool, date: int, peak: int) -> Any:
     """Since the birth before. For a first birth, a union's first year counts as the `peak`."""
     union = people.status_since[woman]
     in_union = (
