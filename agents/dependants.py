@@ -24,8 +24,8 @@ def moving_in_together(
     # Each array has the men, then the women. `of` gives a housemate's place in those.
     people, couples, both = state.people, len(men), np.concatenate([men, women])
     old, stays = people.household[both], _twice(np.zeros(couples) if stay is None else stay) > 0
-    sizes, is_eldest = state.households.size[old], state.households.eldest[old] == both
-    may_lead = ((sizes > 1) & (is_eldest | has_a_minor(people, both, state.aged_to))).nonzero()[0]
+    sizes, is_head = state.households.size[old], state.households.eldest[old] == both
+    may_lead = ((sizes > 1) & (is_head | has_a_minor(people, both, state.aged_to))).nonzero()[0]
     members, of = state.households.members(old[may_lead])
     others = (members != both[of := may_lead[of]]).nonzero()[0]
     housemates, of = members[others], of[others]
@@ -33,7 +33,6 @@ def moving_in_together(
     is_minor = people.born[housemates] > state.adults_born_by
 
     # A head lives with no adults but their own children. The stronger claim keeps its home.
-    is_head = is_eldest
     is_head[of.compress(~(is_child | is_minor))] = False
     claim, staying = is_head * sizes, stays.nonzero()[0]
     with_parents = staying[lives_with_a_parent(people, both[staying])]
@@ -66,9 +65,9 @@ def own_children(state: State, ids: Ints) -> tuple[Ints, Ints]:
     members, of = state.households.members(people.household[ids[parents]])
     at = (people.born[members] > state.adults_born_by).nonzero()[0]
     children, of = members[at], parents[of[at]]
-    at = is_parent(people, ids[of], children) & ~is_parent(
-        people, people.partner[ids[of]], children
-    )
+    parents = ids[of]
+    is_shared = is_parent(people, people.partner[parents], children)
+    at = is_parent(people, parents, children) & ~is_shared
     children, of = children[at], of[at]
     first = first_of_each(children)  # Both parents may be leaving other partners.
     return children[first], of[first]
@@ -95,9 +94,8 @@ def _families(
     movers, follows, count = np.empty(most, np.intp), np.empty(most, np.intp), 0
     for at, person in enumerate(ids):
         for adult in (person, np.intp(people.partner[person])):
-            if adult != NONE and not is_marked(
-                listed, adult
-            ):  # Partners follow the one named first.
+            # Partners follow the one named first.
+            if adult != NONE and not is_marked(listed, adult):
                 mark(listed, adult)
                 movers[count], follows[count], count = adult, at, count + 1
     for at in range(count):

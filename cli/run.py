@@ -1,5 +1,6 @@
 """`kintown run` and `kintown resume`."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -39,6 +40,7 @@ def run(
     **flags: Any,
 ) -> None:
     """Run the model, and write its series, people, households and report."""
+    gc.set_threshold(2_000_000)  # One run makes little garbage, and looking takes a tenth of it.
     folder = choose_folder(out, overwrite, "run")
     settings = settings_from(assignments, **flags)
 

@@ -115,10 +115,9 @@ class Sources(Conditions):
             # The two-child family was commonest among women born around 1950.
             height = float(np.interp(past, [0.45, 0.7, 0.85, 1], [0, 1, 1, 0]))
             lone_mothers = rules.lone_mother_weight * self.settings.past_lone_mothers**past
+            second_births = rules.second_birth_weight * self.settings.past_second_births**height
             self._rules_by_year[year] = rules._replace(
-                lone_mother_weight=min(lone_mothers, 1.0),
-                second_birth_weight=rules.second_birth_weight
-                * self.settings.past_second_births**height,
+                lone_mother_weight=min(lone_mothers, 1.0), second_birth_weight=second_births
             )
         return self._rules_by_year[year]
 

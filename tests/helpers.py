@@ -1,3 +1,4 @@
+import gc
 import io
 import subprocess
 import sys
@@ -66,11 +67,13 @@ def kintown(*arguments, cwd="."):
         io.StringIO(),
         0,
     )
+    thresholds = gc.get_threshold()
     with chdir(cwd), patch("sys.argv", command), redirect_stdout(out), redirect_stderr(errors):
         try:
             main()
         except SystemExit as exit:
             status = exit.code or 0
+    gc.set_threshold(*thresholds)
     return subprocess.CompletedProcess(command, status, out.getvalue(), errors.getvalue())
 
 

@@ -52,6 +52,7 @@ class State:
         self.unfound_emigrants = 0
         """How many more should have left than there were people of the right age and sex."""
         self.logs_moves = True
+        """The past does not, since nothing reads its moves."""
         self.postpones_departures = False
         """In calendar mode, those who die or leave get a date, and stay until it is carried out."""
 

@@ -64,6 +64,8 @@ def unlink(newest: Ints, older: Ints, item: Id, owner: Id) -> None:
     if newer == item:
         newest[owner] = older[item]
         return
-    while older[newer] != item:
+    while newer != NONE and older[newer] != item:
         newer = older[newer]
+    if newer == NONE:
+        raise ValueError("A list lacks its item. Change people only through the operations.")
     older[newer] = older[item]

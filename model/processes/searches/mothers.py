@@ -51,9 +51,8 @@ def choose_mothers(
     line = stable_order(groups * 8 + np.minimum(people.parity[women], 7))
     weights = readiness(model, women, born)
     if span > _MONTH and model.family_rules.birth_spacing:
-        weights = _levelled(
-            _once_each(weights, stands_for, groups, births) * stands_for, until - born
-        )
+        chances = _once_each(weights, stands_for, groups, births)
+        weights = _levelled(chances * stands_for, until - born)
     else:
         weights *= stands_for
     weighed = with_risks(weights, women)
@@ -96,10 +95,8 @@ def _once_each(weights: Floats, stands_for: Floats, groups: Ints, births: Ints) 
     Short steps allow for that by themselves. Without it, long ones would favour the readiest.
     """
     totals = np.bincount(groups, weights * stands_for, births.max() + 1)
-    hazards = (
-        weights * (np.bincount(births, minlength=len(totals)) / np.maximum(totals, 1e-9))[groups]
-    )
-    return -np.expm1(-hazards)
+    scales = np.bincount(births, minlength=len(totals)) / np.maximum(totals, 1e-9)
+    return -np.expm1(-weights * scales[groups])
 
 
 def _levelled(weights: Floats, ticks_ago: Ints) -> Floats:

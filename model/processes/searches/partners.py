@@ -158,9 +158,8 @@ def _suits(
         chance *= sought.lone_mothers
     if sought.unlike < 1 and sought.kinds[seeker] != sought.kinds[other]:
         chance *= sought.unlike
-    return (chance == 1 or rng.random() < chance) and (
-        sought.at_once or _is_free(people, other, date)
-    )
+    is_taken = chance == 1 or rng.random() < chance
+    return is_taken and (sought.at_once or _is_free(people, other, date))
 
 
 def _is_free(people: People, person: Id, date: Any) -> Any:

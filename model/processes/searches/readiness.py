@@ -25,9 +25,9 @@ def readiness(model: World, women: Ints, dates: Ints) -> Floats:
         by_month = _by_month(peak) if rules.birth_spacing else np.ones(1)
         his_youngest = people.youngest_child[partners]
         weights = _weigh(people, women, dates, partners, his_youngest, by_month, peak, rules)
-    return (
-        weights * (dates < people.gone[women]) if model.population.postpones_departures else weights
-    )
+    if model.population.postpones_departures:
+        weights *= dates < people.gone[women]
+    return weights
 
 
 def is_even(rules: FamilyRules) -> bool:
@@ -76,9 +76,8 @@ def _family_weight(is_single: bool, his_youngest: Id, hers: Id, rules: FamilyRul
 def _waited(people: People, woman: Id, is_single: bool, date: int, peak: int) -> Any:
     """Since the birth before. For a first birth, a union's first year counts as the `peak`."""
     union = people.status_since[woman]
-    in_union = (
-        peak + 2 * YEAR if is_single | (union == 0) else max(date - union + peak - YEAR, YEAR)
-    )
+    is_unknown = is_single | (union == 0)
+    in_union = peak + 2 * YEAR if is_unknown else max(date - union + peak - YEAR, YEAR)
     since_birth = date - last_birth(people, woman)
     return since_birth if people.parity[woman] else in_union
 
