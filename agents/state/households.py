@@ -171,12 +171,13 @@ def _leave(people: People, households: Households, person: Id, home: Id) -> None
     if households.size[home] == 0:
         households.newest_member[home] = households.eldest[home] = NONE
         return
-    unlink(households.newest_member, people.next_housemate, person, home)
     if households.eldest[home] == person:
         households.eldest[home], member = NONE, households.newest_member[home]
         while member != NONE:
-            households.eldest[home] = _elder(people, member, households.eldest[home])
+            if member != person:
+                households.eldest[home] = _elder(people, member, households.eldest[home])
             member = people.next_housemate[member]
+    unlink(households.newest_member, people.next_housemate, person, home)
 
 
 def _elder(people: People, person: Id, other: Id) -> Id:

@@ -87,7 +87,7 @@ class Families:
 
     def _with_shared_homes(self, residents: Residents, age: Ints) -> Residents:
         """Some of those alone join the next of them in town, by age."""
-        if self.sharing is None:
+        if self.sharing is None or not self.sharing.any():
             return residents
         home, towns = residents.household[: len(age)], residents.towns
         odds = self.sharing[age] * self.rules.years_in_a_shared_home
