@@ -1,5 +1,6 @@
 """How a user's file is understood, in words, with a figure by which to judge it."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
@@ -173,6 +174,8 @@ def _dimensions(table: Table, most: int = 8) -> Iterator[str]:
         labels = table.labels(name)
         shown = labels if len(labels) <= most else [*labels[:3], "...", labels[-1]]
         yield f"Dimension {name} ({len(labels):,}): {' | '.join(shown)}"
+    if unheaded := [n for n in table.dimensions if re.fullmatch(r"(label|column)( \d+)?", n)]:
+        yield f"Names given to labels that have no heading: {', '.join(unheaded)}."
     yield f"Totals dropped: {', '.join(table.dropped_totals) or 'none'}."
 
 

@@ -23,6 +23,7 @@ from ..reader.labels import (
     role_of_name,
     sexes_named,
 )
+from ..reader.legends import refuse_open_sex
 from ..reader.measures import mentions, own_words, unit_of_counts
 from ..reader.pairs import caution_on_name, sex_of
 from ..reader.schedule import check_sex_codes
@@ -64,10 +65,11 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
         table = replace(table, frame=frame, totals=totals)
     if is_of_persons and (sex := sex_of(table)) is not None:
         table.source.refuse_advising_one_sex()
+        if "sex" not in table.roles:
+            refuse_open_sex(table, " ".join(own_words(table)))
+            table = table.with_labels("sex", SEXES[sex], "sex")
         fact = f"It covers the {SEXES[sex]} sex only."
         table.notes.append(Caution(fact, "Give the other sex's file in the option with."))
-        if "sex" not in table.roles:
-            table = table.with_labels("sex", SEXES[sex], "sex")
     elif is_of_persons and "sex" not in table.roles:
         caution_on_name(table)
     return table

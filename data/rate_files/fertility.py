@@ -72,7 +72,7 @@ def fertility_of(table: Table) -> Rate:
     table = _of_all_births(table)
     table = _of_women(with_measure(table, "births per") or with_measure(table, RATE) or table)
     schedule = _with_closed_ages(
-        schedule_of(table, by_parity=True, spare=_RARE if table.publisher else ())
+        schedule_of(table, by_parity=True, spare=_RARE if table.publisher else (), slight_from=45)
     )
     source, ages = table.source, schedule.ages
     if schedule.sexes and FEMALE not in schedule.sexes:

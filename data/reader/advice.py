@@ -24,7 +24,8 @@ def advised(read: Callable[[Source], Result], given: SourceLike) -> Result:
         trials = _Trials(read)
         found = trials.settling(source, doubt)
         if found:
-            raise InputError(f"{doubt} {doubt.lead}{source.to_become(found)}") from None
+            also = "".join(f" Then choose {offer}" for offer in dict.fromkeys(trials.offers))
+            raise InputError(f"{doubt}{also} {doubt.lead}{source.to_become(found)}") from None
         is_hidden = trials.obstacle and not doubt.lead and trials.obstacle not in str(doubt)
         further = f" After that there is another fault: {trials.obstacle}" if is_hidden else ""
         raise InputError(f"{doubt}{further}") from None
@@ -34,6 +35,8 @@ class _Trials:
     def __init__(self, read: Callable[[Source], object]) -> None:
         self.read, self.left, self.deadline = read, _MOST_TRIALS, thread_time() + _MOST_SECONDS
         self.last_fault = ""
+        self.offers: list[str] = []
+        """The further choices that the advice makes, which the user must see."""
         self.obstacle = ""
         """Why the first choice did not lead to a result."""
 
@@ -53,7 +56,9 @@ class _Trials:
             except Doubt as further:
                 # A guess at the layout is not built on, since what follows could read by luck.
                 if key not in ("labels", "header", "separator"):
-                    found += self.settling(tried, further)
+                    found += (settled := self.settling(tried, further))
+                    if settled and further.offer:
+                        self.offers.insert(0, further.offer)
                 if key not in _EITHER and not further.choices:
                     # One sheet's fault says nothing of the workbook, unless the next has it too.
                     if not tried.is_trying("sheet", "file") or further.cause == self.last_fault:

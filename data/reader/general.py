@@ -79,11 +79,9 @@ def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:
             name = "age"
         labels = filled_down(grid.cells[layout.body, column])
         if not labels[0] and labels[-1] and column < layout.value_columns[0]:
-            raise grid.source.error(
-                f"the label under {name or 'the corner'!r} is blank, with none above it to repeat. "
-                "Fill it in.",
-                grid.rows[layout.body[0]],
-            )
+            which = f"the label under {name!r}" if name else "a label on the left"
+            cause = f"{which} is blank, with none above it to repeat. Fill it in."
+            raise grid.source.error(cause, grid.rows[layout.body[0]])
         if len(names) == 1 and (sections := _sections_among_ages(labels)) is not None:
             return [
                 ("label", filled_down(sections)),

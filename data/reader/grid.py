@@ -140,7 +140,7 @@ def grid_of(
 
 def _as_text(cell: Any) -> str:
     if isinstance(cell, str):
-        return cell.replace("\u200b", "").strip()
+        return cell.replace("\u200b", "").replace("\xad", "").strip()
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     if cell is None or cell != cell:

@@ -40,17 +40,22 @@ def plain(label: str) -> str:
 _FEMALE = """f w female females woman women girl girls femme femmes feminin weiblich weibliches frau
 frauen mujer mujeres femenino femmine donne vrouwen mulheres feminino kvinnor kvinner kvinder naiset
 naised filles mulher sievietes moterys zene kadin kadın konur kobiety zeny zenske femei nok dones
-perempuan женщины жени жінки 女 女性 여자"""
+perempuan женщины жени жінки 女 女性 여자 feminine feminines feminins femenina femeninas
+femeninos feminina femininas femininos femminile femminili weibliche weiblichen weiblicher
+vrouwelijk vrouwelijke kvinnlig kvinnliga kvinnelig kvinnelige kvindelig kvindelige zenska zenskiej
+женский женское женского"""
 _MALE = """m h male males man men boy boys homme hommes masculin mannlich mannliches maennlich mann
 manner hombre hombres varones masculino maschi uomini mannen homens menn mænd miehet mehed karlar
 garcons homem viriesi vyrai erkek mezczyzni muzi muskarci moski barbati ferfi ferfiak мужчины мъже
-чоловіки m\ufffdnnlich 男 男性 남자"""
+чоловіки m\ufffdnnlich 男 男性 남자 masculine masculines masculins masculina masculinas
+masculinos maschile maschili mannliche mannlichen mannlicher maennliche mannelijk mannelijke manlig
+manliga mannlig mannlige mandlig mandlige meska meskiej мужской мужское мужского"""
 _SEXES = dict.fromkeys(plain(_FEMALE).split(), FEMALE) | dict.fromkeys(plain(_MALE).split(), MALE)
 _BOTH_SEXES = re.compile(
     r"persons|people|population|t|b|les deux sexes|ambos( os)? sexos|begge kjønn|bada konen"
     r"|beide geschlechter|unisex|obe pohlavi|男女計"
 )
-_BESIDE_A_SEX = re.compile(r" \((persons?|number)\)$| (population|geschlecht)$|^sexo |[+:]$")
+_BESIDE_A_SEX = re.compile(r" \((persons?|number)\)$| (population|geschlecht)$|^sex[eo] |[+:]$")
 _NUMBER_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 _NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
 _NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
@@ -73,7 +78,7 @@ _TOTAL = re.compile(
     r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|icf|isf|tgf|tft"
     r"|insgesamt|gesamt|zusammen"
     r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
-    r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総数"
+    r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総 ?数"
     r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
     r"|оба пола|全体|総計|合計|总计|合计|계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
     r"|.*, all ages|\[all\]|overall|is viso|skupaj"
@@ -107,7 +112,7 @@ _PLACES = re.compile(
     r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue|town|city"
 )
 _RATIO = re.compile(
-    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
+    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b|性比"
 )
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
@@ -166,6 +171,12 @@ def span_a_life(labels: Iterable[str], or_motherhood: bool = False) -> bool:
 def parse_sex(label: str) -> int | None:
     """FEMALE or MALE. Codes such as 1 and 2 are not read, as offices use them both ways round."""
     return _SEXES.get(_BESIDE_A_SEX.sub("", plain(label)))
+
+
+def sex_of_short_word(word: str) -> int | None:
+    """Also from its first three letters or more, as `masc` or `weibl`."""
+    sexes = {sex for name, sex in _SEXES.items() if len(word) > 2 and name.startswith(word)}
+    return sexes.pop() if len(sexes) == 1 else _SEXES.get(word)
 
 
 def sexes_named(text: str, initials: bool = False) -> set[int]:
@@ -233,6 +244,8 @@ def role_of_name(name: str) -> Role | None:
     """What a column with this heading classifies by. `Age 0-4` is a label and not a heading."""
     text = " ".join(words(name))
     if parse_age(name) or re.search(_MEASURE, text) or re.fullmatch(r"parity \d+", text):
+        return None
+    if parse_sex(name) is not None:  # Such as `Sexe masculin`.
         return None
     return next((role for role, pattern in _NAMES.items() if re.search(pattern, text)), None)
 

@@ -142,6 +142,8 @@ def _is_header_with_numbers(grid: Grid, row: int) -> bool:
         return True
     if not numbers:
         return "x" in map(str.lower, texts) and not parse_age(texts[0])  # A life table's ages.
+    if not grid.filled[row, 0] and len(numbers) < len(texts) and all(map(parse_age, texts)):
+        return True  # Such as 0, 1-4, 5-9.
     steps = set(np.diff([float(cell) for cell in numbers]))
     is_series = all(map(parse_years, numbers)) or steps in ({1}, {5})
     if not is_series or grid.numeric[row, 0]:

@@ -106,11 +106,17 @@ class Table:
         self, dimension: str, cause: str, row: object = None, among: list[str] | None = None
     ) -> Doubt:
         """The error that asks for one of a dimension's labels. Advice is from `among`, or any."""
-        cause = f"{cause} Choose one {dimension} of {self.listed(dimension)}."
+        labels, offer = self.labels(dimension), f"one {dimension} of {self.listed(dimension)}."
+        are_codes = len(labels) < 4 and set(labels) <= set("01239")
+        is_known = names_places(dimension) or names_variants(dimension) or role_of_name(dimension)
+        if are_codes and not is_known and "sex" not in self.roles:
+            cause = f"{cause} The codes {self.listed(dimension)} may stand for the sexes."
+            return self.source.doubt(cause, "sex", [dimension], row, "If they do: ")
         option = "column" if dimension.startswith("column") else "where"
-        return self.source.doubt(
-            cause, option, self.choices(dimension) if among is None else among, row
-        )
+        among = self.choices(dimension) if among is None else among
+        doubt = self.source.doubt(f"{cause} Choose {offer}", option, among, row)
+        doubt.offer = offer
+        return doubt
 
     def holds_measures(self, dimension: str) -> bool:
         """One label cannot tell: FX is also France, MX Mexico, and `Constant rate` a variant."""
@@ -192,8 +198,8 @@ class Table:
         labels = self.labels(dimension)
         return ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
 
-    def complete(self) -> "Table":
-        """Refuse a value that is missing, unless the user has said that it means zero."""
+    def complete(self, are_slight: bool = False) -> "Table":
+        """Refuse missing values unless the user says they are 0, as those that `are_slight` may."""
         frame, source = self.frame, self.source
         lacking = frame.loc[frame["value"].isna()]
         for row, cell in zip(lacking["row"], lacking["cell"], strict=True):
@@ -204,10 +210,10 @@ class Table:
                 may_be_nil = lacking["cell"].isin(_MAY_BE_NIL).all()
                 if (self.publisher or not may_be_nil) and (years := self._complete_years(lacking)):
                     raise source.doubt(cause, "where", years, row, "Or keep the whole years: ")
-                zero = ["zero"] if may_be_nil else []
+                zero = ["zero"] if may_be_nil or are_slight else []
                 raise source.doubt(cause, "missing", zero, row, "If all such cells mean 0: ")
         if len(lacking):
-            self.notes.append(f"{len(lacking)} missing values are read as 0.")
+            self.notes.append("Missing values are read as 0.")
         return replace(self, frame=frame.fillna({"value": 0.0}))
 
     def _complete_years(self, lacking: "pd.DataFrame") -> list[str]:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from .labels import parse_sex, plain, sexes_named, words
+from .legends import refuse_open_sex
 from .long_table import Table
 
 _PER = r"(?:\bper|\bpour|\bje|\bpor|\bpr\.?|\bna|/) ?"
@@ -17,7 +18,8 @@ UNITS = {
 _MULTIPLES = {
     1000: r"thousand(s|(?! [a-z])| (persons|people|inhab))|milliers|['(]000|\b000s"
     r"|(\(|\b(x|in|en) ?)1[ ,.']?000\b(?![ ,.']0)"
-    r"|\b(tausend|en miles|miles de|migliaia|milhares|tusen\w*|tys|тыс)\b|\(miles\)|千人|천명",
+    r"|\b(tausend|en miles|miles de|migliaia|milhares|tusen\w*|tys|тыс)\b|\(miles\)|千人|천명"
+    r"|(?<![\d,])1,?000人(?!当|あたり|対|につき)",
     10_000: "万人",
     1_000_000: r"(\(|\bin |\ben )mill?ion(s|en|es)?\b",
 }
@@ -95,5 +97,7 @@ def sex_in_captions(table: Table) -> int | None:
     """The one sex that the heading, the titles or the sheet's name speak of."""
     for caption in [*captions(table), table.sheet]:
         if sexes := sexes_named(caption):
+            if len(sexes) == 1:
+                refuse_open_sex(table, caption)
             return min(sexes) if len(sexes) == 1 else None
     return parse_sex(table.sheet)

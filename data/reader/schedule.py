@@ -63,10 +63,15 @@ class Schedule:
         return starts_group.cumsum() - 1
 
 
-def schedule_of(table: Table, by_parity: bool = False, spare: Collection[int] = ()) -> Schedule:
-    """Age groups that start at a `spare` age may lack their values, which are then `zeroed`."""
+def schedule_of(
+    table: Table, by_parity: bool = False, spare: Collection[int] = (), slight_from: int = AGES
+) -> Schedule:
+    """Age groups that start at a `spare` age may lack their values, which are then `zeroed`.
+
+    From the age `slight_from`, values are so small that 0 is advised for any that are missing.
+    """
     try:
-        return _schedule(table, by_parity, spare)
+        return _schedule(table, by_parity, spare, slight_from)
     except Doubt as doubt:
         # A long series often has early years with other ages, or gaps.
         year = table.roles.get("year")
@@ -75,7 +80,7 @@ def schedule_of(table: Table, by_parity: bool = False, spare: Collection[int] = 
         raise
 
 
-def _schedule(table: Table, by_parity: bool, spare: Collection[int]) -> Schedule:
+def _schedule(table: Table, by_parity: bool, spare: Collection[int], slight_from: int) -> Schedule:
     age = _age_dimension(table)
     year, sex = table.roles.get("year"), table.roles.get("sex")
     parity = table.roles.get("parity") if by_parity else None
@@ -87,7 +92,9 @@ def _schedule(table: Table, by_parity: bool, spare: Collection[int]) -> Schedule
     old = [label for label in table.labels(age) if (a := parse_age(label)) and a.first in spare]
     marks = [cell for cell in set(frame["cell"][lacking]) if not cell or is_missing_mark(cell)]
     excused = lacking & frame[age].isin(old) & frame["cell"].isin(marks)
-    table = replace(table, frame=frame.assign(value=frame["value"].mask(excused, 0))).complete()
+    gaps = map(parse_age, set(frame[age][lacking & ~excused]))
+    table = replace(table, frame=frame.assign(value=frame["value"].mask(excused, 0)))
+    table = table.complete(are_slight=all(gap and gap.first >= slight_from for gap in gaps))
     periods, year_at = _periods(table, year) if year else ([], {})
     sexes, sex_at = _sexes(table, sex) if sex else ([], {})
     ages, age_at = _ages(table, age)

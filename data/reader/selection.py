@@ -104,6 +104,8 @@ def _by_short_name(
 ) -> tuple[str, str] | None:
     """`Canada` for `Canada, place of residence`, but never `Ireland` for `Northern Ireland`."""
     found = [each for each in labels if plain(wanted) == _ROUND_A_NAME.sub("", plain(each[1]))]
+    if not found and parse_years(wanted):  # A year of an era may have ours in brackets.
+        found = [each for each in labels if f"({wanted})" in plain(each[1])]
     if len(found) == 1:
         table.notes.append(f"{wanted!r} is taken as {found[0][1]!r}.")
         return found[0]

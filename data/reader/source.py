@@ -44,6 +44,8 @@ class Doubt(InputError):
     choices: Sequence[tuple[str, str]] = ()
     lead = ""
     """Words before the advice. With them it is a guess at the cause, and not a choice to make."""
+    offer = ""
+    """The labels to choose from, in words."""
     table: Any = None
     """As far as it was read, so that its labels can still be listed."""
 

@@ -2,17 +2,20 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...base.units import SEXES
 from .advice import advised
 from .ages import with_ages_found, with_plain_ages
-from .block import Block
+from .block import Block, recoded
 from .formats import known_format
 from .general import general_block
 from .grid import Grid, read_grid
 from .labels import names_part_of_place, parse_years, role_of_labels, role_of_name
+from .legends import find_legend
 from .long_table import Table
 from .measures import mentions
 from .packed import TwoParts
@@ -140,15 +143,23 @@ def _is_of_both_sexes(table: Table | None) -> bool:
 
 def _table(block: Block, publisher: str, of_rates: bool) -> Table:
     table = _in_long_form(block, publisher)
+    understood = partial(_understood, legend=find_legend(table))  # While it has all its codes.
     try:
-        return _tidied(table := chosen(table, block.usual, _understood), block, of_rates)
+        return _tidied(table := chosen(table, block.usual, understood), block, of_rates)
     except Doubt as doubt:
         doubt.table = table
         raise
 
 
-def _understood(table: Table) -> Table:
-    table = with_ages_found(replace(table, roles=roles_of(table)))
+def _understood(table: Table, legend: tuple[str, dict[str, str]] | None) -> Table:
+    table = replace(table, roles=roles_of(table))
+    if legend and table.roles.setdefault("sex", legend[0]) == legend[0]:
+        name, codes = legend
+        if codes and not table.source.options.keys() & set(SEXES):
+            said = ", ".join(f"{code} is {sex}" for code, sex in sorted(codes.items()))
+            table.notes.append(f"By its legend, {said}.")
+            table = table.with_labels(name, table.frame[name].map(codes))
+    table = with_ages_found(table)
     age = table.roles.get("age")
     if age and "age" not in (role_of_name(age), role_of_labels(table.labels(age))):
         table.notes.append(f"The labels under {age!r} are read as ages.")
@@ -194,9 +205,10 @@ def _in_long_form(block: Block, publisher: str) -> Table:
     height, width = body.cells.shape
     columns: dict[str, Any] = {}
     for name, labels in block.down:
-        columns[_unused(name, columns)] = labels.repeat(width)
+        columns[_unused(name, columns)] = recoded(labels, _as_typed).repeat(width)
     headings = [block.heading]
     for name, labels in block.across:
+        labels = list(map(_as_typed, labels))
         if len(set(labels)) == 1 and not role_of_name(name):
             headings.append(labels[0])
         else:
@@ -213,6 +225,11 @@ def _in_long_form(block: Block, publisher: str) -> Table:
     frame, above = pd.DataFrame(columns), " ".join(block.above)
     table = Table(body.source, frame, dimensions, {}, heading, titles, [], notes)
     return replace(table, publisher=publisher, above=above, sheet=body.sheet)
+
+
+def _as_typed(label: str) -> str:
+    """A message would show a line break or an unusual space as an escape, which no option takes."""
+    return re.sub(r"[^\S ]", " ", label)
 
 
 def _unused(name: str, taken: dict[str, Any]) -> str:

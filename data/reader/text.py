@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from .aligned import split_aligned
 from .numbers import is_number
@@ -24,7 +25,7 @@ _SAMPLE_LINES, _SAMPLE_LETTERS = 300, 2**19
 
 def decode(raw: bytes, source: Source) -> tuple[str, str]:
     """The text, with plain line ends, and a note on its encoding."""
-    known = source.options.get("encoding") or _evident_encoding(raw)
+    known = source.options.get("encoding") or _evident_encoding(raw) or _declared_encoding(raw)
     encoding = known or _likely_code_page(raw)
     try:
         text = raw.decode(encoding)
@@ -60,6 +61,15 @@ def _evident_encoding(raw: bytes) -> str | None:
     except UnicodeDecodeError:
         return "utf-8" if raw.startswith(codecs.BOM_UTF8) else None
     return "utf-8"
+
+
+def _declared_encoding(raw: bytes) -> str | None:
+    """A PC-Axis file's. Control characters show that it is really in a Windows code page."""
+    found = re.search(rb'(?m)^CODEPAGE ?= ?"([\w-]+)"', raw[:2000])
+    with suppress(LookupError, ValueError):
+        if found and not re.search("[\x80-\x9f]", raw.decode(name := found[1].decode())):
+            return name
+    return None
 
 
 def _likely_code_page(raw: bytes) -> str:

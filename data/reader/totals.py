@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .labels import is_both_sexes, is_total, parse_age, plain, role_of_labels
+from .labels import is_both_sexes, is_total, parse_age, plain, role_of_labels, sexes_named
 from .long_table import Table
 from .measures import mentions
 
@@ -144,7 +144,9 @@ def _comparisons(
     shared = [n for n in table.dimensions if n != name and n in own]
     shared = [n for n in shared if own[n].isin(table.labels(n)).any()]
     # The total of a region's districts is for that region. One for all may inherit a label.
-    for keys in (shared, [n for n in shared if n in roles]):
+    by_role, sex = [n for n in shared if n in roles], table.roles.get("sex")
+    may_be_of_both = sex in shared and own[sex].nunique() == 1 and not sexes_named(label)
+    for keys in (shared, by_role, *[[n for n in by_role if n != sex]] * bool(may_be_of_both)):
         by_total, by_kept = (_cell_of(part, keys) for part in (own, frame))
         stated, kept = own.loc[by_total.isin(by_kept)], frame.loc[by_kept.isin(by_total)]
         if kept.empty:

@@ -13,6 +13,7 @@ from ....base.units import SEXES
 from ..block import Block, recoded
 from ..grid import Grid, Texts
 from ..labels import is_both_sexes, parse_age, plain, sexes_named
+from ..legends import leaves_sex_open
 from ..measures import UNITS
 
 NAME = "Printed life table"
@@ -64,6 +65,8 @@ def read(grid: Grid) -> Block | None:
         ages += body.cells[is_data, age].tolist()
         sexes += _sexes(grid, columns[0])[starts[0] :][is_data].tolist()
     if len(set(zip(sexes, ages, strict=True))) < len(ages) or any(sexes) != all(sexes):
+        return None
+    if len(set(sexes)) == 1 and sexes[0] and any(map(leaves_sex_open, header.flat)):
         return None
     whole = {n: np.concatenate([getattr(p, n) for p in parts]) for n in ("cells", "typed", "rows")}
     down = [("sex", sexes)] * all(sexes) + [("age", ages)]
