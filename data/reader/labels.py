@@ -112,7 +112,7 @@ _PLACES = re.compile(
     r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue|town|city"
 )
 _RATIO = re.compile(
-    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b|性比"
+    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
 )
 _MEASURE = (
     r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"

@@ -46,7 +46,7 @@ def find_legend(table: Table) -> tuple[str, dict[str, str]] | None:
         name
         for name in named or {"label", "column"} & set(table.dimensions)
         if all(len(label) == 1 and label.isdigit() for label in table.labels(name))
-        and len(table.labels(name)) in (2, 3)
+        and len(table.labels(name)) < 4
     ]
     if len(coded) != 1 or "sex" in table.source.options:
         return None

@@ -43,6 +43,18 @@ def test_one_code_of_a_legend_is_its_own_sex(file):
     assert found.startswith("Life expectancy at birth: men")
 
 
+def test_a_file_with_one_code_is_of_that_sex(file):
+    rows = coded("1 = male, 2 = female").splitlines()[:6]
+    assert expectancy(file("\n".join(rows))).startswith("Life expectancy at birth: men")
+
+
+def test_a_printed_life_table_takes_no_sex_from_a_legend(file):
+    rows = [[age, round(1e5 * 0.98**age), 0.02] for age in range(101)]
+    header = [["1-xyz 2-women"], ["Age", "Survivors", "Dying"], ["x", "lx", "qx"]]
+    with pytest.raises(InputError, match="does not say which sex"):
+        check_file(file(text(header + rows, ";")), "mortality")
+
+
 def test_the_option_overrules_a_legend(file):
     right = expectancy(file(coded("Deaths", "sex"), "#female=1"))
     assert expectancy(file(coded("1 = male, 2 = female"), "#female=1")) == right
