@@ -1,5 +1,7 @@
 """The model: its settings, clock, orders and processes."""
 
+import mesa  # noqa: F401  It inspects the stack as it loads, which is slow from deeper imports.
+
 from ..base.moved import keep_old_names
 from ..data import InputError, Rate
 from .processes import EachPerson, Process, Transition
