@@ -2,8 +2,10 @@
 
 import resource
 import sys
+from pathlib import Path
 
 
 def peak_megabytes() -> float:
-    units_in_a_megabyte = 1e6 if sys.platform == "darwin" else 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_in_a_megabyte
+    if sys.platform == "linux":  # There, `ru_maxrss` starts from that of the parent process.
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
