@@ -94,7 +94,7 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
 
     try:
         if raw.startswith(b"PK"):
-            _check_archive(raw, source)
+            raw = _repacked(raw, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         name = choose_part(source, "sheet", book.sheet_names, lambda name: _has_data(book, name))
         return name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -113,9 +113,13 @@ def _has_data(book: Any, name: str) -> bool:
     return sum(is_number(str(cell)) for row in rows for cell in row) > 2
 
 
-def _check_archive(raw: bytes, source: Source) -> None:
-    """A small xlsx file can unpack to gigabytes, or span them with one cell in a far corner."""
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+def _repacked(raw: bytes, source: Source) -> bytes:
+    """As a plain zip, since Calamine refuses the time stamps that Hancom Office writes.
+
+    A small xlsx file can unpack to gigabytes, or span them with one cell in a far corner.
+    """
+    plainly = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive, zipfile.ZipFile(plainly, "w") as copy:
         if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
             raise source.error("this archive is not an xlsx file. Unpack it, or save it as xlsx.")
         parts = archive.infolist()
@@ -123,11 +127,13 @@ def _check_archive(raw: bytes, source: Source) -> None:
         for part in parts:
             with archive.open(part) as file:  # A part longer than stated fails its checksum.
                 content = file.read(part.file_size + 1)
+            copy.writestr(part.filename, content)
             if part.filename == "content.xml":
                 _WORKBOOK_LIMITS.check_cells(_span_of_ods(content), source)
             elif cells := _FILLED_CELL.findall(content):
                 columns = max(map(_column_number, {letters for letters, _ in cells}))
                 _WORKBOOK_LIMITS.check_cells(columns * max(int(row) for _, row in cells), source)
+    return plainly.getvalue()
 
 
 def _span_of_ods(content: bytes) -> int:
