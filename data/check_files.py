@@ -59,7 +59,7 @@ def _as_likeliest(source: Source, named: str) -> tuple[str, list[str]]:
     table = open_table(source) if named == "table" else None
     rates = table and (sole_rates(table, "fertility") or table)
     kind = likeliest_kind(rates) if rates else named
-    fault = "As no ages were found, name their column in the option age, or give --as."
+    fault = "As no ages were found, head their column `age`, or give --as."
     try:
         lines = advised(partial(_check, kind, ()), source) if kind != "table" else []
         if not (table and rates):

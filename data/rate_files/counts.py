@@ -20,8 +20,10 @@ from ..reader.labels import (
     names_variants,
     parts_of,
     plain,
+    present_first,
     role_of_name,
     sexes_named,
+    some_of,
 )
 from ..reader.legends import refuse_open_sex
 from ..reader.measures import mentions, own_words, unit_of_counts
@@ -237,7 +239,9 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
         if is_area and not set(named) & set(table.labels(area)) and are_times(name, labels):
             cause = "it has several times, whose counts cannot be added up."
             raise table.choice(
-                name, cause, among=table.choices(name) if name == year else labels[:-4:-1]
+                name,
+                cause,
+                among=table.choices(name) if name == year else present_first(labels)[:3],
             )
     spelled: dict[str, str] = {}
     for area in table.labels(varying[0]) if varying else ():
@@ -294,8 +298,7 @@ def check_totals(table: Table, choosable: list[str], named: str | None) -> None:
         if wrong.gap <= 0.02 * stated:
             table.notes.append(Caution(fact, "Check that nobody is lost or counted twice."))
         elif name in choosable:
-            totals = table.totals_of(name)
-            listed = ", ".join(map(repr, dict.fromkeys([*totals[:8], *table.labels(name)[:8]])))
+            listed = some_of(map(repr, [*table.totals_of(name), *table.labels(name)]), 16)
             cause = (
                 f"{label!r} is named as a total, but it is {stated:,.0f} and the {what} add up to "
                 f"{counted:,.0f}. Choose among {listed}."

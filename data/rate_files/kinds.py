@@ -9,7 +9,7 @@ from ..reader.formats import socsim
 from ..reader.labels import names_part_of_place, names_places, words
 from ..reader.measures import mentions
 from .fertility import SIGNS_OF_FERTILITY
-from .life_columns import with_functions_found
+from .life_columns import survivors_in, with_functions_found
 from .life_measures import SIGNS_OF_MORTALITY
 
 _SIGNS = {
@@ -46,7 +46,10 @@ def kind_of_table(table: Table) -> str:
             return kinds[0]
     if mentions(" ".join([*table.dropped_totals, table.source.path.stem]), "tfr|asfr"):
         return "fertility"
-    if with_functions_found(replace(table, notes=[])):
+    alive = survivors_in(table)
+    # One of several areas may have a round number of infants.
+    is_alone = alive and len(alive.frame) == len(table.frame)
+    if is_alone or with_functions_found(replace(table, notes=[])):
         return "mortality"
     if subject:
         return "ages" if subject == "people" else "table"

@@ -1,14 +1,14 @@
 """A life table's functions, found by how their values agree, whatever they are called."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base.units import Floats, Ints
 from ..reader import Table, parse_age
+from ..reader.labels import names_places, names_variants
 from ..reader.measures import UNITS
 
 _MOST_FUNCTIONS, _FEWEST_AGES = 20, 15
+_RADIXES = (1, 100, 1000, 10**4, 10**5, 10**6)
 
 
 def with_functions_found(table: Table) -> Table | None:
@@ -23,12 +23,23 @@ def with_functions_found(table: Table) -> Table | None:
             part = table.keeping(table.frame[name].isin(list(names)))
             table.notes.append(f"By their values, {told}.")
             return part.with_labels(name, part.frame[name].map(names))
-    if set(table.dimensions) == set(table.roles.values()):
-        ages, columns = _one_table(table.with_labels("function", "lx"), "function", age)
-        if _functions(ages, columns):
-            table.notes.append("By their values, these are survivors, lx.")
-            return replace(table, heading=f"{table.heading} lx")
     return None
+
+
+def survivors_in(table: Table) -> Table | None:
+    """The one column that starts at a round radix and only falls, whatever its heading."""
+    if not (age := table.roles.get("age")):
+        return None
+    newborn = [k for k in table.labels(age) if parse_age(k) == (0, 0)]
+    starts = table.frame.loc[table.frame[age].isin(newborn) & table.frame["value"].isin(_RADIXES)]
+    others = [name for name in table.dimensions if name not in table.roles.values()]
+    for name in table.varying(others, beside=list(table.roles.values())) if len(starts) else ():
+        # A place or variant is for the user to choose, even if the others have a fault.
+        if starts[name].nunique() > 1 or names_places(name) or names_variants(name):
+            return None
+        table = table.only(name, starts[name].iloc[0])
+    is_found = len(starts) and _functions(*_one_table(table.with_labels("lx", ""), "lx", age))
+    return table if is_found else None
 
 
 def _one_table(table: Table, name: str, age: str) -> tuple[Ints, dict[str, Floats]]:
@@ -63,7 +74,7 @@ def _functions(ages: Ints, columns: dict[str, Floats]) -> dict[str, str]:
 
 
 def _die_out(values: Floats) -> bool:
-    if len(values) < _FEWEST_AGES or values[0] not in (1, 1000, 10**4, 10**5, 10**6):
+    if len(values) < _FEWEST_AGES or values[0] not in _RADIXES:
         return False
     known = values[values > values[0] / 100]
     return len(set(known)) >= _FEWEST_AGES and bool((np.diff(known) <= 0).all())

@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 
 from ..reader import Table
+from ..reader.labels import some_of
 from ..reader.measures import captions, mentions, stated_unit, with_measure
 from ..reader.schedule import check_one_label_each
 from ..reader.source import Caution
+from .life_columns import survivors_in
 
 _RISK = (
     r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
@@ -28,6 +30,7 @@ SIGNS_OF_MORTALITY = (
     rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
     r"|probability of (dying|death)|death probabilit\w+"
 )
+_OTHER_FUNCTION = re.compile(r"(n?[Ld]|[Te]) ?\(?x\)?( - .*)?")
 _NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
 
 
@@ -50,20 +53,23 @@ def names_life_table(table: Table) -> bool:
 
 
 def choose_measure(table: Table) -> tuple[str, Table]:
-    if stated := table.source.options.get("measure"):
+    if (stated := table.source.options.get("measure")) in MEASURES:
         return stated, with_measure(table, MEASURES[stated]) or table
-    for measure, pattern in MEASURES.items():
-        if part := with_measure(table, pattern):
+    for measure, pattern in MEASURES.items() if not stated else ():
+        if (part := with_measure(table, pattern)) and not survivors_in(part):
             return measure, part
     for name in filter(table.holds_measures, table.dimensions):
-        # Only case tells lx from Lx.
-        found = [
-            k for k in table.labels(name) if re.search(r"\bl ?\(?x\b", k) or mentions(k, _SURVIVORS)
-        ]
-        if len(found) == 1:
+        if len(found := list(filter(_names_survivors, table.labels(name)))) == 1:
             return "lx", table.without(name, set(table.labels(name)) - set(found))
+    if part := survivors_in(table):
+        table.notes.append("By their values, these are survivors, lx.")
+        for name in [n for n in table.dimensions if len(part.labels(n)) < len(table.labels(n))][:1]:
+            fact = f"Of {name} {table.listed(name)}, {part.listed(name)} is read as survivors."
+            table.notes.append(Caution(fact, "Check that the others are not places or groups."))
+        return "lx", part
+    _refuse_other_functions(table)
     check_one_label_each(table, list(table.roles.values()), among=table.classifying())
-    if mentions(table.heading, _SURVIVORS) or re.search(r"\bl ?\(?x\b", table.heading):
+    if stated or _names_survivors(table.heading):
         return "lx", table
     if mentions(captions(table)[0], "deaths|exposures?|population") and not stated_unit(table):
         raise table.source.error(
@@ -90,8 +96,24 @@ def choose_measure(table: Table) -> tuple[str, Table]:
         return "mx", table
     if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
         cause = (
-            "it does not say whether it holds probabilities of dying or death rates. Say which in "
-            "the option measure, or head them qx or mx."
+            "it does not say whether it holds probabilities of dying or death rates. If it holds "
+            "either, head them qx or mx."
         )
         raise table.source.doubt(cause, "measure", MEASURES)
     return in_titles[0], table
+
+
+def _names_survivors(text: str) -> bool:
+    """Only case tells lx from Lx."""
+    return bool(re.search(r"\bl ?\(?x\b", text)) or mentions(text, _SURVIVORS)
+
+
+def _refuse_other_functions(table: Table) -> None:
+    """A download may hold only those columns of a life table that give no rates."""
+    measures = filter(table.holds_measures, table.dimensions)
+    for labels in ([table.heading], *map(table.labels, measures)):
+        if all(map(_OTHER_FUNCTION.fullmatch, labels)):
+            raise table.source.error(
+                f"it has only {some_of(map(repr, labels))}, and no probabilities of dying (nqx) or "
+                "death rates (nMx). Download one of those."
+            )

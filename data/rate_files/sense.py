@@ -21,7 +21,7 @@ class Figure:
     possible: tuple[float, float]
     """Wide enough for a year of famine or war."""
 
-    def is_usual(self, values: Floats) -> bool:
+    def is_usual(self, values: Floats | np.floating) -> bool:
         return bool(((self.usual[0] <= values) & (values <= self.usual[1])).all())
 
 
@@ -71,10 +71,7 @@ def refuse_advising_constant(table: Table) -> None:
 
 def suspicion(table: Table, was_filled: bool = False, other_unit: int | None = None) -> str:
     if other_unit:
-        return (
-            f"The values look like rates per {other_unit:,}. Correct the unit in the heading or "
-            f"option."
-        )
+        return f"The values look like rates per {other_unit:,}. Correct the unit."
     if was_filled:
         return "The missing values cannot all be 0. Fill them in."
     return "Check that it is the right table, and the right part of it." if table.publisher else ""

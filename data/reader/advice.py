@@ -26,8 +26,11 @@ def advised(read: Callable[[Source], Result], given: SourceLike) -> Result:
         if found:
             also = "".join(f" Then choose {offer}" for offer in dict.fromkeys(trials.offers))
             raise InputError(f"{doubt}{also} {doubt.lead}{source.to_become(found)}") from None
-        is_hidden = trials.obstacle and not doubt.lead and trials.obstacle not in str(doubt)
-        further = f" After that there is another fault: {trials.obstacle}" if is_hidden else ""
+        further = ""
+        if trials.obstacle and not doubt.lead and trials.obstacle not in str(doubt):
+            further = f" After that there is another fault: {trials.obstacle}"
+        elif doubt.offer and not doubt.lead and trials.left < _MOST_TRIALS:
+            further = " None of those that were tried gives a usable table."
         raise InputError(f"{doubt}{further}") from None
 
 
@@ -59,7 +62,7 @@ class _Trials:
                     found += (settled := self.settling(tried, further))
                     if settled and further.offer:
                         self.offers.insert(0, further.offer)
-                if key not in _EITHER and not further.choices:
+                if key not in _EITHER and (further.lead or not further.offer):
                     # One sheet's fault says nothing of the workbook, unless the next has it too.
                     if not tried.is_trying("sheet", "file") or further.cause == self.last_fault:
                         self.obstacle = self.obstacle or further.cause

@@ -3,7 +3,8 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -74,16 +75,17 @@ _OR_MORE = plain(
     r"|a vice|及?以上|이상"
 )
 _UNDER = "under|less than|below|moins|menos|meno di|jonger dan|unter|<|lt"
-_TOTAL = re.compile(
+_TOTALS = plain(
     r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|icf|isf|tgf|tft"
     r"|insgesamt|gesamt|zusammen"
     r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
     r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総 ?数"
     r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
-    r"|оба пола|全体|総計|合計|总计|合计|계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
+    r"|оба пола|全体|総計|合計|总计|合计|계|전체|합계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
     r"|.*, all ages|\[all\]|overall|is viso|skupaj"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
+_TOTAL = re.compile(_TOTALS)
 _NAMES: dict[Role, str] = {
     "age": (
         r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
@@ -219,6 +221,23 @@ def parse_years(label: str) -> tuple[int, int] | None:
     if found[3] and (last := first + (int(found[3]) - first) % 100) - first not in range(1, 6):
         return None
     return (first, last) if first <= last else None
+
+
+def present_first(times: Sequence[str]) -> list[str]:
+    """Back from this year, and only then the projected ones. Within a year, the last is first."""
+    today = date.today().year
+
+    def nearness(label: str) -> tuple[bool, int]:
+        year = int(found[0]) if (found := re.search(r"(1[5-9]|2[0-4])\d\d", label)) else 0
+        return year <= today, -abs(year - today)
+
+    return sorted(times, key=nearness)[::-1]
+
+
+def some_of(labels: Iterable[str], most: int = 8) -> str:
+    """A list for a message, which says so if it is cut."""
+    labels = list(labels)
+    return ", ".join(labels[:most]) + f" and {len(labels) - most:,} more" * (len(labels) > most)
 
 
 def is_total(label: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from ...base.errors import InputError
@@ -13,8 +14,10 @@ from .labels import (
     names_places,
     names_variants,
     parse_years,
+    present_first,
     role_of_labels,
     role_of_name,
+    some_of,
     words,
 )
 from .numbers import is_missing_mark, not_a_number
@@ -185,18 +188,17 @@ class Table:
         return found
 
     def choices(self, dimension: str) -> list[str]:
-        """Values for the option `where`, the likeliest first: a total, or the latest year."""
+        """Values for the option `where`, the likeliest first: a total, or the present."""
         labels = self.labels(dimension)
         if dimension == self.roles.get("year"):
-            labels.sort(key=lambda label: parse_years(label) or (0, 0), reverse=True)
+            labels = present_first(labels)
         totals = self.totals_of(dimension)
         elsewhere = {label for n in self.dimensions if n != dimension for label in self.labels(n)}
         named = [f"{dimension}:{each}" if each in elsewhere else each for each in labels[:6]]
         return [f"{dimension}:{total}" for total in totals[:1]] + named
 
     def listed(self, dimension: str) -> str:
-        labels = self.labels(dimension)
-        return ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
+        return some_of(map(repr, self.labels(dimension)))
 
     def complete(self, are_slight: bool = False) -> "Table":
         """Refuse missing values unless the user says they are 0, as those that `are_slight` may."""
@@ -209,7 +211,9 @@ class Table:
                 cause = f"{cell!r} stands in for a value. Fill it in." if cell else not_a_number("")
                 may_be_nil = lacking["cell"].isin(_MAY_BE_NIL).all()
                 if (self.publisher or not may_be_nil) and (years := self._complete_years(lacking)):
-                    raise source.doubt(cause, "where", years, row, "Or keep the whole years: ")
+                    doubt = source.doubt(cause, "where", years, row, "Or keep the whole years: ")
+                    doubt.offer = f"years that have no {cell or 'blank'!r} in place of a value."
+                    raise doubt
                 zero = ["zero"] if may_be_nil or are_slight else []
                 raise source.doubt(cause, "missing", zero, row, "If all such cells mean 0: ")
         if len(lacking):
@@ -217,16 +221,16 @@ class Table:
         return replace(self, frame=frame.fillna({"value": 0.0}))
 
     def _complete_years(self, lacking: "pd.DataFrame") -> list[str]:
-        """The latest years that lack nothing, as a value for `where`."""
+        """The years nearest the present that lack nothing, as a value for `where`."""
         if not (name := self.roles.get("year")):
             return []
-        run, broken = [], set(map(parse_years, lacking[name].unique()))
-        for span in sorted(filter(None, map(parse_years, self.labels(name))), reverse=True):
-            if span not in broken:
-                run.append(span)
-            elif run:
-                break
-        return [f"{run[-1][0]}-{run[0][1]}".removesuffix(f"-{run[-1][0]}")] if run else []
+        spans = list(filter(None, map(parse_years, present_first(self.labels(name)))))
+        broken = set(map(parse_years, lacking[name].unique()))
+        runs = [
+            list(run) for is_cut, run in groupby(sorted(spans), broken.__contains__) if not is_cut
+        ]
+        run = next((run for span in spans for run in runs if span in run), None)
+        return [f"{run[0][0]}-{run[-1][1]}".removesuffix(f"-{run[0][0]}")] if run else []
 
     def check_unique(self, dimensions: list[str], remedy: str = "Keep one of them.") -> None:
         if repeat := self.repeat(dimensions):

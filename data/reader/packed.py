@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable
 
 from ...base.errors import InputError, unknown
-from .labels import sexes_of_names
+from .labels import sexes_of_names, some_of
 from .source import Source
 
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
@@ -62,14 +62,17 @@ def choose_part(source: Source, key: str, names: list[str], has_data: Callable[[
     if wanted := source.options.get(key):
         asked = [wanted] if wanted.strip().casefold() in known else wanted.split("|", 1)
         if lacking := [name for name in asked if name.strip().casefold() not in known]:
-            raise source.error(str(unknown(key, lacking[0], names[:40])))
+            raise source.error(
+                str(unknown(key, lacking[0], names, f"Choose from: {some_of(names, 40)}."))
+            )
         found = [known[name.strip().casefold()] for name in asked]
     else:
         found = [name for name in names if len(names) == 1 or has_data(name)] or names
     if len(found) == 1:
         return found[0]
-    listed = ", ".join(found[:40]) + (", ..." if len(found) > 40 else "")
-    cause = f"the {'workbook' if key == 'sheet' else 'zip'} has several {key}s: {listed}."
+    cause = (
+        f"the {'workbook' if key == 'sheet' else 'zip'} has several {key}s: {some_of(found, 40)}."
+    )
     if len(found) == 2 and (wanted or sexes_of_names(*found)):
         error = TwoParts(f"{source}: {cause} Name one.")
         error.parts = [source.with_option(key, name) for name in found]

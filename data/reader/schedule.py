@@ -202,8 +202,7 @@ def check_sex_codes(table: Table) -> None:
     name = table.roles.get("sex")
     if name and len(labels := table.labels(name)) > 1 and all(map(str.isdigit, labels)):
         cause = (
-            f"{labels[0]!r} is not a sex. Write {' or '.join(SEXES)}, or give their codes as the "
-            f"options female and male."
+            f"{labels[0]!r} is not a sex. Write {' or '.join(SEXES)}, or give a legend in a title."
         )
         raise table.source.doubt(
             cause, "female", labels[::-1], table.frame["row"].iloc[0], "For the women's: "

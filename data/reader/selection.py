@@ -15,6 +15,7 @@ from .labels import (
     role_of_labels,
     role_of_name,
     sexes_named,
+    some_of,
     span_a_life,
 )
 from .long_table import Table
@@ -110,7 +111,7 @@ def _by_short_name(
         table.notes.append(f"{wanted!r} is taken as {found[0][1]!r}.")
         return found[0]
     if found:
-        listed = ", ".join(repr(label) for _, label in sorted(found)[:8])
+        listed = some_of(repr(label) for _, label in sorted(found))
         raise table.source.error(f"{wanted!r} could be any of {listed}. Write one in full.")
     return None
 
@@ -175,7 +176,7 @@ def without_blank_columns(table: Table) -> Table:
     is_needed = any(sexes_named(k) or parse_age(k) or parse_years(k) for k in blank)
     if not (used and blank) or is_needed or "column" in table.roles.values():
         return table
-    table.notes.append(Caution(f"Empty columns are left out: {', '.join(map(repr, blank[:8]))}."))
+    table.notes.append(Caution(f"Empty columns are left out: {some_of(map(repr, blank))}."))
     return table.keeping(table.frame["column"].isin(used))
 
 
@@ -198,6 +199,6 @@ def without_empty(table: Table) -> Table:
         known = set(table.frame[name][has_value])
         empty = [label for label in table.labels(name) if label not in known]
         if empty and name not in (table.roles.get("age"), table.roles.get("sex")):
-            table.notes.append(f"Left out for having no values: {name} {', '.join(empty[:8])}.")
+            table.notes.append(f"Left out for having no values: {name} {some_of(empty)}.")
             table = table.keeping(table.frame[name].isin(known))
     return table

@@ -45,7 +45,7 @@ def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:
 def _without_sex(label: str, but_total: bool = False) -> str:
     label = re.sub(r"(?<=\d)( - |_)(?=\d)", "-", _BOTH.sub("", label))
     parts = [part.strip("-") for part in _BETWEEN_WORDS.split(label)]
-    spare = ("", "persons") if but_total else ("", "persons", "total")
+    spare = ("", "persons") if but_total else ("", "persons", "total", plain("전체"))
     return " ".join(part for part in parts if parse_sex(part) is None and plain(part) not in spare)
 
 

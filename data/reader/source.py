@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, Union
 from ...base.errors import InputError, unknown
 from ...base.units import FEMALE, MALE, SEXES
 from . import frames
-from .labels import parse_years, sexes_named
+from .labels import parse_years, sexes_named, some_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,7 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "where": (),
     "missing": ("zero",),
     "unit": ("1", "100", "1000", "10000", "100000"),
-    "measure": ("qx", "mx"),
+    "measure": ("qx", "mx", "lx"),
     "hold": ("yes",),
     **dict.fromkeys(("with", "file", "table", "month", *SEXES, *PEOPLES_COLUMNS), ()),
 }
@@ -38,7 +38,7 @@ SECOND_TABLE = 10**9
 
 
 class Doubt(InputError):
-    """An error that an option may settle. `advised` tries them, and names those that work."""
+    """An error that an option may settle. Only `advised` names one, after it has worked."""
 
     cause = ""
     choices: Sequence[tuple[str, str]] = ()
@@ -159,7 +159,9 @@ class Source:
         """What the options `female` and `male` say of these labels. Of two, one is enough."""
         codes = {self.options[name]: sex for sex, name in enumerate(SEXES) if name in self.options}
         for code in codes.keys() - set(labels) if len(labels) > 1 else ():
-            raise self.error(str(unknown("code for a sex", code, labels[:9])))
+            raise self.error(
+                str(unknown("code for a sex", code, labels, f"Choose from: {some_of(labels)}."))
+            )
         rest = [label for label in labels if label not in codes]
         if len(codes) == 1 and len(rest) > 1:
             raise self.error(f"the sexes have {len(labels)} codes. Give both female= and male=.")

@@ -14,7 +14,14 @@ from .block import Block, recoded
 from .formats import known_format
 from .general import general_block
 from .grid import Grid, read_grid
-from .labels import names_part_of_place, parse_years, role_of_labels, role_of_name
+from .labels import (
+    names_part_of_place,
+    parse_years,
+    present_first,
+    role_of_labels,
+    role_of_name,
+    some_of,
+)
 from .legends import find_legend
 from .long_table import Table
 from .measures import mentions
@@ -88,9 +95,8 @@ def tidy(grid: Grid, of_rates: bool = False) -> Table:
 
 def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
     """Stacked tables are never added up: they go by sex, count the same, or need a choice."""
-    starts = ", ".join(f"{part.rows[0]} ({part.line(0)[:40]!r})" for part in parts[:9])
-    starts += ", ..." * (len(parts) > 9)
-    cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one, by the option table."
+    starts = some_of(f"{part.rows[0]} ({part.line(0)[:40]!r})" for part in parts)
+    cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one."
     doubt = grid.source.doubt(cause, "table", [str(n + 1) for n in range(len(parts))])
     tables: list[Table] = []
     faulty = None
@@ -190,9 +196,9 @@ def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
 def _year_without_repeats(table: Table, first_repeat: int) -> list[str]:
     """One that starts only after the repeat could belong to a further table."""
     for name in table.dimensions:  # A few such as `2019 (revised)` keep it from the role of year.
-        years = {span: label for label in table.labels(name) if (span := parse_years(label))}
+        years = list(filter(parse_years, table.labels(name)))
         if 2 * len(years) > len(table.labels(name)):
-            part = table.only(name, latest := years[max(years)])
+            part = table.only(name, latest := present_first(years)[0])
             is_sound = part.frame["row"].to_numpy().min() < first_repeat
             return [latest] if is_sound and not part.repeat(table.dimensions) else []
     return []

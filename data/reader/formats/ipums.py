@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....base.units import FEMALE, MALE
+from ..labels import some_of
 from ..record_list import Records
 
 NAME = "IPUMS"
@@ -27,6 +28,6 @@ def completed(records: Records, notes: list[str]) -> Records:
         raise records.error(int(blank.argmax()), "the household is blank. Fill in SERIAL.")
     for name in ("sample", "year", "month", "country"):
         if name in records.names and len(labels := sorted(records.labels(name))) > 1:
-            cause = f"it holds more than one {name}: {', '.join(labels[:8])}. Keep one."
+            cause = f"it holds more than one {name}: {some_of(labels)}. Keep one."
             raise records.origin.doubt(cause, "where", [f"{name}:{labels[-1]}"])
     return records

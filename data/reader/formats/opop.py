@@ -32,10 +32,7 @@ def read(source: Source) -> tuple[Records, Records]:
     rows = _rows(source)
     latest, month = int(rows[["dob", "dod"]].to_numpy().max()), source.options.get("month", "")
     if not (month.isdecimal() and len(month) < 7 and int(month) >= latest):
-        cause = (
-            f"its dates are SOCSIM's months, so the option month must give the last one simulated: "
-            f"{latest} or later."
-        )
+        cause = f"ages need the last month that SOCSIM simulated, which is {latest} or later."
         raise source.doubt(cause, "month", [str(latest)])
     rows["born"], rows["gone"] = ((rows[name] - int(month)) / 12 for name in ("dob", "dod"))
     rows = rows.assign(
