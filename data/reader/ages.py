@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from .labels import (
     parse_age,
     plain,
     sexes_named,
+    some_of,
     span_a_life,
     words,
 )
 from .long_table import Table
 from .source import Caution
+from .totals import is_borne_out, total_by_another_name
 
 _UNKNOWN = re.compile(
     r"(age |edad |idade )?(unk|unknown|not (stated|specified|known|reported)|unspecified|unbekannt"
@@ -106,6 +108,7 @@ def with_plain_ages(table: Table) -> Table:
         # A column beside those of the ages, such as the mean age, has none under its heading.
         aged = set(table.frame[heading][table.frame[name] != ""])
         table = _leaving_out(table, heading, [k for k in table.labels(heading) if k not in aged])
+        table = _without_other_columns(table, heading, name)
     odd = {label: plain(label) for label in table.labels(name) if not parse_age(label)}
     no_age = [
         k for k, text in odd.items() if _UNKNOWN.fullmatch(text) or _OTHER_MEASURE.search(text)
@@ -117,7 +120,36 @@ def with_plain_ages(table: Table) -> Table:
         table = table.with_labels(name, table.frame[name].replace(new))
     for label in [label for label, text in odd.items() if _OPEN.fullmatch(text)]:
         table = _with_open_class(table, name, label)
-    return _without_subtotals(table, name)
+    return _without_summaries(_without_subtotals(table, name), name)
+
+
+def _without_summaries(table: Table, name: str) -> Table:
+    """Where the ages make up their total, later rows such as `Working age` count people again."""
+    labels = table.labels(name)
+    later = list(takewhile(lambda label: not parse_age(label), labels[::-1]))[::-1]
+    rest = table.keeping(~table.frame[name].isin(later))
+    if whole := total_by_another_name(rest, name):
+        rest = rest.setting_aside(name, rest.without(name, whole))
+    is_whole = any(age and age.is_open for age in map(parse_age, labels))
+    if later and not (is_whole and (whole or is_borne_out(rest, name))):
+        return table
+    if later:
+        listed = some_of(map(repr, later), 3)
+        fact = f"The ages make up their total, so later rows are left out: {listed}."
+        table.notes.append(Caution(fact, "Check that they hold no further people."))
+    return rest
+
+
+def _without_other_columns(table: Table, heading: str, name: str) -> Table:
+    """In the header's row of ages, `Births` is no mistyped age if another row sets it apart."""
+    is_age = table.frame[name].isin(list(filter(parse_age, table.labels(name))))
+    rest = table.keeping(table.frame[heading].isin(set(table.frame[heading][is_age])))
+    gone = table.frame[name].drop(rest.frame.index).unique().tolist()
+    if not gone or set(gone) & set(rest.labels(name)) or re.search(r"\d", " ".join(gone)):
+        return table
+    fact = f"Columns without an age are left out: {some_of(map(repr, gone))}."
+    table.notes.append(Caution(fact, "Check that they belong to no age group."))
+    return rest
 
 
 def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
@@ -154,9 +186,10 @@ def _by_neighbours(labels: list[str]) -> dict[str, str]:
             label: f"under {starts[0]}" for label, n in up_to.items() if starts[0] - n in (0, 1)
         }
     ordered = sorted(ages.values())
+    after_oldest = [b for a, b in pairwise(labels) if ages.get(a) in ordered[-1:]]
     for label in [k for k in labels if k not in ages and not dashed[k] and len(ordered) > 3]:
         numbers = list(set(map(int, re.findall(r"\d+", plain(label)))))
-        if numbers == [ordered[-1].last + 1] and label == labels[-1]:
+        if numbers == [ordered[-1].last + 1] and label in (labels[-1], *after_oldest):
             new[label] = f"{numbers[0]}+"
         elif label == labels[0] and starts[0] and not looks_like_date(label):
             is_birth = starts[0] == 1 and plain(label) in ("birth", "at birth")
@@ -224,7 +257,10 @@ def _without_subtotals(table: Table, name: str) -> Table:
                 )
                 is_covered |= age.is_open and any(a.first >= age.first for a in given)
                 is_unpublished = bool(table.publisher) and not pattern[at] and is_covered
-                spare[number, at] = is_unpublished or _is_made_up(age, given)
+                # As `95+` beside `95` and `100+`, where an office has lengthened its table.
+                is_outgrown = age.is_open and bool(given) and given[-1].is_open and given[-1] > age
+                is_outgrown &= any(a.first == age.first and a != age for a in given)
+                spare[number, at] = is_unpublished or is_outgrown or _is_made_up(age, given)
     is_spare = spare[pattern_of.ravel()[groups], codes]
     return table.setting_aside(name, table.keeping(~is_spare))
 

@@ -205,7 +205,7 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
         if 2 * numbers[column] < filled[:, column].sum() or plain(name) in named:
             return True
         if (role := role_of_name(name)) == "year":  # Under `ex`, `years` is a unit.
-            return is_whole(column)
+            return bool(is_number[:, column].any()) and is_whole(column)
         if role:  # After the ages, `Other ages` is one more of them.
             own = cells[is_number[:, column], column]
             if len(words(name)) > 3 and not all(map(parse_age, own)):

@@ -46,7 +46,7 @@ def without_totals(table: Table, of_rates: bool) -> Table:
         is_sex = name == table.roles.get("sex") or role_of_labels(labels) == "sex"
         totals = list(filter(is_both_sexes if is_sex else is_total, labels))
         if name == table.roles.get("age") and not totals:
-            totals = _total_by_another_name(table, name)
+            totals = total_by_another_name(table, name)
         elif totals and not of_rates and not is_sex and name not in table.roles.values():
             # Where one label is the sum of all others, a `Total Malays` among those is a part.
             whole, times = table.sum_of_others(name) or ("", 0)
@@ -85,7 +85,7 @@ def _without_unsexed_parts(table: Table, sex: str, both: list[str]) -> Table:
     return table
 
 
-def _total_by_another_name(table: Table, age: str) -> list[str]:
+def total_by_another_name(table: Table, age: str) -> list[str]:
     """The row for all ages may bear the name of the place, or a code."""
     odd = [k for k in table.labels(age) if k == "999" or not re.search(r"\d", k)]
     found = table.sum_of_others(age) if odd else None
