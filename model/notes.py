@@ -119,6 +119,13 @@ def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:
                 f"percent {more} die than the rates imply.",
                 f"Use {closer}, or a shorter clock.",
             )
+    if sources.settings.preset == "uk" and clock.years != 1:
+        change = "about 20 points more" if clock.years > 1 else "about 6 points fewer"
+        yield Note(
+            f"The family rules are fitted to yearly steps. On this clock, {change} of the UK's "
+            "women of 20-24 have a partner.",
+            "Compare families only between runs on the same clock.",
+        )
     if sources.rates.fertility.meaning != "frequency" and clock.years >= 1:
         yield Note(
             "Births here need a year since the last one, so their number depends on the clock: "

@@ -8,9 +8,9 @@ from .setting_kinds import ByDecade, SomeSettings, Stage, probability, setting
 _USUAL = FamilyRules()
 
 
-def _weight(default: float, whose: str, against: str, least: float = 0, most: float = 100) -> Any:
+def _weight(default: float, whose: str, against: str, most: float = 100) -> Any:
     help = f"Where rates are for all women: the chance of a birth for {whose}, against {against}."
-    return setting(default, help, "times", ge=least, le=most)
+    return setting(default, help, "times", ge=0.01, le=most)
 
 
 def _uk(default: float, help: str, unit: str, least: float, most: float) -> Any:
@@ -25,7 +25,7 @@ class BirthSettings(SomeSettings):
     """Who has the births."""
 
     lone_mother_weight: float = _weight(
-        _USUAL.lone_mother_weight, "a single woman", "a partnered one", 0.01, 1
+        _USUAL.lone_mother_weight, "a single woman", "a partnered one", most=1
     )
     second_birth_weight: float = _weight(_USUAL.second_birth_weight, "a mother of one", "of none")
     third_birth_weight: float = _weight(_USUAL.third_birth_weight, "a mother of two", "of none")

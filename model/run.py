@@ -92,7 +92,8 @@ class Run(ColumnModel, World):
     @property
     def past_events(self) -> pd.DataFrame:
         """Like `events`, for the years before the start, and without moves."""
-        return self.population.past_events.in_full().frame()
+        events = self.population.past_events.in_full().frame()
+        return events.sort_values("date", kind="stable", ignore_index=True)
 
     def series(self) -> pd.DataFrame:
         """The collector's rows by year, as in series.csv."""

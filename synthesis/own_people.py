@@ -80,6 +80,7 @@ class OwnPeople:
         )
         if given.publisher:
             notes += _drop_broken_links(people)
+        notes += _lacking_links(people)
         people.children_known = _children_known(rows, born)
         for holds, cause in people.rules_of_kinship(today=0):
             rows.require(holds, cause)
@@ -94,6 +95,17 @@ class OwnPeople:
         return cls(
             people.reordered(order), lacks_birthday, year, (*dict.fromkeys(files),), (*notes,)
         )
+
+
+def _lacking_links(people: Residents) -> list[Caution]:
+    """Measures of families would show none, and seem to be findings."""
+    is_here = people.household != NONE
+    share_homes = len(np.unique(people.household[is_here])) < is_here.sum()
+    links = {"partner": people.partner, "parent": np.maximum(people.mother, people.father)}
+    lacking = [name for name, ids in links.items() if (ids == NONE).all()]
+    fact = f"Nobody has a {' or '.join(lacking)} on record, so families are undercounted at first."
+    remedy = "If the file leaves them out, add the columns partner, mother and father."
+    return [Caution(fact, remedy)] if lacking and share_homes else []
 
 
 def _drop_broken_links(people: Residents) -> list[Caution]:

@@ -120,7 +120,8 @@ def _run(settings: Mapping[str, Any]) -> dict[str, float]:
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
     def shown(column: str) -> list[str]:
         pairs = zip(table[column], table["published"] < 1, strict=True)
-        return [f"{value:.1%}" if is_share else f"{value:.2f}" for value, is_share in pairs]
+        texts = [f"{value:.1%}" if is_share else f"{value:.2f}" for value, is_share in pairs]
+        return ["too few people" if text.startswith("nan") else text for text in texts]
 
     columns = {"Measure": table["meaning"], "Published": shown("published")}
     columns |= {

@@ -7,13 +7,14 @@ import pandas as pd
 
 from ...agents.kin import all_known, relatives
 from ...agents.population import Population
+from ...base.errors import InputError
 from ...base.units import ADULT_AGE, NONE, Ints, Mask
 from ...space.towns import DISTANCE
 
 USUAL_KINDS = ("parents", "children", "siblings", "grandparents", "grandchildren", "cousins")
 OLD, YOUNG = 65, 16
 CLOSE_KIN = ("partner", "children", "siblings", "parents")
-_AT_ONCE, _LIFE_ABROAD = 200_000, 85
+_AT_ONCE, _LIFE_ABROAD, _ENOUGH_KNOWN = 200_000, 85, 0.2
 
 
 class KinMeasures:
@@ -21,6 +22,7 @@ class KinMeasures:
 
     Those are mostly immigrants, people from a census, and their children. Counts are of kin who
     live here. But nobody is "without" kin while an emigrant among them would be under 85.
+    A mean or share is NaN where it is known of under a fifth, since so few are not typical.
     """
 
     def __init__(self, population: Population, members: Mask | None = None) -> None:
@@ -35,30 +37,32 @@ class KinMeasures:
         """Whether the run knows of all their kin of a kind, so that `count` is the true number."""
         return np.concatenate([all_known(self._people, part, kind) for part in self._in_parts(ids)])
 
-    def share_without(self, kinds: Sequence[str], youngest: int = OLD) -> float:
+    def share_without(self, kinds: str | Sequence[str], youngest: int = OLD) -> float:
         """The share with no living kin of these kinds, of those old enough whose kin are known."""
-        ids = self._with_known(kinds, self.aged(youngest))
-        return _share(self._without(kinds, ids), ids)
+        kinds, everyone = _listed(kinds), self.aged(youngest)
+        ids = self._with_known(kinds, everyone)
+        return _share(self._without(kinds, ids), ids, everyone)
 
     def shares(self) -> dict[str, float]:
         """Each is among those of whom it can be known. `old_unknown` is the share left out."""
-        adults, old = (
-            self._with_known(("children", "parents"), self.aged(ADULT_AGE)),
-            self.aged(OLD),
-        )
+        adults, old = self.aged(ADULT_AGE), self.aged(OLD)
+        known = self._with_known(("children", "parents"), adults)
         return {
             "old_without_children": self.share_without(["children"]),
             "old_without_close_kin": self.share_without(CLOSE_KIN),
-            "old_unknown": 1 - _share(self._with_known(CLOSE_KIN, old), old),
-            "sandwiched": _share(np.intersect1d(self.sandwiched(), adults), adults),
+            "old_unknown": 1 - _share(self._with_known(CLOSE_KIN, old), old, old),
+            "sandwiched": _share(np.intersect1d(self.sandwiched(), known), known, adults),
         }
 
     def by_age(
-        self, kinds: Sequence[str] = USUAL_KINDS, width: int = 5, ids: Ints | None = None
+        self, kinds: str | Sequence[str] = USUAL_KINDS, width: int = 5, ids: Ints | None = None
     ) -> pd.DataFrame:
         """The mean number of living kin of each kind, by age group, of everyone or of `ids`."""
         ids = self._living() if ids is None else self._population.existing(ids)
-        counts = {k: np.where(self.known(k, ids), self.count(k, ids), np.nan) for k in kinds}
+        counts = {
+            kind: np.where(self.known(kind, ids), self.count(kind, ids), np.nan)
+            for kind in _listed(kinds)
+        }
         return self._means(counts, ids, width)
 
     def known_ancestors(self, width: int = 5) -> pd.DataFrame:
@@ -139,9 +143,17 @@ class KinMeasures:
         return np.split(ids, range(_AT_ONCE, len(ids), _AT_ONCE))
 
     def _means(self, values: dict[str, np.ndarray], ids: Ints, width: int) -> pd.DataFrame:
+        if width < 1:
+            raise InputError(f"width cannot be {width}. Give an age group's years, 1 or more.")
         ages = pd.Index(self._population.age(ids) // width * width, name="age")
-        return pd.DataFrame(values, ages).groupby("age").mean()
+        groups = pd.DataFrame(values, ages).groupby("age")
+        return groups.mean().where(groups.count().ge(_ENOUGH_KNOWN * groups.size(), axis=0))
 
 
-def _share(some: Ints, of: Ints) -> float:
-    return len(some) / len(of) if len(of) else np.nan
+def _listed(kinds: str | Sequence[str]) -> Sequence[str]:
+    return [kinds] if isinstance(kinds, str) else kinds
+
+
+def _share(some: Ints, known: Ints, everyone: Ints) -> float:
+    is_known = len(known) and len(known) >= _ENOUGH_KNOWN * len(everyone)
+    return len(some) / len(known) if is_known else np.nan

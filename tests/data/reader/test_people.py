@@ -1,6 +1,7 @@
 """People as surveys and other programs list them. All are invented."""
 
 import gzip
+import re
 
 import pytest
 
@@ -52,6 +53,21 @@ def test_the_same_family_under_other_names_and_codes(file, name, content, option
     assert child.household == father.household != old.household
     model.run_model()
     check_columns(model)
+
+
+@pytest.mark.parametrize(
+    ("rows", "lacking"),
+    [
+        (["0,f,40,0,,", "1,m,9,0,,"], ["partner or parent"]),
+        (["0,f,40,0,,", "1,m,9,0,,0"], ["partner"]),
+        (["0,f,40,0,2,", "1,m,9,0,,0", "2,m,40,0,0,"], []),
+        (["0,f,40,0,,", "1,m,50,1,,"], []),
+    ],
+)
+def test_people_who_share_homes_without_links_get_a_note(file, rows, lacking):
+    people = file("\n".join(["id,sex,age,household,partner,mother", *rows]))
+    notes = " ".join(map(str, TownModel(people=people, rng=1).notes))
+    assert re.findall("Nobody has a (.*) on record", notes) == lacking
 
 
 def test_a_surveys_impossible_links_are_left_out_with_a_note(file):

@@ -121,6 +121,27 @@ def test_unknown_children_are_left_out_and_not_counted_as_none(tmp_path):
     assert model.kin.by_age(["children"])["children"].dropna().to_dict() == {5: 0}
 
 
+@pytest.mark.parametrize(("adults", "mean"), [(4, 0), (5, np.nan)])
+def test_a_mean_needs_a_fifth_of_its_people_to_be_known(adults, mean):
+    ages = [10] + [18] * adults  # Only the child's children are known.
+    ids = range(len(ages))
+    people = pd.DataFrame({"id": ids, "sex": "female", "age": ages, "household": 0})
+    kin = TownModel(people=people, rng=1).kin
+    assert kin.by_age("children", width=20)["children"][0] == pytest.approx(mean, nan_ok=True)
+    assert kin.share_without("children", youngest=0) == pytest.approx(1 - mean, nan_ok=True)
+    with pytest.raises(InputError, match="width cannot be 0"):
+        kin.by_age(width=0)
+
+
+def test_the_pasts_events_are_in_order_of_date(grown):
+    assert grown.past_events["date"].is_monotonic_increasing
+
+
+def test_a_birth_weight_cannot_be_zero_since_the_rates_births_would_be_lost():
+    with pytest.raises(InputError, match="second_birth_weight cannot be 0"):
+        TownModel(second_birth_weight=0)
+
+
 def test_immigrants_who_came_as_adults_may_have_children_abroad(grown):
     people = grown.population.people
     came = np.flatnonzero(people.arrived > 0)
