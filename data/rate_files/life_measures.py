@@ -27,7 +27,7 @@ EXPECTANCY = (
 )
 _LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
 SIGNS_OF_MORTALITY = (
-    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortalit\w+|\w*as[dm]r"
+    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortali[td]\w+|\w*as[dm]r"
     r"|probability of (dying|death)|death probabilit\w+"
 )
 _OTHER_FUNCTION = re.compile(r"(n?[Ld]|[Te]) ?\(?x\)?( - .*)?")

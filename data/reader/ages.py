@@ -59,9 +59,10 @@ def with_ages_found(table: Table) -> Table:
         follow = sum(a.last + 1 == b.first for a, b in pairwise(ages))
         has_groups = any(15 <= age.first < age.last for age in ages)
         is_of_people = named or is_said or (has_groups and sexes_named(" ".join(parts), True))
-        is_of_people = is_of_people or ages[-7:] == _CHILDBEARING
+        is_whole = ages[-7:] == _CHILDBEARING  # Then any number of other series may stand beside.
+        is_of_people = is_of_people or is_whole
         is_of_people = is_of_people or span_a_life(text for text, _ in parts.values())
-        if follow < 2 or 2 * len(parts) < len(labels) or not is_of_people:
+        if follow < 2 or (2 * len(parts) < len(labels) and not is_whole) or not is_of_people:
             continue
         table = _leaving_out(table, name, [label for label in labels if label not in parts])
         # The totals for all ages stay for now, as the sums are tested against them.

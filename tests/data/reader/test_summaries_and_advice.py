@@ -163,3 +163,18 @@ def test_a_workbook_with_odd_time_stamps_is_not_damaged(file):
             part.extra = struct.pack("<HHB3I", 0x5455, 13, 2, 0, 0, 0)
             out.writestr(part, book.read(name))
     assert "Total fertility: 1.63." in said(file(odd.getvalue(), name="t.xlsx"), "fertility")
+
+
+def test_the_ages_of_childbearing_are_found_among_more_other_series(file):
+    ages = [[f"{group} Years", rate] for group, rate in zip(GROUPS, RATES, strict=True)]
+    others = [[f"Births in {town}", 900] for town in "ABCDEFGH"]
+    lines = said(file(text([["Series", 2020], ["Total (TFR)", 1.63], *ages, *others])))
+    assert "Total fertility in 2020: 1.63" in lines
+    assert "Caution: 'Births in H' has no age" in lines
+
+
+def test_a_spanish_row_label_names_mortality_and_its_unit_is_advised(file):
+    rows = [["Tasa de mortalidad", age, round(0.2 * 1.09**age, 3)] for age in range(95)]
+    source = file(text([["Funciones", "Edad", "Total"], *rows]))
+    assert "#unit=1000" in refusal(source, None)
+    assert "read as: mortality" in said(f"{source}#unit=1000")
