@@ -8,6 +8,7 @@ model.values(previously(town), ids)
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,10 @@ from ..base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
 from .population import Population
 from .state.people import DIVORCED, MARRIED, NEVER_MARRIED, WIDOWED, People
 from .values import labels_of
+
+_HOW_TO_COMBINE = (
+    "Combine features with &, |, ~ and -, and bracket comparisons: (age > 18) & (age < 45)."
+)
 
 
 @dataclass(frozen=True)
@@ -89,10 +94,10 @@ class Feature:
         return Feature(lambda moment, ids: ~self.read(moment, ids), self.covers_the_dead)
 
     def __and__(self, other: Self) -> "Feature":
-        return self._with(operator.and_, other)
+        return self._with(partial(_logical, operator.and_), other)
 
     def __or__(self, other: Self) -> "Feature":
-        return self._with(operator.or_, other)
+        return self._with(partial(_logical, operator.or_), other)
 
     def __sub__(self, other: "Self | float") -> "Feature":
         return self._with(lambda a, b: a & ~b if a.dtype == bool else a - b, other)
@@ -116,9 +121,7 @@ class Feature:
         return self._with(operator.ne, other)
 
     def __bool__(self) -> bool:
-        raise InputError(
-            "Combine features with &, |, ~ and -, and bracket comparisons: (age > 18) & (age < 45)."
-        )
+        raise InputError(_HOW_TO_COMBINE)
 
     def _with(self, combine: Callable[[Any, Any], Any], other: object) -> "Feature":
         if isinstance(other, str):
@@ -131,6 +134,13 @@ class Feature:
             lambda m, ids: combine(self.read(m, ids), other.read(m, ids)),
             self.covers_the_dead or other.covers_the_dead,
         )
+
+
+def _logical(combine: Callable[[Any, Any], Any], one: Any, other: Any) -> Any:
+    """Python reads `female & age > 80` as `(female & age) > 80`."""
+    if (np.asarray(one).dtype == bool) != (np.asarray(other).dtype == bool):
+        raise InputError(_HOW_TO_COMBINE)
+    return combine(one, other)
 
 
 def previously(feature: Feature) -> Feature:

@@ -64,7 +64,7 @@ def is_an_attribute(person_class: type, name: str) -> bool:
 
 
 class Person(Handle):
-    """A handle onto one row of the people's columns. Users' columns are attributes too."""
+    """A handle onto the row `id` of the people's columns. Users' columns are attributes too."""
 
     _rank = 0
 

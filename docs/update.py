@@ -20,9 +20,9 @@ PUBLIC = {
     "data.reader": "read_table read_records",
     "data.check_files": "check_file",
     "synthesis.rules": "plan_areas build_area Rules LinkType LinkRule DependentLink",
-    "experiments.run_files": "write_run",
+    "experiments.run_files": "write_run repeat_run",
     "experiments.runner": "Runner",
-    "experiments.sweep": "Sweep run_sweep",
+    "experiments.sweep": "Sweep run_sweep SweepResult",
     "experiments.calibration": "Calibration Target fit",
     "server": "Dashboard",
 }

@@ -33,7 +33,10 @@ def check_exports(exports: Sequence[str]) -> None:
 def write_run(
     model: TownModel, folder: str | Path, overwrite: bool = False, exports: Sequence[str] = ()
 ) -> None:
-    """Write the series, people, households, run.json and report.html, and any of EXPORTS."""
+    """Write the series, people, households, run.json and report.html.
+
+    `exports` may add graphml, parquet and events.
+    """
     check_exports(exports)
     model.check_whole()
     with output_folder(Path(folder), overwrite) as draft:
@@ -91,7 +94,7 @@ def repeat_run(path: str | Path, **overrides: Any) -> TownModel:
     if own_processes and "processes" not in overrides:
         raise InputError(
             f"The run in {path} has processes of its own ({', '.join(own_processes)}). Repeat it "
-            "in Python, with repeat_run(path, processes=[...])."
+            "in Python, with kintown.experiments.run_files.repeat_run(path, processes=[...])."
         )
     if record.get("traits") and "processes" not in overrides:
         raise InputError(

@@ -170,7 +170,7 @@ def _kin(model: TownModel) -> Section:
         f"Of {len(distances):,} with an adult child, {(distances == 0).sum():,} have one in their "
         "own town.",
         "Immigrants, people from a census and their children may have kin whom the run cannot "
-        f"know. They are left out here, as {shares['old_unknown']} of the old are.",
+        f"know. They are left out here: for close kin, {shares['old_unknown']} of the old.",
     ]
     for title, unit, table in (
         ("Living kin", "Mean number", kin.by_age()),

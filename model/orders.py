@@ -68,7 +68,7 @@ class Order:
     def is_dated(self) -> bool:
         return any(isinstance(phase, DecideDeaths) for phase in self.phases)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return " → ".join(map(str, self.phases))
 
 
@@ -211,7 +211,7 @@ def _by_name(processes: Sequence[Process]) -> dict[str, Process]:
         if not re.fullmatch(r"[\w-]+", name) or name in by_name:
             raise InputError(
                 f"{type(process).__name__} needs a name of its own, made of letters, digits, - "
-                f"and _. It has {name!r}; these are taken: {', '.join(by_name)}."
+                f"and _, and has {name!r}. Set its `name`, or give EachPerson name=."
             )
         by_name[name] = process
     return by_name

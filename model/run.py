@@ -138,6 +138,11 @@ class Run(ColumnModel, World):
 
     def select(self, feature: Feature) -> Ints:
         """The ids of a sub-population, such as `just(widowed) & female`."""
+        if not isinstance(feature, Feature):
+            raise InputError(
+                "select takes a feature from kintown.agents.features, such as age > 80. For a "
+                "function of one person, use model.agents_by_type[Person].select."
+            )
         return feature.select(self.population)
 
     def values(self, feature: Feature, ids: ArrayLike) -> NDArray[Any]:
@@ -230,9 +235,9 @@ class Run(ColumnModel, World):
         people, person_class = self.population.people, self._persons.handle_class
         is_taken = hasattr(people, name) or is_an_attribute(person_class, name)
         if is_taken or name in ("id", "model", "unique_id"):
-            raise InputError(
-                f"Kintown uses the name {name!r} itself. Rename that column of people."
-            )
+            is_yours = is_an_attribute(person_class, name) and not is_an_attribute(Person, name)
+            user = f"Your class {person_class.__name__}" if is_yours else "Kintown"
+            raise InputError(f"{user} uses the name {name!r} itself. Rename that column of people.")
 
     def _forget_kinship(self) -> None:
         self._kinship = None

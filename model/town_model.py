@@ -44,8 +44,12 @@ class TownModel(Run):
     With a `checkpoint`, the run goes on from there, and settings override the saved ones.
     `leave_behind` lets it go on without what the checkpoint could not hold.
 
-    `population` has the operations, and the columns in `population.people`. `order` prints the
-    phases of a step, and `streams` gives a random generator for each name.
+    `population` has the operations. `population.people` has an array by id for each of your
+    columns, and these to read: `sex`, `born`, `gone`, `alive`, `emigrated`, `household`, `town`,
+    `partner`, `mother`, `father`, `parity`, `youngest_child` and `children_known`. `order` prints
+    the phases of a step, and `clock.years` is its length. `streams` gives a random generator for
+    each name. `sources.country` is the country, `sources.scale` the real people to an agent, and
+    `sources.projected(years)` the country's projection, in agents.
     """
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -118,6 +122,8 @@ class TownModel(Run):
 
         It is a copy of the whole model, your processes and agents included. With another
         `person_class`, or an argument of a subclass, it is built anew from a checkpoint.
+        What you give replaces what was there, so list again any `processes`, `without`,
+        `relative_risks` or reporters that you want to keep.
         """
         saved = Checkpoint.of(self)
         copied = {*Settings.model_fields, *self._reporters, "rng", "processes"}

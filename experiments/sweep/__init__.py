@@ -27,6 +27,8 @@ _DERIVED = ("summary.csv", "differences.csv", "sensitivity.csv", "report.html")
 
 @dataclass(frozen=True)
 class SweepResult:
+    """What `run_sweep` returns. `outcomes` has a row a run, and `failures` each error by RunId."""
+
     folder: Path
     scenarios: list[dict[str, Any]]
     outcomes: pd.DataFrame

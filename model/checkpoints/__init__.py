@@ -160,8 +160,9 @@ class Checkpoint:
         missing = set(self.state["own_processes"]) - {process.name for process in own_processes}
         if missing:
             raise InputError(
-                f"The saved run has processes of its own ({', '.join(sorted(missing))}), and a "
-                "checkpoint holds no code. Use TownModel.load(path, processes=[...])."
+                f"The run has processes of its own ({', '.join(sorted(missing))}). Give them to "
+                "TownModel.load or branch again, in processes=[...]. To drop one, also name it in "
+                "without."
             )
 
     def restore(self, model: Run) -> None:

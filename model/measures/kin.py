@@ -44,7 +44,11 @@ class KinMeasures:
         return _share(self._without(kinds, ids), ids, everyone)
 
     def shares(self) -> dict[str, float]:
-        """Each is among those of whom it can be known. `old_unknown` is the share left out."""
+        """Each is among those of whom it can be known.
+
+        `old_unknown` is the share of the old left out of `old_without_close_kin`. Fewer are left
+        out of `old_without_children`.
+        """
         adults, old = self.aged(ADULT_AGE), self.aged(OLD)
         known = self._with_known(("children", "parents"), adults)
         return {
@@ -75,7 +79,7 @@ class KinMeasures:
         return self._means(shares, ids, width)
 
     def old_without_close_kin(self) -> Ints:
-        """The ids of those of 65 and over who are known to have none of the CLOSE_KIN living."""
+        """The ids of those of 65 and over with no living partner, child, sibling or parent."""
         return self._without(CLOSE_KIN, self._with_known(CLOSE_KIN, self.aged(OLD)))
 
     def distance_to_nearest_adult_child(self) -> "pd.Series[float]":

@@ -67,8 +67,13 @@ class Transition(Process):
 
     def chances(self, model: World) -> Floats:
         """The chance in one step, by sex and age."""
-        year, years = model.rate_year, model.clock.years
-        return self.rate(model).during(year, years).chances(year, years * self.scale(model))
+        year, years, rate = model.rate_year, model.clock.years, self.rate(model)
+        if not isinstance(rate, Rate):
+            raise InputError(
+                f"The rate of {self.name} must be a Rate, such as "
+                'Rate.by_age("probability", female=0.1, male=0.1).'
+            )
+        return rate.during(year, years).chances(year, years * self.scale(model))
 
     def ages_at(self, model: World) -> int:
         """The date at which the ages in `chances` are measured."""

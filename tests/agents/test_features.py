@@ -76,6 +76,11 @@ def test_kin_features_agree_with_the_graph(run):
 def test_misuse_is_explained(run):
     with pytest.raises(InputError, match="bracket"):
         assert 18 < f.age < 45
+    for number in (f.age, f.town):
+        with pytest.raises(InputError, match="bracket"):
+            run[0].select(f.female & number > 30)
+    with pytest.raises(InputError, match="takes a feature"):
+        run[0].select(lambda person: person.age > 80)
     with pytest.raises(InputError, match="true or false"):
         run[0].select(f.age)
     with pytest.raises(InputError, match="nest"):

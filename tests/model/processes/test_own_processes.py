@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kintown.agents import Person, features
-from kintown.model import EachPerson, InputError, Process, Rate, Transition
+from kintown.model import EachPerson, InputError, Process, Rate, TownModel, Transition
 from tests.helpers import NO_EVENTS, assert_count, paper_model
 
 
@@ -99,3 +99,27 @@ def test_at_risk_may_give_one_answer_for_everyone(selection):
     )
     model.run_model()
     assert set(model.events.query("event == 'flu'")["date"]) == {2022}
+
+
+def test_a_rate_that_is_a_bare_number_is_explained():
+    class Bare(Flu):
+        def rate(self, model):
+            return 0.1
+
+    with pytest.raises(InputError, match="The rate of flu must be a Rate"):
+        TownModel(initial_population=10, processes=[Bare()]).step()
+
+
+def test_a_column_that_clashes_with_the_users_class_names_that_class():
+    class Saver(Person):
+        savings = 0.0
+
+    with pytest.raises(InputError, match="Your class Saver uses the name 'savings'"):
+        TownModel(initial_population=10, person_class=Saver).add_column("savings", 0.0)
+
+
+def test_a_branch_drops_a_process_as_its_error_advises():
+    model = TownModel(initial_population=10, processes=[Flu()])
+    with pytest.raises(InputError, match="also name it in without"):
+        model.branch(processes=[])
+    assert "flu" not in repr(model.branch(processes=[Flu()], without="flu").order)
