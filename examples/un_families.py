@@ -8,10 +8,10 @@ The folder that KINTOWN_DATA names holds them in families/:
 """
 
 import os
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from kintown.data.sources.wpp import country_names, un_country
@@ -19,6 +19,8 @@ from kintown.model import InputError
 
 FOLDER = Path(os.environ["KINTOWN_DATA"], "families")
 UNIONS = [f"women_in_union_{age}" for age in range(20, 50, 5)]
+EARLIEST = 1970
+"""Of the estimates of women in a union."""
 _SHARES = {
     5: "share_one_person",
     8: "share_six_or_more",
@@ -54,7 +56,7 @@ def households() -> pd.DataFrame:
 
 def in_union(code: int, year: int) -> dict[str, float]:
     """The share of women, by age group. It is empty for a country that the tables lack."""
-    shares = {name: _union_shares(name)[str(max(year, 1970))].get(code) for name in UNIONS}
+    shares = {name: _union_shares(name)[str(max(year, EARLIEST))].get(code) for name in UNIONS}
     return {name: share for name, share in shares.items() if pd.notna(share)}
 
 
@@ -66,17 +68,12 @@ def _union_shares(name: str) -> pd.DataFrame:
     return counts[table["In union"]] / counts.groupby(level=0).sum()
 
 
-def ages_at_marriage() -> pd.DataFrame:
-    """By code: the latest gap between the sexes, and the rise over fifty years."""
+def age_gaps() -> pd.Series:
+    """By code: the latest gap between the sexes' mean ages at marriage."""
     table = pd.read_csv(FOLDER / "mean_age_at_marriage.csv").dropna()
     table.columns, found = ["name", "year", "men", "women"], {}
     for name, rows in table.groupby("name"):
-        try:
+        with suppress(InputError):
             code = un_country(str(name), revision=2024).code
-        except InputError:
-            continue
-        gap, rise = (rows["men"] - rows["women"]).tail(3).mean(), np.nan
-        if np.ptp(rows["year"]) >= 15:
-            rise = 50 * np.polyfit(rows["year"], (rows["men"] + rows["women"]) / 2, 1)[0]
-        found[code] = np.clip(gap, 2, 9), np.clip(rise, 0, 8)
-    return pd.DataFrame.from_dict(found, "index", columns=["mean_age_gap", "past_partnering_age"])
+            found[code] = (rows["men"] - rows["women"]).tail(3).mean()
+    return pd.Series(found, name="mean_age_gap").clip(2, 9)

@@ -119,7 +119,8 @@ def _biases(sources: Sources, clock: Clock, order: Order) -> Iterator[Note]:
                 f"percent {more} die than the rates imply.",
                 f"Use {closer}, or a shorter clock.",
             )
-    if sources.settings.preset == "uk" and clock.years != 1:
+    has_fitted_rules = Settings.preset_of("partnering_rate") == sources.settings.preset
+    if has_fitted_rules and clock.years != 1:
         change = "about 20 points more" if clock.years > 1 else "about 6 points fewer"
         yield Note(
             f"The family rules are fitted to yearly steps. On this clock, {change} of the UK's "

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 FILE = Path(__file__).with_suffix(".csv")
-_NOT_SETTINGS = ("code", "name", "region", "year", "size_error", "one_person_error", "union_error")
+_ERRORS = {
+    "size_error": ("the mean size", "%"),
+    "one_person_error": ("the one-person share", " points"),
+    "union_error": ("women in a union", " points"),
+    "past_union_error": ("those in 1970", " points"),
+}
+_NOT_SETTINGS = ("code", "name", "region", "year", *_ERRORS)
 
 
 class CountryFamilies(NamedTuple):
@@ -27,11 +33,7 @@ def country_families(code: int | None) -> CountryFamilies | None:
         return CountryFamilies(settings, f"{basis}borrowed from its region, {row['region']}.")
     errors = [
         f"{what} by {100 * abs(float(row[name])):.1f}{unit}"
-        for name, what, unit in (
-            ("size_error", "the mean size", "%"),
-            ("one_person_error", "the one-person share", " points"),
-            ("union_error", "women in a union", " points"),
-        )
+        for name, (what, unit) in _ERRORS.items()
         if row[name]
     ]
     basis = (

@@ -8,6 +8,7 @@ from kintown.data.sources.country_families import country_families
 from kintown.data.sources.wpp import country_names
 from kintown.model import Settings, TownModel
 from kintown.model.scenarios import scenario_text
+from tests.helpers import Z
 
 INDIA, THE_UK = 356, 826
 
@@ -59,3 +60,18 @@ def test_households_are_near_the_uns(public_data, country, year, size, alone):
     made = TownModel(country=country, start=year, initial_population=10_000, rng=1).families()
     assert made["mean_household_size"] == pytest.approx(size, rel=0.1)
     assert made["share_one_person"] == pytest.approx(alone, abs=0.05)
+
+
+def test_japans_past_has_the_unions_of_1970_and_so_its_old_have_children(public_data):
+    """The UN estimates that 80% of its women of 25-29 were then in a union, and 90% at 30-34."""
+    public_data("wpp2019")
+    then, now = (
+        TownModel(country="Japan", start=year, initial_population=20_000, rng=1)
+        for year in (1970, 2020)
+    )
+    for age, share in ((25, 0.80), (30, 0.90)):
+        # About 800 women in each group, and the fit's own tolerance.
+        allowed = Z * (share * (1 - share) / 800) ** 0.5 + 0.04
+        assert then.families()[f"women_in_union_{age}"] == pytest.approx(share, abs=allowed)
+    # Few have a child outside a union, so the childless old are not far above those never in one.
+    assert now.kin.shares()["old_without_children"] < 0.25
