@@ -186,7 +186,7 @@ def past() -> None:
     TownModel(rng=1).run_model()
     for people in (200_000, MILLION):
         rounds = []
-        for seed in range(3):
+        for seed in range(9):
             settings = {"initial_population": people, "start_seed": seed}
             growing, model = seconds(TownModel, **settings)
             rounds.append((growing, seconds(TownModel, **settings)[0], seconds(model.run_model)[0]))

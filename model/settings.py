@@ -109,7 +109,7 @@ class RunSettings(SomeSettings):
     )
     history_population: int | None = setting(
         None,
-        "The most people to grow; more are copies. By default an eighth, from 20,000 to 250,000.",
+        "The most people to grow; more are copies. By default a tenth, from 20,000 to 250,000.",
         "people",
         Stage.START,
         ge=1000,

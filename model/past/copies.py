@@ -18,7 +18,7 @@ from ...synthesis.quick.pyramid import people_in_groups
 from ..sources import Sources
 from .growing import Past
 
-_SHARE_GROWN, _FEWEST_GROWN, _MOST_GROWN = 1 / 8, 20_000, 250_000
+_SHARE_GROWN, _FEWEST_GROWN, _MOST_GROWN = 1 / 10, 20_000, 250_000
 _COLUMNS = (
     "sex",
     "born",
