@@ -6,9 +6,6 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rich.console import Console
-from rich.progress import track
-
 from ..base.errors import InputError
 from ..base.folders import check_output_folder
 
@@ -50,7 +47,10 @@ def choose_folder(out: Path | None, overwrite: bool, stem: str) -> Path:
 
 
 def progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
-    return track(items, description, total, console=Console(stderr=True))
+    """A bar on a terminal, and nothing in a log."""
+    from tqdm import tqdm  # Mesa has loaded it by now.
+
+    yield from tqdm(items, description, total, disable=None)
 
 
 def runner_for(jobs: int | None, scheduler: str | None, description: str = "Runs") -> "Runner":

@@ -120,9 +120,11 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
     section, population = Section(f"In {model.year:g}"), model.population
     with section.chart("Age and sex", "People", "Age (years)") as axes:
         counts = model.pyramid()
-        ages = np.arange(counts.shape[1]) * 5
-        axes.barh(ages, -counts[MALE], 4.6, align="edge", label="men")
-        axes.barh(ages, counts[FEMALE], 4.6, align="edge", label="women")
+        ages = np.arange(counts.shape[1] + 1) * 5
+        for label, widths in (("men", -counts[MALE]), ("women", counts[FEMALE])):
+            axes.stairs(widths, ages, orientation="horizontal", fill=True, label=label)
+        axes.use_sticky_edges = False
+        axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, symmetric=True))
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):,.0f}")
     with section.chart("People in each town", "West to east", "South to north") as axes:
@@ -172,10 +174,10 @@ def _kin(model: TownModel) -> Section:
         "Immigrants, people from a census and their children may have kin whom the run cannot "
         f"know. They are left out here: for close kin, {shares['old_unknown']} of the old.",
     ]
-    for title, unit, table in (
-        ("Living kin", "Mean number", kin.by_age()),
-        ("Ancestors that the run knows of", "Share", kin.known_ancestors()),
-    ):
+    charts = [("Living kin", "Mean number", kin.by_age())]
+    if not model.settings.history:  # With a past, only immigrants' are missing.
+        charts.append(("Ancestors that the run knows of", "Share", kin.known_ancestors()))
+    for title, unit, table in charts:
         with section.chart(title, "Age (years)", unit) as axes:
             for name in table:
                 axes.plot(table.index + 2.5, table[name], label=name)
