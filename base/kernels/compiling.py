@@ -16,6 +16,7 @@ from .code import fingerprint, with_calls
 from .disk_cache import DiskCache
 
 _kernel: Any = None  # Each copy of `_with_boxed_rng` has its own.
+_njit: Any = numba.njit  # Its type stubs lack the options that leave out wrappers.
 
 
 def compile_for(kernel: FunctionType, values: Sequence[Any]) -> Callable[..., Any]:
@@ -34,7 +35,7 @@ def compile_for(kernel: FunctionType, values: Sequence[Any]) -> Callable[..., An
         return _compile(_renamed(kernel, name), *others, last)
 
     # Numba takes long to accept a generator, so each goes once into a list of Numba's own.
-    inner = numba.njit(boundscheck=True, no_cfunc_wrapper=True, no_cpython_wrapper=True)(kernel)
+    inner = _njit(boundscheck=True, no_cfunc_wrapper=True, no_cpython_wrapper=True)(kernel)
     wrapper = _renamed(_with_boxed_rng, name, _kernel=inner)
     compiled = _compile(wrapper, tuple(others), _boxed(last))
     return lambda *values: compiled(values[:-1], _boxed(values[-1]))
@@ -60,7 +61,7 @@ def _explain_the_wait(saved: bool) -> None:
 
 @cache  # Machine code lasts only as long as its dispatcher.
 def _dispatcher(function: Any) -> Any:
-    dispatcher: Any = numba.njit(boundscheck=True, no_cfunc_wrapper=True)(function)
+    dispatcher: Any = _njit(boundscheck=True, no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # There is no folder that the cache could be written to.
         dispatcher._cache = DiskCache(function)
     return dispatcher
