@@ -17,7 +17,7 @@ LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py 
 # The tests start Kintown many times, and each start would compile its source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run serve test test-lowest lint validate docs
+.PHONY: run serve test test-thorough test-lowest lint validate docs
 
 run: $(VENV)/installed
 	$(BIN)/kintown run $(ARGS)
@@ -28,8 +28,11 @@ serve: $(VENV)/installed
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
+test-thorough: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m 'thorough and not slow' $(ARGS)
+
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest --disable-warnings $(LOWEST_TESTS) $(ARGS)
+	$(LOWEST)/bin/pytest -m 'not slow' --disable-warnings $(LOWEST_TESTS) $(ARGS)
 
 validate: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow $(ARGS)

@@ -79,6 +79,7 @@ def test_every_package_is_listed():
 
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.thorough
 def test_an_install_outside_the_checkout_runs(tmp_path, route):
     def run(*command, cwd=tmp_path):
         result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
@@ -143,6 +144,7 @@ def test_the_docs_point_to_files_and_headings_that_exist(page):
         assert any((ROOT / folder / name).exists() for folder in folders), name
 
 
+@pytest.mark.thorough
 def test_the_tutorials_answer_is_what_its_code_finds(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -29,6 +29,7 @@ def python(*arguments):
         for page in sorted(release.glob("manual/*.md"))
     ],
 )
+@pytest.mark.thorough
 def test_a_program_runs(study, page):
     Path("program.py").write_text("\n".join(blocks(page, "python")), "utf-8")
     python("program.py")
@@ -42,6 +43,7 @@ def test_a_program_runs(study, page):
         for number, script in enumerate(blocks(release / "commands.md", "sh"))
     ],
 )
+@pytest.mark.thorough
 def test_commands_run_and_leave_their_files(study, script):
     for line in script.splitlines():
         command, _, files = line.partition("#")

@@ -123,6 +123,7 @@ def test_play_change_settings_go_back_and_download(page, link):
     expect(year).to_have_text("2020")
 
 
+@pytest.mark.thorough
 def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page, link):
     page.goto(link + SMALL + "&country=example&start=1990&tab=People")
     press(page, "Step")
@@ -157,6 +158,7 @@ def test_a_reload_a_dropped_connection_and_a_shared_link_give_the_same_run(page,
     assert page.evaluate("solara.debug.reconnectCount") == 1
 
 
+@pytest.mark.thorough
 def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
     settings = {"initial_population": 500, "country": "example", "history": 70}
     model = build(FIRST_SETTINGS | settings)
@@ -190,6 +192,7 @@ def test_a_walk_by_keyboard_from_a_town_to_a_cousin(page, link):
     expect(field(page, "Preset")).to_have_value("(country's)")
 
 
+@pytest.mark.thorough
 def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link):
     page.goto(link + SMALL + "&tab=Census")
     bad = {"name": "<b>mine.csv", "mimeType": "text/csv", "buffer": b"age,persons\n0-4,1\n9+,1\n"}
@@ -214,6 +217,7 @@ def test_uploads_come_and_go_and_a_census_ends_with_the_next_country(page, link)
     expect(page).not_to_have_url(re.compile("census"))
 
 
+@pytest.mark.thorough
 def test_a_lesson_leaves_nothing_behind_and_a_baseline_goes_stale(page, link):
     page.goto(link + SMALL + "&end=2030&tab=Lessons")
     expect(page.locator(".lesson")).to_have_count(5)

@@ -86,6 +86,7 @@ def test_paired_differences(reference):
     assert row["births_margin"] == pytest.approx(2.571 * gaps.sem(), rel=1e-3)  # t with 5 degrees.
 
 
+@pytest.mark.thorough
 def test_two_processes_give_the_same_though_one_is_killed(reference, tmp_path):
     def kill_a_worker():
         next(p for p in psutil.Process().children() if "spawn_main" in str(p.cmdline())).kill()
@@ -132,6 +133,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.thorough
 def test_dask_gives_the_same_with_no_shared_disk_though_a_worker_is_killed(
     reference, tmp_path, cluster
 ):
@@ -195,6 +197,7 @@ main()
 """
 
 
+@pytest.mark.thorough
 def test_a_killed_sweep_resumes_with_every_finished_run(reference, tmp_path):
     arguments = ["sweep", reference[0], "--jobs", "2", "--out", tmp_path]
     # Capturing the output waits for the workers too, so this also shows that they stop.
