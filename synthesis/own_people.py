@@ -99,8 +99,7 @@ class OwnPeople:
 
 def _lacking_links(people: Residents) -> list[Caution]:
     """Measures of families would show none, and seem to be findings."""
-    is_here = people.household != NONE
-    share_homes = len(np.unique(people.household[is_here])) < is_here.sum()
+    share_homes = len(people.towns) < (people.household != NONE).sum()  # A town for each home.
     links = {"partner": people.partner, "parent": np.maximum(people.mother, people.father)}
     lacking = [name for name, ids in links.items() if (ids == NONE).all()]
     fact = f"Nobody has a {' or '.join(lacking)} on record, so families are undercounted at first."
