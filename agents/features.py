@@ -137,8 +137,9 @@ class Feature:
 
 
 def _logical(combine: Callable[[Any, Any], Any], one: Any, other: Any) -> Any:
-    """Python reads `female & age > 80` as `(female & age) > 80`."""
-    if (np.asarray(one).dtype == bool) != (np.asarray(other).dtype == bool):
+    """Python reads `female & age > 80` as `(female & age) > 80`. Whole 0s and 1s do combine."""
+    numbers = [each for each in map(np.asarray, (one, other)) if each.dtype != bool]
+    if len(numbers) == 1 and (numbers[0].dtype.kind == "f" or np.any(numbers[0] >> 1)):
         raise InputError(_HOW_TO_COMBINE)
     return combine(one, other)
 

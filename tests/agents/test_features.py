@@ -87,6 +87,15 @@ def test_misuse_is_explained(run):
         run[0].select(f.previously(f.just(f.married)))
 
 
+def test_a_column_of_zeros_and_ones_combines_with_truth_values():
+    model = TownModel(initial_population=200, history=0, rng=1)
+    model.add_column("flag", 0)
+    model.population.people["flag"][::2] = 1
+    women, flagged = ids(model, f.female), ids(model, f.column("flag") == 1)
+    assert ids(model, (f.female & f.column("flag")) == 1) == women & flagged
+    assert ids(model, (f.column("flag") | f.female) == 1) == women | flagged
+
+
 def test_newcomers_had_no_town_a_step_ago(run):
     model = run[0]
     housed_before = model.select(f.previously(~f.dead & (f.town >= 0)))
