@@ -224,7 +224,8 @@ class Population(State):
         """`own` has the values that they bring for users' columns, and is None for newborns."""
         people, alive, first = self.people, homes != NONE, self.people.rows
         ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
-        children = ids.compress((people.mother[first:] != NONE) | (people.father[first:] != NONE))
+        children = np.flatnonzero((people.mother[first:] != NONE) | (people.father[first:] != NONE))
+        children += first
         children = children[stable_order(people.born[children])]
         people.link_to_parents(children)
         del children  # At the start of a large run, this is when memory is shortest.

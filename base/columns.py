@@ -14,7 +14,7 @@ from .moved import keep_old_names
 from .units import Ints
 
 _NO_ROWS = np.empty(0, np.intp)
-_MANY_ROWS, _ROOM_FOR_MANY = 2**19, 2**28
+_MANY_ROWS, _ROOM_FOR_MANY = 2**17, 2**28
 """A large table reserves so many bytes. It then seldom moves, and NumPy gives it huge pages."""
 
 

@@ -254,7 +254,7 @@ def _ages(born: Ints, date: int) -> Ints:
 
 
 def _with(column: Ints, value: int, count: int) -> Ints:
-    return np.pad(column, (0, count), constant_values=value)
+    return np.concatenate([column, np.full(count, value, column.dtype)])
 
 
 def _fathers(born: Ints, mother: Ints, mate: Ints) -> Ints:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...base.arrays import stable_order
 from ...base.units import Ints
 
 
@@ -17,11 +16,11 @@ def people_in_groups(
     sex, group = np.divmod(np.arange(len(sizes)), counts.shape[1])
     latest = np.minimum(aged_to - group * group_ticks, today)
     ticks_each = (latest - (aged_to - (group + 1) * group_ticks)) / np.maximum(sizes, 1)
-    place = (
-        rng.random(sizes.sum()) + np.arange(sizes.sum()) - (np.cumsum(sizes) - sizes).repeat(sizes)
-    )
-    born = latest.astype(np.int32).repeat(sizes) - (place * ticks_each.repeat(sizes)).astype(
-        np.int32
-    )
-    order = stable_order(born)
-    return sex.astype(np.int8).repeat(sizes)[order], born[order]
+    place = rng.random(sizes.sum())
+    place += np.arange(sizes.sum(), dtype=np.int32)
+    place -= (np.cumsum(sizes) - sizes).astype(np.int32).repeat(sizes)
+    place *= ticks_each.repeat(sizes)
+    # A date and a sex in one number sort far faster than a pair does.
+    keys = (2 * latest + sex).astype(np.int32).repeat(sizes) - 2 * place.astype(np.int32)
+    keys.sort()
+    return (keys & 1).astype(np.int8), keys >> 1
