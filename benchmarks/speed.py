@@ -6,6 +6,7 @@
 With no names it runs all but whole-uk. The peers need Python 3.12 and `pip install ".[bench]"`.
 """
 
+import gc
 import importlib
 import multiprocessing
 import os
@@ -49,7 +50,8 @@ class Cost:
 def _measure(job: Job, module: str, function: str) -> Cost:
     set_up = getattr(importlib.import_module(f"peers.{module}"), function)
     Kernel.patience = 0
-    set_up(Job(10_000, 2))()  # Late imports and compilation are not the job.
+    set_up(Job(10_000, job.years))()  # Late imports and compilation are not the job.
+    gc.collect()  # Nor is their garbage.
     began = time.perf_counter()
     run = set_up(job)
     ready = time.perf_counter()
