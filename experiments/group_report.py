@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..model import TownModel
-from .reports import COLOURS, Section
+from .reports import COLOURS, Section, svg
 
 _YEARS_MEASURED = 10
 _SHOWN = ["total_fertility", "life_expectancy_women", "life_expectancy_men", "mean_household_size"]
@@ -44,16 +44,15 @@ def _section(model: TownModel, column: str) -> Section:
     )
     if len(drawn) < len(sizes):
         section.paragraphs.append(f"The charts show the {len(drawn)} largest groups.")
-    with section.chart(f"Population by {column}", "Year", "People") as axes:
-        for label in drawn:
-            rows = series[series["group"] == label]
-            axes.plot(rows["year"], rows["population"], label=f" {label}")  # "_x" would be hidden.
-        axes.set_ylim(bottom=0)
-    with section.chart(f"Ages by {column}", "Age (years)", "People in five years of age") as axes:
-        for label in drawn:
-            by_age = pyramids[pyramids["group"] == label].groupby("age", sort=False)["people"].sum()
-            axes.plot([5 * n + 2.5 for n in range(len(by_age))], by_age, label=f" {label}")
-        axes.set_ylim(bottom=0)
+    over_time, ages = {}, {}
+    for label in drawn:
+        rows = series[series["group"] == label]
+        over_time[str(label)] = rows["year"], rows["population"]
+        by_age = pyramids[pyramids["group"] == label].groupby("age", sort=False)["people"].sum()
+        ages[str(label)] = [5 * n + 2.5 for n in range(len(by_age))], by_age
+    section.add_chart(f"Population by {column}", svg.lines("Year", "People", over_time))
+    unit = "People in five years of age"
+    section.add_chart(f"Ages by {column}", svg.lines("Age (years)", unit, ages))
     table = groups.indicators(_YEARS_MEASURED).join(groups.kin_shares()).filter(_SHOWN).round(3)
     table = table.assign(people=sizes).reset_index()
     section.tables.append(table.rename(columns=str.capitalize))

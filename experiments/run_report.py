@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
-from ..base.units import FEMALE, MALE
 from ..model import Settings, TownModel
 from ..model.measures import frames
 from ..model.measures.kin import OLD, YOUNG
 from ..model.measures.reporters import EVENT_COLUMNS
 from .group_report import group_sections
-from .reports import Section, write_report
+from .reports import Section, svg, write_report
 from .reports.words import in_words, settings_table, sources_of
 
 _YEARS_MEASURED = 10
@@ -95,55 +93,34 @@ def _settings(settings: dict[str, Any]) -> Section:
 
 def _over_time(model: TownModel) -> Section:
     section, series = Section("Over time"), model.series()
-    marker = "o" if len(series) <= 12 else None
-    events = [name for name in EVENT_COLUMNS if series[name].to_numpy().any()]
-    for title, unit, rows, names in (
-        ("Population and households", "Number", series, ["population", "households"]),
-        (
-            "Events",
-            f"Events in {'a year' if model.clock.years <= 1 else 'a step'}",
-            series[1:],
-            events,
-        ),
-    ):
-        with section.chart(title, "Year", unit) as axes:
-            for name in names:
-                axes.plot(rows["year"], rows[name], label=name, marker=marker, markersize=3)
-            if "population" in names and (country := model.sources.country):
-                years = [int(year) for year in series["year"]]
-                axes.plot(years, model.sources.projected(years), "k:", label=country.projector)
-            axes.set_ylim(bottom=0)
+    sizes: dict[str, Any] = {n: (series["year"], series[n]) for n in ("population", "households")}
+    projector = ""
+    if country := model.sources.country:
+        years, projector = [int(year) for year in series["year"]], country.projector
+        sizes[projector] = years, model.sources.projected(years)
+    section.add_chart("Population and households", svg.lines("Year", "Number", sizes, projector))
+    events = {
+        name: (series["year"][1:], series[name][1:])
+        for name in EVENT_COLUMNS
+        if series[name].to_numpy().any()
+    }
+    if events:
+        unit = f"Events in {'a year' if model.clock.years <= 1 else 'a step'}"
+        section.add_chart("Events", svg.lines("Year", unit, events))
     return section
 
 
 def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
-    section, population = Section(f"In {model.year:g}"), model.population
-    with section.chart("Age and sex", "People", "Age (years)") as axes:
-        counts = model.pyramid()
-        ages = np.arange(counts.shape[1] + 1) * 5
-        for label, widths in (("men", -counts[MALE]), ("women", counts[FEMALE])):
-            axes.stairs(widths, ages, orientation="horizontal", fill=True, label=label)
-        axes.use_sticky_edges = False
-        axes.set_ylim(bottom=0)
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, symmetric=True))
-        axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):,.0f}")
-    with section.chart("People in each town", "West to east", "South to north") as axes:
-        counts = np.where(
-            population.town_map.density > 0, frames.town_populations(population), np.nan
-        )
-        image = axes.imshow(counts, cmap="viridis", vmin=0, interpolation="none")
-        axes.figure.colorbar(image, label="People", panchor=False)
-        rows, columns = np.nonzero(population.town_map.density)
-        axes.set_xlim(columns.min() - 0.5, columns.max() + 0.5)
-        axes.set_ylim(rows.max() + 0.5, rows.min() - 0.5)
-        axes.set(xticks=[], yticks=[])
-        for town in model.grid.towns if population.town_map.names else []:
-            row, column = town.coordinate
-            colour = "black" if counts[row, column] > 0.6 * np.nanmax(counts) else "white"
-            axes.text(column, row, str(town.number), c=colour, size=8, ha="center", va="center")
-    with section.chart("Households by size", "People in the household", "Households") as axes:
-        sizes = np.bincount(np.minimum(households["size"], 7), minlength=8)
-        axes.bar([*"123456", "7+"], sizes[1:])
+    section, town_map = Section(f"In {model.year:g}"), model.population.town_map
+    section.add_chart("Age and sex", svg.pyramid(model.pyramid()))
+    people = np.where(town_map.density > 0, frames.town_populations(model.population), np.nan)
+    numbers = {town.coordinate: str(town.number) for town in model.grid.towns if town_map.names}
+    section.add_chart("People in each town", svg.town_map(people, numbers))
+    counts = np.bincount(np.minimum(households["size"], 7), minlength=8)[1:]
+    sizes = dict(zip([*"123456", "7+"], counts, strict=True))
+    section.add_chart(
+        "Households by size", svg.bars("People in the household", "Households", sizes)
+    )
     years = min(_YEARS_MEASURED, model.year - model.settings.start)
     section.paragraphs.append(
         f"Fertility and life expectancy are measured from the last {years:g} years' events. The "
@@ -178,8 +155,6 @@ def _kin(model: TownModel) -> Section:
     if not model.settings.history:  # With a past, only immigrants' are missing.
         charts.append(("Ancestors that the run knows of", "Share", kin.known_ancestors()))
     for title, unit, table in charts:
-        with section.chart(title, "Age (years)", unit) as axes:
-            for name in table:
-                axes.plot(table.index + 2.5, table[name], label=name)
-            axes.set_ylim(bottom=0)
+        by_age = {str(name): (table.index + 2.5, table[name]) for name in table}
+        section.add_chart(title, svg.lines("Age (years)", unit, by_age))
     return section

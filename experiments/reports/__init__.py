@@ -1,45 +1,25 @@
-"""Self-contained HTML reports: Matplotlib charts in a Jinja page."""
+"""Self-contained HTML reports: SVG charts in a Jinja page."""
 
 import base64
 import html
-import io
 import logging
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-import matplotlib as mpl
 import pandas as pd
-from cycler import cycler
 from jinja2 import Environment, FileSystemLoader
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from .svg import COLOURS as COLOURS
 from .tables import Table
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-_STYLE: Any = {
-    "svg.hashsalt": "kintown",  # The same run then gives the same bytes.
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": 10,
-    "axes.titley": 1,  # A fixed place saves measuring.
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-6, 10),
-    "legend.frameon": False,
-    "legend.columnspacing": 1,
-}
-_DRAWING = threading.RLock()  # Matplotlib's settings are global, so threads take turns.
 _NO_REPORT = '<!doctype html>\n<meta charset="utf-8">\n<title>No report</title>\n'
 
 
@@ -52,21 +32,14 @@ class Section:
     charts: list[tuple[str, str]] = field(default_factory=list)
     tables: list[pd.DataFrame] = field(default_factory=list)
 
-    @contextmanager
-    def chart(self, title: str, x: str, y: str) -> Iterator[Axes]:
-        """Axes to draw on. The chart joins the section when the block ends."""
-        with _DRAWING, mpl.rc_context(_STYLE):
-            figure = Figure(figsize=(5.4, 4))
-            figure.subplots_adjust(left=0.17, right=0.97, top=0.88, bottom=0.13)
-            axes = figure.add_subplot(xlabel=x, ylabel=y)
-            if x == "Year":
-                axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-            yield axes
-            if axes.get_legend_handles_labels()[0] and axes.get_legend() is None:
-                axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0)
-            svg = io.BytesIO()
-            figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-        self.charts.append((title, base64.b64encode(svg.getvalue()).decode()))
+    def add_chart(self, title: str, svg: str) -> None:
+        self.charts.append((title, base64.b64encode(svg.encode()).decode()))
+
+    def chart(self, title: str, x: str, y: str) -> AbstractContextManager["Axes"]:
+        """Matplotlib axes to draw on. The chart joins the section when the block ends."""
+        from .figures import drawing  # A run's report does without it.
+
+        return drawing(x, y, partial(self.add_chart, title))
 
 
 def write_report(

@@ -9,8 +9,6 @@ from kintown.model.scenarios import scenario_text
 from tests.helpers import NO_EVENTS, ROOT, Z, files_in
 from tests.invariants import check_columns, check_no_child_alone
 
-pytestmark = pytest.mark.usefixtures("blank_charts")
-
 
 def test_fertility_down_a_fifth_from_2030():
     settings = read_scenario(ROOT / "examples/fewer_births.toml") | {"end": 2032}

@@ -12,8 +12,6 @@ from kintown.model import InputError, Process, Rate, Settings, TownModel, Transi
 from tests.helpers import NO_EVENTS, Z, assert_count, assert_same_run
 from tests.invariants import check_columns
 
-pytestmark = pytest.mark.usefixtures("blank_charts")
-
 SMALL = {"initial_population": 300, "end": 2025, "rng": 1}
 
 

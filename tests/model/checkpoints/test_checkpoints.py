@@ -15,8 +15,6 @@ from tests.helpers import assert_same_run, files_in
 from tests.invariants import check_columns, check_views
 from tests.model.processes.test_own_processes import Flu
 
-pytestmark = pytest.mark.usefixtures("blank_charts")
-
 FORMAT_1 = Path(__file__).with_name("format-1.npz")
 SMALL = {"country": "example", "initial_population": 300, "migration_scale": 10, "rng": 1}
 
