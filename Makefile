@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 LOWEST := .venv-lowest
 # Between them, these use every dependency.
 LOWEST_TESTS := tests/promises/test_checkpoints.py tests/promises/test_names.py \
@@ -26,16 +27,16 @@ serve: $(VENV)/installed
 	$(BIN)/kintown serve $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
 
 test-thorough: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m 'thorough and not slow' $(ARGS)
+	$(PYTEST) -m 'thorough and not slow' $(ARGS)
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -m 'not slow' --disable-warnings $(LOWEST_TESTS) $(ARGS)
 
 validate: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 -m slow $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
