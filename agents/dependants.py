@@ -54,7 +54,7 @@ def moving_in_together(
 def with_families(state: State, ids: Ints) -> tuple[Ints, Ints]:
     """These people, their partners and children under 18, and whom in `ids` each follows."""
     people = state.people
-    most = min(state.households.size[people.household[ids]].sum(), state.size)
+    most = min(int(state.households.size[people.household[ids]].sum()), state.size)
     return _families(people, ids, state.adults_born_by, most, no_marks(people.rows))
 
 

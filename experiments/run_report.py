@@ -10,6 +10,7 @@ from ..model import Settings, TownModel
 from ..model.measures import frames
 from ..model.measures.kin import OLD, YOUNG
 from ..model.measures.reporters import EVENT_COLUMNS
+from ..model.presets import PRESETS
 from .group_report import group_sections
 from .reports import Section, svg, write_report
 from .reports.words import in_words, settings_table, sources_of
@@ -79,6 +80,7 @@ def _result(model: TownModel) -> str:
 
 def _settings(settings: dict[str, Any]) -> Section:
     usual = Settings().model_dump(mode="json")
+    usual["history"] = PRESETS[settings["preset"]].years_of_history * (not settings["people"])
     own = {name: value for name, value in settings.items() if value != usual[name]}
     if "changes" in own:
         own["changes"] = "; ".join(
@@ -87,7 +89,7 @@ def _settings(settings: dict[str, Any]) -> Section:
             for name, value in change.items()
             if name != "year" and value is not None
         )
-    note = "Those that differ from their defaults. run.json has them all."
+    note = "The end, the seed, and those that differ from their defaults. run.json has them all."
     return Section("Settings", [note], tables=[settings_table(own)])
 
 

@@ -1,8 +1,11 @@
 """A process written for one agent at a time."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from operator import methodcaller
 from typing import Any
+
+from mesa import Agent
 
 from ..traits import Source, Trait
 from .base import Process
@@ -26,6 +29,11 @@ class EachPerson(Process):
         self.columns = columns or {}
 
     def run(self, model: Any) -> None:
+        if self.action == "step" and model._persons.handle_class.step is Agent.step:
+            warnings.warn(  # Every Mesa agent has an empty step, so no error would say so.
+                'EachPerson("step") does nothing here. Pass TownModel your class as person_class=.',
+                stacklevel=1,
+            )
         action = methodcaller(self.action) if isinstance(self.action, str) else self.action
         for person in model.in_random_order(model.streams[self.name]):
             action(person)

@@ -100,3 +100,5 @@ def test_each_person_takes_a_methods_name_but_no_dates():
     assert set(model.column("turns")) == {1}
     with pytest.raises(InputError, match="Only a Transition"):
         small(order="calendar:step", **code)
+    with pytest.warns(UserWarning, match="person_class="):
+        small(processes=EachPerson("step")).step()

@@ -81,7 +81,14 @@ def test_a_runs_report_gives_its_result_its_own_settings_and_its_sources(tmp_pat
     assert "mortality: mine&amp;.csv" in sources
     assert "<td></td>" not in page
     assert "basic_death_rate" not in page
+    assert "<td>history</td>" in page
     assert str(tmp_path) not in page
+
+
+def test_a_past_of_the_usual_length_is_no_setting_of_the_users(tmp_path):
+    model = TownModel(preset="paper", initial_population=50, end=2020, rng=1)
+    write_run_report(tmp_path / "report.html", model, model.households())
+    assert "<td>history</td>" not in opening_and_ending(tmp_path)[2]
 
 
 def test_a_sweeps_report_names_its_scenarios_by_their_values(tmp_path):
