@@ -9,6 +9,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from numbers import Number
 from typing import Any, Self
 
 import numpy as np
@@ -16,10 +17,13 @@ from numpy.typing import NDArray
 
 from ..base.errors import InputError, unknown
 from ..base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Ints
+from ..space.grid import Town
+from .handles import Handle
 from .population import Population
 from .state.people import DIVORCED, MARRIED, NEVER_MARRIED, WIDOWED, People
 from .values import labels_of
 
+_PLAIN_COLUMNS = ("sex", "status", "town", "parity", "household", "partner", "mother", "father")
 _HOW_TO_COMBINE = (
     "Combine features with &, |, ~ and -, and bracket comparisons: (age > 18) & (age < 45)."
 )
@@ -39,7 +43,9 @@ class Moment:
     def people(self, name: str) -> NDArray[Any]:
         people = self.population.people
         if name not in people.defaults:
-            raise unknown("column", name, people.defaults)
+            own = [*self.population.own_columns, *self.population.labels]
+            known = [*_PLAIN_COLUMNS, *own]
+            raise unknown("column", name, known)
         return people.previous(name) if self.previous else people[name]
 
     def code(self, column: str, label: str) -> int:
@@ -121,14 +127,18 @@ class Feature:
         return self._with(operator.ne, other)
 
     def __bool__(self) -> bool:
-        raise InputError(_HOW_TO_COMBINE)
+        raise InputError(f"{_HOW_TO_COMBINE} Pass them to model.select, not to Mesa's select.")
 
     def _with(self, combine: Callable[[Any, Any], Any], other: object) -> "Feature":
         if isinstance(other, str):
             if not self.column or combine not in (operator.eq, operator.ne):
                 raise InputError(f"Features are numbers, never {other!r}. Use one such as female.")
             return Feature(lambda m, ids: combine(self.read(m, ids), m.code(self.column, other)))
+        if isinstance(other, Town | Handle):
+            other = other.number if isinstance(other, Town) else other.id
         if not isinstance(other, Feature):
+            if np.asarray(other).dtype == object and not isinstance(other, Number):
+                raise InputError(f"Features are numbers, never {other!r}. A missing link is -1.")
             return Feature(lambda m, ids: combine(self.read(m, ids), other), self.covers_the_dead)
         return Feature(
             lambda m, ids: combine(self.read(m, ids), other.read(m, ids)),

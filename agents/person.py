@@ -175,7 +175,7 @@ class Person(Handle):
         return self.model.person(self._population.bear(self.id, SEXES.index(sex)).item())
 
     def die(self) -> None:
-        """Die today. A partner is widowed."""
+        """Die today. A partner is widowed. Built-in deaths do not call this method."""
         self._population.die(self.id)
 
     def join(self, household: "Household") -> None:

@@ -52,6 +52,23 @@ def write(state: State, name: str, ids: Ints, values: Any) -> None:
     state.store(name, ids, fitting(state, name, values, len(ids)))
 
 
+def in_order_of(ids: Ints, values: Any, ids_given: Any) -> Any:
+    """A Series says by its index whose each value is. Anything else is in order already."""
+    if not isinstance(values, pd.Series):
+        return values
+    index = values.index
+    if index.name == "id":
+        if not index.is_unique or not np.isin(ids, index).all():
+            raise InputError("The Series must have each person's id once. Pass ids= to set fewer.")
+        return values.loc[ids]
+    if ids_given is None and not index.is_monotonic_increasing:
+        raise InputError(
+            "The Series has been reordered, and its index is not named id. Use set_index('id') to "
+            "match by id, or to_numpy() to take the values in their order."
+        )
+    return values
+
+
 def fitting(state: State, name: str, values: Any, count: int) -> Any:
     """Values that one of a user's columns can take, as an array or a Categorical."""
     check_column(state, name)

@@ -40,20 +40,24 @@ def _section(model: TownModel, column: str) -> Section:
     drawn = [label for label in sizes.index if label in sizes.nlargest(len(COLOURS))]
     section.paragraphs.append(
         f"Fertility and life expectancy are from up to {_YEARS_MEASURED} years' events. They count "
-        "people in the group that they were in last, so they mislead where people change groups."
+        "people in the group that they were in last, so they mislead where people change groups. "
+        "Small groups differ by chance: with 100 deaths, life expectancy can be 3 years out."
     )
     if len(drawn) < len(sizes):
         section.paragraphs.append(f"The charts show the {len(drawn)} largest groups.")
+    names = {label: str(label) for label in sizes.index}
+    if column == "town" and model.sources.town_map.names:
+        names |= {str(town.number): f"{town.name} (#{town.number})" for town in model.grid.towns}
     over_time, ages = {}, {}
     for label in drawn:
         rows = series[series["group"] == label]
-        over_time[str(label)] = rows["year"], rows["population"]
+        over_time[names[label]] = rows["year"], rows["population"]
         by_age = pyramids[pyramids["group"] == label].groupby("age", sort=False)["people"].sum()
-        ages[str(label)] = [5 * n + 2.5 for n in range(len(by_age))], by_age
+        ages[names[label]] = [5 * n + 2.5 for n in range(len(by_age))], by_age
     section.add_chart(f"Population by {column}", svg.lines("Year", "People", over_time))
     unit = "People in five years of age"
     section.add_chart(f"Ages by {column}", svg.lines("Age (years)", unit, ages))
     table = groups.indicators(_YEARS_MEASURED).join(groups.kin_shares()).filter(_SHOWN).round(3)
-    table = table.assign(people=sizes).reset_index()
+    table = table.assign(people=sizes).rename(index=names).reset_index()
     section.tables.append(table.rename(columns=str.capitalize))
     return section

@@ -1,5 +1,8 @@
 """The report of one run."""
 
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -7,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..model import Settings, TownModel
+from ..model.clock import steps_a_year
 from ..model.measures import frames
 from ..model.measures.kin import OLD, YOUNG
 from ..model.measures.reporters import EVENT_COLUMNS
 from ..model.presets import PRESETS
 from .group_report import group_sections
 from .reports import Section, svg, write_report
-from .reports.words import in_words, settings_table, sources_of
+from .reports.words import in_words, settings_table, shown, sources_of
 
 _YEARS_MEASURED = 10
 
@@ -32,33 +36,52 @@ def summary(model: TownModel) -> list[str]:
     ]
     if sizes[0] and not sizes[-1]:
         lines.append(f"Nobody was left by {years[np.flatnonzero(sizes)[-1] + 1]:g}.")
-    if country := model.sources.country:
+    if sizes[0] and (country := model.sources.country):
         towns = "The towns are an abstraction, not its geography."
         if model.sources.town_map.names:
             towns = "The towns gather its present-day places, from GeoNames (CC BY 4.0)."
         lines.append(
             f"Each agent stands for {model.sources.scale:,.0f} people of {country.name}. {towns}"
         )
-    elif model.sources.scale > 1:
+    elif sizes[0] and model.sources.scale > 1:
         lines.append(f"Each agent stands for {model.sources.scale:,.0f} people of the UK.")
     settings = model.settings
     lines.append(f"Order: {model.order}. Clock: {settings.clock}. Seed: {settings.seed}.")
-    return lines + [f"Note: {note}" for note in model.notes]
+    return [*lines, *_branches(model), *(f"Note: {note}" for note in model.notes)]
+
+
+def _branches(model: TownModel) -> Iterator[str]:
+    """What changed, and when, in a run that went on from a checkpoint or with a new seed."""
+    stages = [Settings.as_meant(stage["settings"]) for stage in model.earlier]
+    stages.append(model.settings.model_dump(mode="json"))
+    year, steps = Fraction(model.settings.start), 0
+    for stage, (before, after) in zip(model.earlier, pairwise(stages), strict=True):
+        year += (stage["steps"] - steps) / steps_a_year(before["clock"])
+        steps = stage["steps"]
+        changes = [
+            f"{name} from {shown(name, value)} to {shown(name, after[name])}"
+            for name, value in before.items()
+            if name not in ("end", "changes") and after.get(name, value) != value
+        ]
+        if changes:
+            yield f"In {float(year):g} the run branched, and changed {'; '.join(changes)}."
 
 
 def write_run_report(path: Path, model: TownModel, households: pd.DataFrame) -> None:
     settings, country = model.settings.model_dump(mode="json"), model.sources.country
+    of_the_living = []
+    if model.population.size:
+        towns = [_towns(model)] if model.sources.town_map.names else []
+        of_the_living = [_at_the_end(model, households), *towns, _kin(model)]
     write_report(
         path,
         f"Kintown, {model.settings.start} to {model.year:g}",
         [
             Section("Summary", summary(model)),
             _over_time(model),
-            _at_the_end(model, households),
-            *([_towns(model)] if model.sources.town_map.names else []),
-            _kin(model),
+            *of_the_living,
             *group_sections(model),
-            _settings(settings),
+            _settings(settings, has_branched=bool(model.earlier)),
         ],
         _result(model),
         sources_of([settings | ({"country": country.name} if country and country.code else {})]),
@@ -78,7 +101,7 @@ def _result(model: TownModel) -> str:
     )
 
 
-def _settings(settings: dict[str, Any]) -> Section:
+def _settings(settings: dict[str, Any], has_branched: bool) -> Section:
     usual = Settings().model_dump(mode="json")
     usual["history"] = PRESETS[settings["preset"]].years_of_history * (not settings["people"])
     own = {name: value for name, value in settings.items() if value != usual[name]}
@@ -90,6 +113,7 @@ def _settings(settings: dict[str, Any]) -> Section:
             if name != "year" and value is not None
         )
     note = "The end, the seed, and those that differ from their defaults. run.json has them all."
+    note += " These are the last: the summary says what changed, and when." * has_branched
     return Section("Settings", [note], tables=[settings_table(own)])
 
 
@@ -102,11 +126,10 @@ def _over_time(model: TownModel) -> Section:
         sizes[projector] = years, model.sources.projected(years)
     section.add_chart("Population and households", svg.lines("Year", "Number", sizes, projector))
     events = {
-        name: (series["year"][1:], series[name][1:])
+        name: (series["year"][1:], series[name][1:]) if series[name].to_numpy().any() else ([], [])
         for name in EVENT_COLUMNS
-        if series[name].to_numpy().any()
     }
-    if events:
+    if series[list(events)].to_numpy().any():
         unit = f"Events in {'a year' if model.clock.years <= 1 else 'a step'}"
         section.add_chart("Events", svg.lines("Year", unit, events))
     return section
@@ -116,8 +139,9 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
     section, town_map = Section(f"In {model.year:g}"), model.population.town_map
     section.add_chart("Age and sex", svg.pyramid(model.pyramid()))
     people = np.where(town_map.density > 0, frames.town_populations(model.population), np.nan)
-    numbers = {town.coordinate: str(town.number) for town in model.grid.towns if town_map.names}
-    section.add_chart("People in each town", svg.town_map(people, numbers))
+    numbers = {town.coordinate: f"#{town.number}" for town in model.grid.towns if town_map.names}
+    title = "People in each town" + " (# is its number in the table)" * bool(numbers)
+    section.add_chart(title, svg.town_map(people, numbers))
     counts = np.bincount(np.minimum(households["size"], 7), minlength=8)[1:]
     sizes = dict(zip([*"123456", "7+"], counts, strict=True))
     section.add_chart(
@@ -125,7 +149,7 @@ def _at_the_end(model: TownModel, households: pd.DataFrame) -> Section:
     )
     years = min(_YEARS_MEASURED, model.year - model.settings.start)
     section.paragraphs.append(
-        f"Fertility and life expectancy are measured from the last {years:g} years' events. The "
+        f"Fertility and life expectancy are measured from events since {model.year - years:g}. The "
         "dependency ratio is those under 15 or over 64, to the rest. Shares are of households."
     )
     rows = [(name.replace("_", " "), value) for name, value in model.indicators(years).items()]

@@ -7,7 +7,7 @@ from itertools import permutations, takewhile
 
 from ..base.errors import InputError, unknown
 from .clock import steps_a_year
-from .processes import Ageing, Birth, Process, Transition
+from .processes import Ageing, Birth, EachPerson, Process, Transition
 from .processes.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths, is_fatal
 from .processes.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath
 from .processes.exposure import ExposureDeath, MidpointBirth
@@ -81,6 +81,12 @@ def parse_order(text: str, sources: Sources, own_processes: Sequence[Process] = 
     if sources.rates.migration:
         built_in.append(Migration())
     own, without = _by_name(own_processes), sources.settings.without
+    for name in (*_by_name(built_in), Fostering.name):
+        if isinstance(each := own.get(name), EachPerson) and each.is_named_by_action:
+            raise InputError(
+                f"EachPerson is named {name} after your method, and would replace the built-in "
+                f'{name}. Give it name="my-{name}" to run both, or name="{name}" to replace it.'
+            )
     processes = _by_name(built_in) | own
     if sources.fosters_children:
         processes.setdefault(Fostering.name, Fostering())

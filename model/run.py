@@ -11,7 +11,7 @@ from ..agents.features import Feature, Moment
 from ..agents.kinship import kinship_graph
 from ..agents.person import Person, expose_columns, is_an_attribute
 from ..agents.population import Population
-from ..agents.values import read, write
+from ..agents.values import in_order_of, read, write
 from ..base.errors import InputError
 from ..base.units import YEAR, Ints, Mask
 from .arrivals import add_people
@@ -175,8 +175,12 @@ class Run(ColumnModel, World):
         return read(self.population, name, self._these_or_all(ids))
 
     def set_column(self, name: str, values: Any, ids: ArrayLike | None = None) -> None:
-        """Give the living, or these people, one value for all or one each."""
-        write(self.population, name, self._these_or_all(ids), values)
+        """Give the living, or these people, one value for all or one each.
+
+        A Series whose index is named `id` is matched by id.
+        """
+        people = self._these_or_all(ids)
+        write(self.population, name, people, in_order_of(people, values, ids))
 
     def add_people(self, people: pd.DataFrame | int, /, **columns: Any) -> Ints:
         """Immigrants arrive now: so many, or those in a table like persons.csv. Returns their ids.
@@ -237,7 +241,8 @@ class Run(ColumnModel, World):
         if is_taken or name in ("id", "model", "unique_id"):
             is_yours = is_an_attribute(person_class, name) and not is_an_attribute(Person, name)
             user = f"Your class {person_class.__name__}" if is_yours else "Kintown"
-            raise InputError(f"{user} uses the name {name!r} itself. Rename that column of people.")
+            remedy = "Rename that column of people" + ", or delete the class's attribute" * is_yours
+            raise InputError(f"{user} uses the name {name!r} itself. {remedy}.")
 
     def _forget_kinship(self) -> None:
         self._kinship = None

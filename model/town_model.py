@@ -1,6 +1,7 @@
 """The model."""
 
 import inspect
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -34,6 +35,8 @@ from .streams import Streams
 from .traits import Trait
 
 _REPORTERS = ("model_reporters", "agent_reporters", "agenttype_reporters")
+
+_CALL_SUPER = "A subclass's step must call super().step() once each time."
 
 
 class TownModel(Run):
@@ -173,7 +176,7 @@ class TownModel(Run):
     def step(self) -> None:
         """Run each phase of `order` once, and collect a row."""
         if self.clock.date(self.steps - 1) != self.population.today:
-            raise InputError("A subclass's step must call super().step() once each time.")
+            raise InputError(_CALL_SUPER)
         self._is_stepping = True
         self.population.begin_step(self.clock.date(self.steps))
         for phase in self.order.phases:
@@ -254,6 +257,8 @@ class TownModel(Run):
             self.relative_risks.check(self)
 
     def _after_step(self) -> None:
+        if self.clock.date(self.steps) != self.population.today:
+            warnings.warn(f"No time has passed. {_CALL_SUPER}", stacklevel=1)
         if self.population.events.totals != self.totals_at_last_row:
             self._collect()  # A subclass has done more after the row was taken.
         if (

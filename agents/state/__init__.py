@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 from copy import copy, deepcopy
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -119,7 +120,7 @@ class State:
     def set_value(self, column: str, id: int, value: Any) -> None:
         """Set one cell of a user's column, which widens if it must, to hold the value."""
         values = self.people[column]
-        if isinstance(value, str) or value is None or np.ndim(value):
+        if np.ndim(value) or not isinstance(np.asarray(value).item(), Number):
             raise InputError(f"The column {column} holds numbers, and cannot take {value!r}.")
         if values.dtype.kind != "f" and not _fits(value, values.dtype):
             if np.asarray(value).dtype.kind in "uO":

@@ -16,23 +16,27 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#5
 
 _WIDTH, _HEIGHT, _RIGHT, _BOTTOM = 390, 290, 360, 250
 _FONT, _LETTER, _LINE = 11, 6.5, 15
-_MOST_MARKED_POINTS, _LONGEST_NAME = 12, 30
+_MOST_MARKED_POINTS, _LONGEST_NAME = 12, 50
 _LINE_PEN = {"fill": "none", "stroke_width": "2", "stroke_linecap": "round"}
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def lines(x: str, y: str, series: Mapping[str, tuple[Any, Any]], dotted: str = "") -> str:
-    """Each name has its xs, which are years or ages, and its ys. A missing y leaves a gap."""
-    points = {name: np.array(each, float) for name, each in series.items()}
+    """Each name has its xs, which are years or ages, and its ys. A missing y leaves a gap.
+
+    Colours go by place in `series`. A name with no points keeps its colour, and is not shown.
+    """
+    points = {name: np.array(each, float) for name, each in series.items() if len(each[0])}
     xs, ys = np.concatenate([np.empty((2, 0)), *points.values()], axis=1)
-    first, last = (xs.min(), max(xs.max(), xs.min() + 1)) if len(xs) else (0, 1)
-    years = [tick for tick in _ticks(first, last, 1) if first <= tick <= last]
+    first, last = (xs.min(), xs.max()) if len(xs) else (0, 0)
+    years = [tick for tick in _ticks(first, last, 1) if first <= tick <= last] or [first]
+    span = (first, last) if first < last else (first - 1, last + 1)
     pens = {name: _LINE_PEN | {"stroke": each} for name, each in zip(series, cycle(COLOURS))}
     if dotted:
         pens[dotted] |= {"stroke": "black", "stroke_dasharray": "0 4"}
     chart = _Chart()
-    chart.legend(pens)
-    chart.axes(x, y, (first, last), {tick: f"{tick:g}" for tick in years}, ys)
+    chart.legend({name: pens[name] for name in points})
+    chart.axes(x, y, span, {tick: f"{tick:g}" for tick in years}, ys)
     for name, (xs, ys) in points.items():
         path, move = "", "M"
         for across, up in zip(chart.x(xs), chart.y(ys), strict=True):
@@ -116,9 +120,10 @@ class _Chart:
     def legend(self, pens: Mapping[str, Mapping[str, str]]) -> None:
         x = 30
         for name, pen in pens.items():
-            name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+            if len(name) > _LONGEST_NAME:  # Long labels often differ only at their ends.
+                name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
             width = 26 + _LETTER * len(name)
-            if x + width > _WIDTH:
+            if x > 30 and x + width > _WIDTH:
                 x, self._top = 30, self._top + _LINE
             self.add("path", d=f"M{x} {self._top}h14", **pen)
             self.text(name, x + 18, self._top, "start")

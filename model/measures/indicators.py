@@ -21,6 +21,7 @@ INDICATORS = (
     *(f"share_{name.replace(' ', '_')}" for name in TYPES),
 )
 _OPEN_AGE, _FEWEST_DEATHS = 100, 5
+_FEWEST_IN_A_GROUP = 30
 _OLD, _LONGEST_LIFE = 60, 120
 _CHILDBEARING = slice(15, 50)
 
@@ -99,11 +100,11 @@ class Period:
         lived = self.years_lived[FEMALE]
         return _ratio(self.births, lived) if lived[_CHILDBEARING].any() else np.full(AGES, np.nan)
 
-    def life_expectancy(self, sex: int) -> float:
-        """NaN where too few have died to close the life table."""
+    def life_expectancy(self, sex: int, fewest: int = _FEWEST_DEATHS) -> float:
+        """NaN where under `fewest` have died, or too few of the old to close the life table."""
         deaths, lived = self.deaths[sex], self.years_lived[sex]
         deaths_from = np.cumsum(deaths[::-1])[::-1]
-        if deaths_from[0] < _FEWEST_DEATHS or not lived[0]:
+        if deaths_from[0] < fewest or not lived[0]:
             return np.nan
         last = min(np.flatnonzero(deaths_from >= _FEWEST_DEATHS)[-1], _OPEN_AGE)
         table = LifeTable.from_hazards(_ratio(deaths, lived)[: last + 1])
@@ -136,12 +137,14 @@ def measure(
     ages = population.age(ids)
     workers = ((ages >= 15) & (ages < 65)).sum()
     types = np.bincount(households.types(homes), minlength=len(TYPES))
+    # Groups are set side by side, where a handful of deaths would pass for a difference.
+    fewest = _FEWEST_DEATHS if members is None or members.all() else _FEWEST_IN_A_GROUP
     with np.errstate(divide="ignore", invalid="ignore"):
         values = [
             fertility.sum(),
             fertility @ (np.arange(AGES) + 0.5) / fertility.sum(),
-            period.life_expectancy(FEMALE),
-            period.life_expectancy(MALE),
+            period.life_expectancy(FEMALE, fewest),
+            period.life_expectancy(MALE, fewest),
             (len(ages) - workers) / workers if workers else np.nan,
             households.size[homes].sum() / types.sum(),
             *types / types.sum(),

@@ -15,7 +15,7 @@ class EachPerson(Process):
     """Calls a function, or a method of the model's `person_class`, for everyone living.
 
     People take turns in random order. As in Mesa's `do`, a method may be given by its name. The
-    process is named after it.
+    process is named after it. To replace a built-in process, give that one's `name`.
     """
 
     def __init__(
@@ -26,6 +26,7 @@ class EachPerson(Process):
     ) -> None:
         self.action = action
         self.name = name or (action if isinstance(action, str) else getattr(action, "__name__", ""))
+        self.is_named_by_action = not name
         self.columns = columns or {}
 
     def run(self, model: Any) -> None:

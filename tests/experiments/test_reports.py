@@ -85,6 +85,31 @@ def test_a_runs_report_gives_its_result_its_own_settings_and_its_sources(tmp_pat
     assert str(tmp_path) not in page
 
 
+def test_a_branchs_report_says_what_changed_and_when(tmp_path):
+    model = TownModel(initial_population=100, history=0, end=2030, clock="5-year", seed=1)
+    model.run_model()
+    model = model.branch(end=2033, clock="month")
+    model.run_model()
+    model = model.branch(end=2034, seed=7, fertility_scale=0.5)
+    model.run_model()
+    write_run_report(tmp_path / "report.html", model, model.households())
+    assert re.findall(
+        "In (.*) the run branched, and changed (.*).<", opening_and_ending(tmp_path)[2]
+    ) == [
+        ("2030", "clock from 5-year to month"),
+        ("2033", "seed from 1 to 7; fertility_scale from 1 to 0.5"),
+    ]
+
+
+def test_an_empty_runs_report_describes_nobody(tmp_path):
+    model = TownModel(initial_population=0, history=0, end=2021, migration_scale=0, seed=1)
+    model.run_model()
+    write_run_report(tmp_path / "report.html", model, model.households())
+    page = opening_and_ending(tmp_path)[2]
+    assert re.findall("<h2>(.*)</h2>", page) == ["Summary", "Over time", "Settings", "Sources"]
+    assert "stands for" not in page
+
+
 def test_a_past_of_the_usual_length_is_no_setting_of_the_users(tmp_path):
     model = TownModel(preset="paper", initial_population=50, end=2020, rng=1)
     write_run_report(tmp_path / "report.html", model, model.households())

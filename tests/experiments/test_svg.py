@@ -64,14 +64,21 @@ def test_a_missing_value_leaves_a_gap():
 @pytest.mark.parametrize("points", [([], []), ([2020], [0]), ([1, 2], [np.nan] * 2)])
 def test_next_to_nothing_is_still_a_chart(points):
     chart = svg.lines("Year", "People", {"a": points})
-    assert {"a", "Year", "People", "0", "1"} <= set(Read(chart).texts)
+    assert {"Year", "People", "0", "1"} <= set(Read(chart).texts)
     assert "nan" not in chart
+
+
+def test_one_point_stands_over_its_own_year_in_its_own_colour():
+    chart = Read(svg.lines("Year", "y", {"none": ([], []), "one": ([2025], [3])}))
+    (dot,) = chart.all("circle", fill=COLOURS[1])
+    assert chart.labels("middle", "x") == {float(dot.get("cx")): 2025}
+    assert "none" not in chart.texts
 
 
 def test_users_labels_stay_text():
     names = ["<script>&", "_x $1$", "a\x00b", "long" * 50]
     texts = Read(svg.lines("x", "y", dict.fromkeys(names, ([0, 1], [1, 2])))).texts
-    assert texts[:4] == ["<script>&", "_x $1$", "a b", ("long" * 50)[:29] + "…"]
+    assert texts[:4] == ["<script>&", "_x $1$", "a b", f"{names[3][:25]}…{names[3][-25:]}"]
 
 
 def test_bars_have_their_heights():

@@ -63,7 +63,7 @@ def check_small_run(model, path):
     assert not np.isinf(list(found.values())).any()
     if path:
         write_run_report(path, model, model.households())
-        assert "Living kin" in path.read_text("utf-8")
+        assert ("Living kin" in path.read_text("utf-8")) == bool(model.population.size)
 
 
 def test_small_runs_have_their_indicators_and_reports(tmp_path):
