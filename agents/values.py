@@ -60,7 +60,7 @@ def in_order_of(ids: Ints, values: Any, ids_given: Any) -> Any:
     if index.name == "id":
         if not index.is_unique or not np.isin(ids, index).all():
             raise InputError("The Series must have each person's id once. Pass ids= to set fewer.")
-        return values.loc[ids]
+        return values.reindex(ids)
     if ids_given is None and not index.is_monotonic_increasing:
         raise InputError(
             "The Series has been reordered, and its index is not named id. Use set_index('id') to "

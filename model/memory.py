@@ -74,7 +74,7 @@ def expected_growth(sources: Sources, years: range, size: int) -> tuple[float, f
         peak = max(peak, people.sum())
         if ever > first * _MOST_ROWS:
             break
-    return ever / first, peak / first
+    return float(ever / first), float(peak / first)
 
 
 def machine_memory() -> float:

@@ -197,7 +197,7 @@ class ColumnModel(mesa.Model):
             unique_id = 2**31 + self._other_agents_made
             getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would hold the model.
         super().register_agent(agent)
-        agent.unique_id = unique_id
+        agent.unique_id = unique_id  # pyright: ignore[reportAttributeAccessIssue]
         self._all_agents.is_out_of_rank = True  # The order must not depend on when it was read.
 
     def deregister_agent(self, agent: Any) -> None:

@@ -54,7 +54,7 @@ def Scales(session: Session) -> None:
     model, now = session.model, session.now
     notes = {
         "fertility_scale": f"{figure(now.fertility, 2)} children per woman",
-        "mortality_scale": f"{figure(now.life_expectancy.mean())} years of life",
+        "mortality_scale": f"{figure(float(now.life_expectancy.mean()))} years of life",
     }
     for name in SCALES:
         scale = model.settings.scale(name.removesuffix("_scale"), model.population.today)

@@ -94,7 +94,8 @@ class Country:
         mothers = np.maximum(self._survivors(period, before, 0) + migrants, 0)
         births = self._births(period, before, mothers)
         survivors = self._survivors(period, before, births)
-        return np.maximum(survivors + migrants, 0), births, before.sum() + births - survivors.sum()
+        deaths = float(before.sum() + births - survivors.sum())
+        return np.maximum(survivors + migrants, 0), births, deaths
 
     def rates(self, others: Rates) -> Rates:
         """This country's rates, with the marriage and divorce of `others`."""

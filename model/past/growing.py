@@ -70,7 +70,7 @@ class Past(World):
     def grow(self, counts: Ints) -> Population:
         """Arrive at exactly these numbers by sex and age group."""
         population, share = self.population, counts.sum() / self.course.last.sum()
-        Kernel.expect(counts.sum() * self.clock.steps)
+        Kernel.expect(int(counts.sum()) * self.clock.steps)
         vital = [Ageing(), MidYearBirth(), SteeredDeath(self.course, counts)]
         self._found(self.course.first * share)
         for step in range(1, self.clock.steps + 1):

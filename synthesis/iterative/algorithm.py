@@ -81,7 +81,7 @@ class Builder:
 
         home = np.concatenate([np.arange(len(sizes)), np.flatnonzero(is_couple), childs_home])
         cell = np.concatenate([head, partner[is_couple], child])
-        role = np.repeat([HEAD, PARTNER, CHILD], [len(head), is_couple.sum(), len(child)])
+        role = np.repeat([HEAD, PARTNER, CHILD], [len(head), int(is_couple.sum()), len(child)])
         order = np.argsort(home, stable=True)
         home, cell, role = home[order], cell[order], role[order]
 

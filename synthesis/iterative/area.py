@@ -145,11 +145,11 @@ def _fits(tables: Tables, everyone: Ints, sizes: Ints, heads: Ints) -> list[Fit]
     for kind, cell in by_size.items():
         total = sum(each.value for each in tables.sizes if each.kind == kind)
         totals.append(Cell(f"{kind.number}{'+' * kind.or_more}", total, cell.who, kind))
-    counts = [_holds(cell, sizes).sum() for cell in totals]
+    counts = [int(_holds(cell, sizes).sum()) for cell in totals]
     share_built = min(len(sizes) / max(sum(cell.value for cell in totals), 1), 1)
     fits = [_fit("ages", tables.ages, made), _fit("sizes", totals, counts, share_built)]
     if by_head := tables.heads or [cell for cell in tables.sizes if not cell.who.all()]:
-        made = [(_holds(cell, sizes) & cell.who.ravel()[heads]).sum() for cell in by_head]
+        made = [int((_holds(cell, sizes) & cell.who.ravel()[heads]).sum()) for cell in by_head]
         fits.append(_fit("heads", by_head, made, share_built))
     return fits
 

@@ -40,7 +40,7 @@ class Task:
     @property
     def people(self) -> float:
         """About how many will be made."""
-        return max(self.persons.sum(), self.households.sum())
+        return float(max(self.persons.sum(), self.households.sum()))
 
 
 def plan_areas(

@@ -97,7 +97,7 @@ def _leads(age_gap: tuple[float, ...], own_sex: int, sex: int) -> tuple[Floats, 
     """In a couple of one sex, either may take the man's place in the usual gap."""
     his = typical_age_gaps(_GAPS, age_gap)
     leads = np.append(his, -his) if own_sex == sex else his if sex == MALE else -his
-    return leads, leads.mean()
+    return leads, float(leads.mean())
 
 
 @Kernel
