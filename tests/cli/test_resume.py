@@ -41,6 +41,7 @@ def assert_resumes(folder, unbroken):
     assert {name: files_in(folder)[name] for name in unbroken} == unbroken
 
 
+@pytest.mark.thorough
 def test_a_run_killed_while_saving_resumes_from_its_last_whole_checkpoint(tmp_path, unbroken):
     command = [
         sys.executable,

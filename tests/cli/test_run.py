@@ -64,6 +64,7 @@ def test_bad_input_gives_one_line_and_status_2(tmp_path, arguments, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.thorough
 def test_the_papers_case_on_its_real_data(tmp_path, public_data):
     options = "--preset paper --population 10000 --clock day --start 2020 --end 2030 --seed 1"
     table = public_data("uk/fertility_by_age_and_year.csv")

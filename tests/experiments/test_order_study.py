@@ -75,6 +75,7 @@ def test_a_test_that_cannot_be_made_gives_no_verdict():
     assert "significant" not in text
 
 
+@pytest.mark.thorough
 def test_the_command_runs_every_order_even_when_nothing_varies(tmp_path):
     result = kintown(
         "orders", "--population", 1, "--end", 2021, "--seeds", 2, "--jobs", 1, "--out", tmp_path

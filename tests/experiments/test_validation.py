@@ -72,6 +72,7 @@ def test_the_exposure_variant_holds_in_nearly_every_country(public_data):
     assert (divergence.max(axis=1) < 1).sum() >= 195
 
 
+@pytest.mark.thorough
 def test_the_command_works_with_no_data(tmp_path, monkeypatch):
     monkeypatch.setenv("KINTOWN_DATA", str(tmp_path))
     options = "--country example --population 2000 --replicates 2 --jobs 1"

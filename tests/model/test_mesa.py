@@ -18,6 +18,7 @@ def replicates(count):
     return {"iterations": count}
 
 
+@pytest.mark.thorough
 def test_batch_run_with_two_processes_and_agent_reporters():
     parameters = {
         "order": ["ageing-first", "death,ageing,marriage,birth,divorce"],

@@ -89,6 +89,7 @@ def test_without_the_key_there_is_no_page_and_no_socket(browser, link):
     page.close()
 
 
+@pytest.mark.thorough
 def test_play_change_settings_go_back_and_download(page, link):
     page.goto(link + SMALL)
     year, totals = page.locator(".year"), page.locator(".totals")

@@ -201,6 +201,7 @@ def test_the_fit_measures_match_hand_worked_values():
 
 
 @pytest.mark.parametrize("method", ["iterative", pytest.param("rules", marks=pytest.mark.slow)])
+@pytest.mark.thorough
 def test_the_example_synthesises_in_parallel_and_runs_in_every_design(tmp_path, method):
     for jobs in (1, 2):
         result = kintown(
@@ -217,6 +218,7 @@ def test_the_example_synthesises_in_parallel_and_runs_in_every_design(tmp_path, 
 
 
 @pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.thorough
 def test_a_melbourne_area_runs_for_twenty_years(public_data, tmp_path, order):
     from kintown.synthesis import rules
 

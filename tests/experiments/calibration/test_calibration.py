@@ -127,6 +127,7 @@ main()
 """
 
 
+@pytest.mark.thorough
 def test_a_killed_calibration_goes_on_to_the_same_result(reference, tmp_path, monkeypatch):
     arguments = ["calibrate", reference[0], "--jobs", "1", "--out", tmp_path]
     killed = subprocess.run(
