@@ -139,7 +139,7 @@ def _persons(home: Ints, cell: Ints, role: Ints) -> pd.DataFrame:
 
 
 def _fits(tables: Tables, everyone: Ints, sizes: Ints, heads: Ints) -> list[Fit]:
-    made = [everyone[cell.who.ravel()].sum() for cell in tables.ages]
+    made = [int(everyone[cell.who.ravel()].sum()) for cell in tables.ages]
     by_size = {cell.kind: cell for cell in sorted(tables.sizes, key=lambda cell: cell.kind)}
     totals = []
     for kind, cell in by_size.items():
