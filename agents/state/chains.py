@@ -31,7 +31,7 @@ def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
     for at in range(live):
         items[at] = newest[owners[at]]
     while live:
-        live = _drop_the_ended(items, of, live)
+        live = drop_the_ended(items, of, live)
         for at in range(live):
             found.append((items[at], of[at]))
             ends[of[at] + 1] += 1
@@ -44,7 +44,7 @@ def _walk(owners: Ints, newest: Column, older: Column) -> tuple[Ints, Ints]:
     return items, of
 
 
-def _drop_the_ended(items: Ints, of: Ints, live: int) -> int:
+def drop_the_ended(items: Ints, of: Ints, live: int) -> int:
     """Move those of the first `live` walks that go on to the front. Returns how many do."""
     kept = 0
     for at in range(live):

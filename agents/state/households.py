@@ -10,7 +10,7 @@ from ...base.columns import Columns
 from ...base.kernels import Kernel
 from ...base.units import NONE, Id, Ints, Mask
 from ...space.houses import Houses
-from .chains import Chains, link, unlink
+from .chains import Chains, drop_the_ended, link, unlink
 from .people import People, is_older, is_present
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
@@ -81,6 +81,7 @@ class Households(Columns):
         moves = (households != old).nonzero()[0]
         movers, left, homes = ids[moves], old[moves], households[moves]
         left = left.compress(_release(people, self, movers, left))
+        _replace_the_eldest(people, self, left)
         people.household[movers] = homes
         _admit(people, self, movers, homes)
         is_empty = self.size[left] == 0
@@ -149,36 +150,48 @@ def _admit(people: People, households: Households, ids: Ints, homes: Ints) -> in
 
 @Kernel
 def _release(people: People, households: Households, ids: Ints, homes: Ints) -> Mask:
-    """Take people out of these households. Returns which of them were the eldest."""
+    """Take people out of these households. Returns which were the eldest: they stay listed."""
     was_eldest = np.empty(len(ids), np.bool_)
     for at, home in enumerate(homes):
         was_eldest[at] = households.eldest[home] == ids[at]
         households.size[home] -= 1
+        people.town[ids[at]] = NONE
     for at, home in enumerate(homes):
-        _leave(people, households, ids[at], home)
+        if households.size[home] == 0:
+            households.newest_member[home] = NONE
+        elif not was_eldest[at]:
+            unlink(households.newest_member, people.next_housemate, ids[at], home)
     return was_eldest
+
+
+@Kernel
+def _replace_the_eldest(people: People, households: Households, homes: Ints) -> None:
+    """Take each one off their list and find the next eldest, walking all the lists side by side."""
+    newest, following, live = households.newest_member, people.next_housemate, len(homes)
+    leavers, members, of = np.empty(live, np.intp), np.empty(live, np.intp), np.arange(live)
+    for at, home in enumerate(homes):
+        leavers[at] = households.eldest[home]
+        if newest[home] == leavers[at]:
+            newest[home] = following[leavers[at]]
+        members[at] = newest[home]
+    heirs, next_members = members.copy(), members.copy()
+    while live:
+        live = drop_the_ended(members, of, live)
+        for at in range(live):
+            member, heir = members[at], heirs[of[at]]
+            heirs[of[at]] = member if is_older(people, member, heir) else heir
+            next_members[at] = following[member]
+        for at in range(live):
+            if next_members[at] == leavers[of[at]]:
+                next_members[at] = following[members[at]] = following[next_members[at]]
+            members[at] = next_members[at]
+    for at, home in enumerate(homes):
+        households.eldest[home] = heirs[at]
 
 
 def _enter(people: People, households: Households, person: Id, home: Id) -> None:
     link(households.newest_member, people.next_housemate, person, home)
     people.town[person] = households.town[home]
-    households.eldest[home] = _elder(people, person, households.eldest[home])
+    if households.eldest[home] == NONE or is_older(people, person, households.eldest[home]):
+        households.eldest[home] = person
     households.size[home] += 1
-
-
-def _leave(people: People, households: Households, person: Id, home: Id) -> None:
-    people.town[person] = NONE
-    if households.size[home] == 0:
-        households.newest_member[home] = households.eldest[home] = NONE
-        return
-    if households.eldest[home] == person:
-        households.eldest[home], member = NONE, households.newest_member[home]
-        while member != NONE:
-            if member != person:
-                households.eldest[home] = _elder(people, member, households.eldest[home])
-            member = people.next_housemate[member]
-    unlink(households.newest_member, people.next_housemate, person, home)
-
-
-def _elder(people: People, person: Id, other: Id) -> Id:
-    return person if other == NONE or is_older(people, person, other) else other
