@@ -1,8 +1,11 @@
 """Growing NumPy columns in which a row's number is its id for good."""
 
 import inspect
+import mmap
+import sys
 from collections import namedtuple
 from collections.abc import Callable, Container
+from contextlib import suppress
 from operator import itemgetter
 from typing import Any, Self
 
@@ -15,7 +18,7 @@ from .units import Ints
 
 _NO_ROWS = np.empty(0, np.intp)
 _MANY_ROWS, _ROOM_FOR_MANY = 2**17, 2**28
-"""A large table reserves so many bytes. It then seldom moves, and NumPy gives it huge pages."""
+"""A large table reserves so many bytes. It then seldom moves."""
 
 
 class Columns:
@@ -69,7 +72,10 @@ class Columns:
         if rows.stop > self._capacity:
             # Spare room costs no memory until it is written.
             room = _ROOM_FOR_MANY // sum(column.itemsize for column in self._storage.values())
-            self._grow(max(2 * rows.stop, room if rows.stop > _MANY_ROWS else 0))
+            if _MANY_ROWS < rows.stop < room / 2:
+                self._grow(room, _on_ordinary_pages)
+            else:
+                self._grow(2 * rows.stop, np.empty)
         for name, column in self._storage.items():
             column[rows] = values[name]
             self.__dict__[name] = column[: rows.stop]
@@ -142,10 +148,10 @@ class Columns:
         for name, column in self._storage.items():
             self._keep(name, column)
 
-    def _grow(self, capacity: int) -> None:
+    def _grow(self, capacity: int, reserve: Callable[..., NDArray[Any]]) -> None:
         self._capacity = capacity
         for name, old in self._storage.items():
-            column = np.empty(capacity, old.dtype)
+            column = reserve(capacity, old.dtype)
             column[: self.rows] = old[: self.rows]
             self._keep(name, column)
 
@@ -154,6 +160,17 @@ class Columns:
         self.views.pop(name, None)
         if column.dtype.kind in "iu" or column.dtype.char in "fd":
             self.views[name] = column.data
+
+
+def _on_ordinary_pages(length: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """`np.empty`, without the huge pages that it asks of Linux.
+
+    A virtual machine is slow to hand those out, which only a very large table repays.
+    """
+    if sys.platform == "linux" and not dtype.hasobject:
+        with suppress(OSError):  # NumPy then says that memory has run out.
+            return np.frombuffer(mmap.mmap(-1, length * dtype.itemsize, mmap.MAP_PRIVATE), dtype)
+    return np.empty(length, dtype)
 
 
 keep_old_names(__name__)
