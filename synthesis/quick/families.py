@@ -126,23 +126,23 @@ class Families:
         """Children born too soon after a sibling draw again, while other mothers can be found."""
         mother[_too_soon(born, mother)] = NONE
         young = np.flatnonzero(age <= ADULT_AGE)  # Only they can be too close to a child.
+        women = np.flatnonzero((sex == FEMALE) & (age >= ADULT_AGE))
+        women = women[stable_order(age[women])]
         for _ in range(_MOST_REDRAWS):
-            self._mothers_for_the_young(sex, age, mother)
+            self._mothers_for_the_young(women, age, mother)
             too_soon = young[_too_soon(born[young], mother[young])]
             if not len(too_soon):
                 return
             mother[too_soon] = NONE
-        self._mothers_for_the_young(sex, age, mother)
+        self._mothers_for_the_young(women, age, mother)
 
-    def _mothers_for_the_young(self, sex: Ints, age: Ints, mother: Ints) -> None:
-        """Each child still without one gets a woman, in proportion to fertility at her age then."""
+    def _mothers_for_the_young(self, women: Ints, age: Ints, mother: Ints) -> None:
+        """Each child still without one draws from these women, youngest first, by fertility."""
 
         def weight(childs_age: Ints, her_age: Ints) -> Floats:
             gap = her_age - childs_age
             return self.fertility.take(gap, mode="clip") * (gap * YEAR > _YOUNGEST_PARENT)
 
-        women = np.flatnonzero((sex == FEMALE) & (age >= ADULT_AGE))
-        women = women[stable_order(age[women])]
         children = np.flatnonzero((age < ADULT_AGE) & (mother == NONE))
         mother[children] = np.append(women, NONE)[
             draw_by_kind(age[children], age[women], weight, self.rng)
