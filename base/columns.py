@@ -70,12 +70,7 @@ class Columns:
         """Add rows and return their ids."""
         rows, values = slice(self.rows, self.rows + count), self.defaults | values
         if rows.stop > self._capacity:
-            # Spare room costs no memory until it is written.
-            room = _ROOM_FOR_MANY // sum(column.itemsize for column in self._storage.values())
-            if _MANY_ROWS < rows.stop < room / 2:
-                self._grow(room, _on_ordinary_pages)
-            else:
-                self._grow(2 * rows.stop, np.empty)
+            self._make_room(rows.stop)
         for name, column in self._storage.items():
             column[rows] = values[name]
             self.__dict__[name] = column[: rows.stop]
@@ -148,10 +143,14 @@ class Columns:
         for name, column in self._storage.items():
             self._keep(name, column)
 
-    def _grow(self, capacity: int, reserve: Callable[..., NDArray[Any]]) -> None:
-        self._capacity = capacity
+    def _make_room(self, rows: int) -> None:
+        """Spare room costs no memory until it is written."""
+        room = _ROOM_FOR_MANY // sum(column.itemsize for column in self._storage.values())
+        is_middling = _MANY_ROWS < rows < room / 2
+        self._capacity = room if is_middling else 2 * rows
+        reserve = _on_ordinary_pages if is_middling else np.empty
         for name, old in self._storage.items():
-            column = reserve(capacity, old.dtype)
+            column = reserve(self._capacity, old.dtype)
             column[: self.rows] = old[: self.rows]
             self._keep(name, column)
 

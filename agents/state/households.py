@@ -166,7 +166,10 @@ def _release(people: People, households: Households, ids: Ints, homes: Ints) -> 
 
 @Kernel
 def _replace_the_eldest(people: People, households: Households, homes: Ints) -> None:
-    """Take each one off their list and find the next eldest, walking all the lists side by side."""
+    """Take each one off their list and find the next eldest, walking all the lists side by side.
+
+    The eldest tends to be last, so `unlink` and then `members` would walk each whole list twice.
+    """
     newest, following, live = households.newest_member, people.next_housemate, len(homes)
     leavers, members, of = np.empty(live, np.intp), np.empty(live, np.intp), np.arange(live)
     for at, home in enumerate(homes):

@@ -137,7 +137,10 @@ class Families:
         self._mothers_for_the_young(women, age, mother)
 
     def _mothers_for_the_young(self, women: Ints, age: Ints, mother: Ints) -> None:
-        """Each child still without one draws from these women, youngest first, by fertility."""
+        """Each child still without one gets a woman, in proportion to fertility at her age then.
+
+        `women` are in order of age.
+        """
 
         def weight(childs_age: Ints, her_age: Ints) -> Floats:
             gap = her_age - childs_age
