@@ -1,19 +1,19 @@
 """Lets each name in `legacy/moved_names.py` import by the path that it had when released."""
 
+import re
 import sys
 from importlib import import_module
 from importlib.machinery import PathFinder, SourceFileLoader
 from importlib.util import spec_from_loader
-from typing import Any, TypeVar
-
-T = TypeVar("T")
+from typing import Any
 
 MOVED: dict[str, str] = import_module("kintown.legacy.moved_names").MOVED
-_FORMER_HOMES = {old.rpartition(".")[0] for old in MOVED}
+# The modules that a name has left, or that hold a class which a member has left.
+_FORMER_HOMES = {re.sub(r"(\.[A-Z]\w*)?\.\w+$", "", old) for old in MOVED}
 
 
 def keep_old_names(module: str) -> None:
-    """Let a module answer for the names and modules that have left it.
+    """Let a module, and each class in it, answer for the names that have left it.
 
     Only a layer's `__init__` calls this. The modules within it are served as they are imported.
     """
@@ -23,16 +23,12 @@ def keep_old_names(module: str) -> None:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         return _new(f"{module}.{name}")
 
-    vars(sys.modules[module])["__getattr__"] = find
-
-
-def keep_old_members(cls: type[T]) -> type[T]:
-    """Let a class answer for the methods and properties that have left it."""
+    contents = vars(sys.modules[module])
+    contents["__getattr__"] = find
     for old in MOVED:
-        owner, _, name = old.rpartition(".")
-        if owner == f"{cls.__module__}.{cls.__name__}":
-            setattr(cls, name, _OldMember(old))
-    return cls
+        home, owner, member = old.rsplit(".", 2)
+        if home == module and owner[0].isupper():
+            setattr(contents[owner], member, _OldMember(old))
 
 
 def _new(old: str) -> Any:

@@ -1,5 +1,6 @@
 """The table of released names that have moved, which `base/moved.py` serves by their old paths.
 
+A line here is all that a module, a name or a member of a class needs.
 Every command reads it as it starts, so it imports nothing.
 """
 
@@ -92,6 +93,7 @@ _MOVES = [
     ("model.presets.base.Preset.", "legacy.family_settings.", "for_country"),
     ("model.sources.Sources.", "legacy.family_settings.", "country_families"),
     ("server.session.", "server.room.", "MEMORY_GB"),
+    ("server.session.", "server.work.", "Cancelled"),
     ("server.family.stories.", "server.family.names.", "first_name"),
     ("server.family.stories.", "legacy.dashboard.", "name life_story family_tree"),
     ("server.family.tree.", "legacy.dashboard.", "family_tree tree_of"),

@@ -20,7 +20,6 @@ from ..agents.population import Population
 from ..agents.state.households import COMMUNAL, is_communal
 from ..base.errors import InputError
 from ..base.interrupts import interrupts_deferred
-from ..base.moved import keep_old_members
 from ..space.grid import TownGrid
 from ..space.towns import CELLS
 
@@ -52,7 +51,6 @@ def _action_of(recurring: Any) -> Any:
     )
 
 
-@keep_old_members
 class ColumnModel(mesa.Model):
     """A Mesa model whose agents are made when first asked for, and kept in step from then on."""
 

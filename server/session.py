@@ -15,7 +15,6 @@ from solara import Reactive
 from solara.toestand import Ref
 
 from ..base.errors import InputError, unknown
-from ..base.moved import keep_old_members
 from ..base.units import YEAR
 from ..experiments.lessons import Lesson
 from .charts.timeline import Snapshot
@@ -24,7 +23,6 @@ from .comparison import Compared, Comparison, form_for
 from .links import state_at
 from .room import ROOM, Report
 from .state import State
-from .work import Cancelled as Cancelled
 from .work import Worker
 
 RETURNING, _COMPARING = "Catching up to the year", "Comparing"
@@ -33,7 +31,6 @@ _SECONDS_TO_RELOAD = 120
 _SECONDS_WITHOUT_PROGRESS = 0.6  # A longer wait for a year shows its progress.
 
 
-@keep_old_members
 class Session(Worker):
     """Every action makes a new `state`, and `model` is then brought to its run and its year.
 

@@ -116,6 +116,14 @@ assert is_borne_out is parts_sum_to_total
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_any_layer_prepares_the_old_names_before_its_own_modules_load(layer):
+    """A class that is defined earlier would never get its old members."""
+    tree = ast.parse((ROOT / layer / "__init__.py").read_text("utf-8"))
+    first = next(node for node in tree.body if isinstance(node, ast.ImportFrom) and node.level)
+    assert layer == "base" or first.module.startswith("base.")
+
+
 def test_every_package_is_listed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
     found = {".".join(["kintown", *file.relative_to(ROOT).parts[:-1]]) for file in SOURCES}

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from ...base.columns import Columns
 from ...base.kernels import Kernel
-from ...base.moved import keep_old_members
 from ...base.units import NONE, Id, Ints
 from ...space.houses import Houses
 from .chains import Chains, link
@@ -19,7 +18,6 @@ COMMUNAL, COMMUNAL_TYPE = -2, "communal home"
 """The `house` and the type of a row that is one person's place in a communal home."""
 
 
-@keep_old_members
 class Households(Columns):
     """One row per household. A household ends, and frees its house, when it has no members."""
 

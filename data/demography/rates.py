@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.errors import InputError, check_covers, unknown
-from ...base.moved import keep_old_members
 from ...base.units import AGES, FEMALE, MALE, Floats, Ints
 from .life_tables import LifeTable
 from .migration import FlowTable, NetMigration
@@ -25,7 +24,6 @@ def hazard_of(probability: Floats) -> Floats:
     return -np.log1p(-np.minimum(probability, ALL_BUT_CERTAIN))
 
 
-@keep_old_members
 @dataclass(frozen=True, eq=False)
 class Rate:
     """How often an event happens, by calendar year, sex and completed age.

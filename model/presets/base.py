@@ -8,7 +8,6 @@ import numpy as np
 from ...agents.residents import Residents
 from ...base.arrays import round_unbiased
 from ...base.errors import InputError
-from ...base.moved import keep_old_members
 from ...base.units import YEAR, Floats
 from ...data.demography.countries import PERIOD, Country
 from ...data.demography.family_hazards import FamilyHazards
@@ -22,7 +21,6 @@ from ..processes import Process
 from ..settings import Settings
 
 
-@keep_old_members
 class Preset(ABC):
     """A built-in model: its rates, processes, family rules and first people."""
 

@@ -1,6 +1,5 @@
 """What happens in a step: one process in each file."""
 
-from ...base.moved import keep_old_names
 from .ageing import Ageing
 from .base import Process, Transition
 from .birth import Birth
@@ -23,5 +22,3 @@ from .world import World
 __all__ = ["Ageing", "Birth", "Death", "Divorce", "LeavingHome", "Marriage", "Moving", "Partnering"]
 __all__ += ["EachPerson", "Process", "Separation", "Sharing", "Transition", "World"]
 __all__ += ["CouplesLeaving", "Fostering", "JoiningKin", "KinCare", "LeavingKin", "Migration"]
-
-keep_old_names(__name__)

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...agents.residents import Residents
 from ...base.errors import InputError
-from ...base.moved import keep_old_members
 from ...base.units import YEAR, Floats
 from ...data import rate_files
 from ...data.demography.countries import PERIOD, Country
@@ -40,7 +39,6 @@ def find_country(name: str, variant: str = "medium", revision: int = 2019) -> Co
     return un_country(name, variant, revision)
 
 
-@keep_old_members
 @dataclass(frozen=True)
 class Sources(Conditions):
     """Everything that a run reads before it starts. `Sources.of` builds it from the settings."""

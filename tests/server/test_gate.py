@@ -16,7 +16,8 @@ from kintown.server import app, room
 from kintown.server.network import hosting
 from kintown.server.network.gate import Gate
 from kintown.server.room import Room
-from kintown.server.session import Cancelled, Session
+from kintown.server.session import Session
+from kintown.server.work import Cancelled
 from tests.server.conftest import SMALL
 
 

@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from ....base.errors import InputError
-from ....base.moved import keep_old_members
 from ..labels import AgeRange, is_ratio, is_total, parse_age, parse_years, some_of, words
 from ..numbers import is_missing_mark, not_a_number
 from ..roles import Role, names_places, names_variants, role_of_labels, role_of_name
@@ -33,7 +32,6 @@ _OF_REMARKS = re.compile(
 )
 
 
-@keep_old_members
 @dataclass(frozen=True, eq=False)
 class Table:
     """A statistical table in long form, with notes on how its file was understood."""
