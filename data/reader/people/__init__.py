@@ -14,7 +14,7 @@ import pandas as pd
 from ....base.errors import unknown
 from ....base.units import SEXES
 from .. import files
-from ..records import Records, read_records
+from ..records import Records, in_usual_characters, read_records
 from ..source import PEOPLES_COLUMNS, Caution, Source
 from . import ipums, opop, pums
 
@@ -117,7 +117,8 @@ def _chosen(records: Records) -> Records:
         if name.lower() not in records.names:
             hint = "For people, write where=COLUMN:LABEL."
             raise records.origin.unknown("column", name, records.names, hint)
-        records = records.part(records.text(name.lower()) == label)
+        labels = np.array(list(map(in_usual_characters, records.text(name.lower()))), object)
+        records = records.part(labels == in_usual_characters(label))
     return records
 
 

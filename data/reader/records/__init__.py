@@ -18,7 +18,7 @@ from .. import files
 from ..cells import Grid, grid_of, read_parquet, read_sheet, starts_note, text
 from ..numbers import compute
 from ..source import Source, SourceLike
-from .record_list import MISSING, Records, is_filled
+from .record_list import MISSING, Records, in_usual_characters, is_filled
 
 _LIMITS = files.RECORD_LIMITS
 _HEADER_WITHIN = 300

@@ -1,7 +1,9 @@
 """Records as columns of text, each with its row in the file."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -52,8 +54,12 @@ class Records:
         return self._distinct(name)[0].tolist()
 
     def ids(self, name: str) -> Texts:
-        """Read a column of ids. Spreadsheets may write one as 7.0, and R a blank one as NA."""
-        text = pd.Series(self.text(name) if name in self.names else [""] * len(self), dtype=str)
+        """Read a column of ids, with one spelling for each. An absent column is blank.
+
+        Spreadsheets may write an id as 7.0, and R a blank one as NA.
+        """
+        cells = self.text(name) if name in self.names else [""] * len(self)
+        text = pd.Series(list(map(in_usual_characters, cells)), dtype=str)
         text = text.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
         return text.mask(text.isin(MISSING), "").to_numpy(object)
 
@@ -108,3 +114,14 @@ class Records:
     def _distinct(self, name: str) -> tuple[Texts, Ints]:
         encoded = self._columns[name].combine_chunks().dictionary_encode()
         return np.array(encoded.dictionary.to_pylist(), object), np.asarray(encoded.indices)
+
+
+def in_usual_characters(text: str) -> str:
+    """Undo what differs between keyboards: the width of characters, the script of digits, the
+    encoding of accents, and marks that cannot be seen. Case, leading zeros and `²` still count.
+    """
+    if text.isascii():
+        return text
+    text = re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", text)
+    text = re.sub(r"[\s\uff00-\uffef]", lambda found: normalize("NFKC", found[0]), text)
+    return normalize("NFC", re.sub(r"\d", lambda digit: str(int(digit[0])), text)).strip()

@@ -6,7 +6,10 @@ import re
 import pytest
 
 from kintown.data import InputError
+from kintown.data.reader import read_records
 from kintown.model import TownModel
+from kintown.space.towns import TownMap
+from kintown.synthesis.own_people import OwnPeople
 from tests.data.invented import zipped
 from tests.invariants import check_columns
 
@@ -101,3 +104,47 @@ def test_bad_people_are_refused(file, content, options, message):
 def test_a_mistyped_serial_does_not_split_a_household(file):
     with pytest.raises(InputError, match="row 3: under household, 'x7' is not a number"):
         TownModel(people=file(IPUMS.replace("2019,7,2", "2019,x7,2")))
+
+
+FAMILY = """id,sex,age,household,partner,mother,wave
+11,female,35,H7,12,,w1
+12,male,36,H7,11,,w1
+13,male,5,H7,,11,w1
+14,female,70,H9,,,w1
+"""
+
+
+@pytest.mark.parametrize(
+    ("content", "usual", "typed", "options"),
+    [
+        (FAMILY, ",5,H7", ",5,H７", ""),
+        (FAMILY, ",5,H7", ",5,Ｈ７\u3000", ""),
+        (FAMILY, ",5,H7", ",5,H\u0667", ""),  # An Arabic-Indic 7.
+        (FAMILY, ",5,H7", ",5,H7\u200b", ""),
+        (FAMILY.replace("H7", "é7"), ",5,é7", ",5,e\u03017", ""),
+        (FAMILY, "11,female", "１１,female", ""),
+        (FAMILY, "H7,12", "H7,１２．０", ""),
+        (FAMILY, ",,11,w1", ",,１１,w１", "#where=wave:w1"),
+        (IPUMS, "7,3,80,1,5,1,2,0", "７,３,80,1,5,１,２,０", ""),
+        (PUMS, "2019HU07,3", "２０１９HU０７,３", ""),
+    ],
+    ids=range(10),
+)
+def test_an_id_is_the_same_from_any_keyboard(file, content, usual, typed, options):
+    assert content.count(usual) == 1
+    people = OwnPeople.read(file(content.replace(usual, typed), options), TownMap()).people
+    assert people.household.tolist() == [0, 0, 0, 1]
+    assert (people.partner.tolist(), people.mother.tolist()) == ([1, 0, -1, -1], [-1, -1, 0, -1])
+
+
+def test_households_and_the_departed_are_found_by_ids_in_full_width(file, tmp_path):
+    file(FAMILY.replace("H7,12,,", "H7,12,10,"), name="persons.csv")
+    file("id\nH９\nH７\n", name="households.csv")
+    file("id,sex,born,gone\n１０,female,1950,2010\n", name="departed.csv")
+    people = OwnPeople.read(tmp_path, TownMap()).people
+    assert (people.household.tolist(), people.mother[0]) == ([1, 1, 1, 0, -1], 4)
+
+
+def test_ids_that_look_different_stay_different(file):
+    ids = ["12", "012", "1²", "⑫", "a", "A"]
+    assert read_records(file("\n".join(["id", *ids])), ["id"]).ids("id").tolist() == ids
