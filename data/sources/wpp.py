@@ -24,41 +24,6 @@ _FIRST_FERTILE_GROUP = 3
 # The package's list gives these areas' remaining countries no sub-region.
 _UNLISTED_REGIONS = {"Northern America": "Northern America", "Oceania": "Australia/New Zealand"}
 
-_ALIASES = {
-    826: ("UK", "Britain", "Great Britain", "GB"),
-    840: ("USA", "US", "United States", "America"),
-    784: ("UAE",),
-    643: ("Russia",),
-    410: ("South Korea", "Korea"),
-    408: ("North Korea",),
-    180: ("DR Congo", "DRC", "Democratic Republic of the Congo"),
-    178: ("Republic of the Congo",),
-    834: ("Tanzania",),
-    384: ("Ivory Coast",),
-    132: ("Cape Verde",),
-    748: ("Swaziland",),
-    275: ("Palestine",),
-    760: ("Syria",),
-    792: ("Türkiye", "Turkey"),
-    412: ("Kosovo",),
-    364: ("Iran",),
-    344: ("Hong Kong",),
-    446: ("Macao", "Macau"),
-    158: ("Taiwan",),
-    96: ("Brunei",),
-    418: ("Laos",),
-    104: ("Burma",),
-    626: ("East Timor",),
-    68: ("Bolivia",),
-    862: ("Venezuela",),
-    583: ("Micronesia",),
-    498: ("Moldova",),
-    203: ("Czech Republic",),
-    807: ("Macedonia",),
-    528: ("Holland",),
-    670: ("Saint Vincent and the Grenadines",),
-}
-
 
 def country_names(revision: int = 2019) -> dict[int, str]:
     """Return the names of the countries and areas by UN code: 201 in 2019, and 236 in 2024."""
@@ -137,7 +102,7 @@ def _code_of(text: str, revision: int) -> int:
     if text.strip().isdecimal() and int(text) in names:
         return int(text)
     codes = {name: code for code, name in names.items()}
-    codes |= {alias: code for code in names for alias in _ALIASES.get(code, ())}
+    codes |= {alias: code for alias, code in _aliases().items() if code in names}
     for name, code in codes.items():
         if _plain(name) == _plain(text):
             return code
@@ -150,6 +115,12 @@ def _code_of(text: str, revision: int) -> int:
 def _plain(name: str) -> str:
     """Remove case, accents, spaces and punctuation from a name."""
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", name.lower()).removeprefix("the "))
+
+
+@cache
+def _aliases() -> dict[str, int]:
+    """Return the UN code for each common name that is not the UN's own."""
+    return dict(pd.read_csv(Path(__file__).with_name("country_aliases.csv")).to_numpy())
 
 
 @cache

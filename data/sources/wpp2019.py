@@ -11,11 +11,10 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.units import Floats
 from ..demography.countries import PERIODS
-from .wpp_files import LOCATIONS, checked_file
+from .wpp_files import FIRST_REGION_CODE, LOCATIONS, checked_file
 
 PUBLISHED_EVENTS = "WPP2019_Period_Indicators_Medium.csv"
 _SUFFIXES = {"medium": "Med", "high": "High", "low": "Low"}
-_FIRST_REGION_CODE = 900
 
 
 def names(folder: Path) -> dict[int, str]:
@@ -49,9 +48,8 @@ def events(folder: Path, code: int) -> tuple[Floats, Floats] | None:
     rows = _read_published(path).query(f"LocID == {code}")
     rows = rows.drop_duplicates("MidPeriod").sort_values("MidPeriod")
     if len(rows) != PERIODS or rows.isna().any(axis=None):
-        raise InputError(
-            f"{path} lacks figures for {names(folder)[code]}. Replace or remove the file."
-        )
+        country = names(folder)[code]
+        raise InputError(f"{path} lacks figures for {country}. Replace or remove the file.")
     return rows["Births"].to_numpy() * 1000, rows["Deaths"].to_numpy() * 1000
 
 
@@ -59,7 +57,7 @@ def events(folder: Path, code: int) -> tuple[Floats, Floats] | None:
 def _read(name: str, folder: Path) -> tuple[dict[int, str], dict[int, Floats]]:
     """Return each country's name, and its rows of numbers, by UN code."""
     table = pd.read_csv(io.BytesIO(checked_file(name, folder)), sep="\t", dtype={"age": str})
-    table = table[table["country_code"] < _FIRST_REGION_CODE]
+    table = table[table["country_code"] < FIRST_REGION_CODE]
     codes, numbers = table["country_code"].to_numpy(), table.filter(regex=r"^\d").to_numpy(float)
     names = dict(zip(codes.tolist(), table["name"], strict=True))
     return names, {code: numbers[codes == code] for code in names}

@@ -20,12 +20,11 @@ from ...base.units import Floats
 from ..demography.countries import PERIOD, PERIODS
 from ..demography.futures import Bounds
 from . import wpp_files
-from .wpp_files import BOUNDS, LOCATIONS, checked_file, checksums, needed_files
+from .wpp_files import BOUNDS, FIRST_REGION_CODE, LOCATIONS, checked_file, checksums, needed_files
 
 FORMAT = 1
 _REVISION = 2024
 _SUFFIXES = {"medium": "", "high": "_high", "low": "_low"}
-_FIRST_REGION_CODE = 900
 _MOST_BYTES = 10**8
 _WANTED = r"^(pop[FM]|mx[FM]|tfr|pasfr|srb|births|deaths|e0[FM]|mig)(_high|_low|_80.|_95.)?$"
 _PERCENTILES = ("_95l", "_80l", "", "_80u", "_95u")
@@ -123,7 +122,7 @@ def _converted(files: dict[str, bytes]) -> dict[str, Any]:
 
 
 def _countries_in(name: str, content: bytes) -> pd.DataFrame:
-    table = _read_r(content)[name].query(f"country_code < {_FIRST_REGION_CODE}")
+    table = _read_r(content)[name].query(f"country_code < {FIRST_REGION_CODE}")
     # Ages are text, and in order within a year. In one table the year is text too.
     return table.astype({"year": int}).sort_values(["country_code", "year"], kind="stable")
 
