@@ -66,7 +66,7 @@ _MOVES = [
     ("agents.", "agents.handles.", "agent_sets"),
     ("model.", "model.settings.", "setting_kinds>kinds preset_settings>of_presets scenarios"),
     ("model.settings.kinds.", "legacy.setting_kinds.", "setting from_the_start table probability"),
-    ("model.settings.kinds.", "legacy.setting_kinds.", "scale_factor dates"),
+    ("model.settings.kinds.", "legacy.setting_kinds.", "scale_factor dates Density"),
     ("model.mesa_base.ColumnModel.", "legacy.model.", "kept_handles"),
     ("data.sources.", "legacy.", "country_families"),
     ("model.presets.", "legacy.family_settings.", "preset_rates"),

@@ -1,11 +1,11 @@
 """The ways in which 0.2.0 declared a setting, with its description as an argument."""
 
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
-from ..model.settings.kinds import FILE, Stage
+from ..model.settings.kinds import FILE, OWN_MAP, File, Stage
 
 
 def setting(
@@ -41,3 +41,10 @@ def scale_factor(rate: str) -> Any:
 def dates(events: str) -> Any:
     orders = "With order calendar or continuous"
     return table(f"{orders}: {events} by month or day. 12 or 365 weights, or their file.")
+
+
+def _own_map_or(value: Any, as_file: Any) -> Any:
+    return value if isinstance(value, str) and value == OWN_MAP else as_file(value)
+
+
+Density = Annotated[File, WrapValidator(_own_map_or)]

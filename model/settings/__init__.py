@@ -1,6 +1,5 @@
 """Every setting of a run, declared once: default, range, unit and help."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -10,16 +9,7 @@ from ...base.errors import InputError, unknown
 from ...base.units import YEAR
 from ..clock import Clock, steps_a_year
 from .changes import ChangingSettings, check_change
-from .kinds import (
-    FILE,
-    KEYWORDS,
-    NO_SCHEDULES,
-    NUMBERS,
-    Stage,
-    is_a_scale,
-    is_one_risk,
-    with_risks_gathered,
-)
+from .kinds import FILE, NO_SCHEDULES, Stage, is_a_scale, is_one_risk, is_path, with_risks_gathered
 from .of_presets import NO_TRENDS, TRENDS, BirthSettings, PaperSettings, UKSettings
 from .of_runs import LARGEST_POPULATION, RunSettings
 
@@ -103,12 +93,12 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
     @classmethod
     def stage(cls, name: str) -> Stage:
         """When a setting is used."""
-        return _declared(name.partition(".")[0])["stage"]
+        return declared(name)["stage"]
 
     @classmethod
     def shapes_past(cls, name: str) -> bool:
         """Whether the first people may depend on this setting."""
-        return _declared(name)["shapes_past"]
+        return declared(name)["shapes_past"]
 
     def of_the_past(self) -> dict[str, Any]:
         """The settings on which the first people may depend."""
@@ -117,10 +107,7 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
     @classmethod
     def names_file(cls, name: str, value: Any) -> bool:
         """Whether this value of a setting is a path, and not a keyword or a list of weights."""
-        takes_file = name in cls.model_fields and _declared(name)["unit"] == FILE
-        is_weights = name.endswith("_dates") and re.fullmatch(NUMBERS, str(value))
-        is_keyword = isinstance(value, str) and value in KEYWORDS.get(name, ())
-        return takes_file and isinstance(value, str) and not is_weights and not is_keyword
+        return name in cls.model_fields and declared(name)["unit"] == FILE and is_path(name, value)
 
     @classmethod
     def preset_of(cls, name: str) -> str | None:
@@ -160,10 +147,9 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
     def has_a_trend(self, name: str, year: float) -> bool:
         """Whether a family setting differs in this year by a trend, which giving it would drop."""
         trend = next((trend for trend, each in TRENDS.items() if each == name), None)
-        is_derived = (
-            trend and trend not in self.given() and getattr(self, trend) != NO_TRENDS[trend]
-        )
-        return bool(is_derived) and year < self.present
+        if trend is None or trend in self.given():
+            return False
+        return getattr(self, trend) != NO_TRENDS[trend] and year < self.present
 
     def values_in_force(self, date: int) -> dict[str, float]:
         """The family settings and single risks that the changes have altered on this date."""
@@ -184,5 +170,6 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
         return Clock(start or self.start, self.last_year, steps_a_year(self.clock), first_step)
 
 
-def _declared(name: str) -> Any:
-    return Settings.model_fields[name].json_schema_extra
+def declared(name: str) -> Any:
+    """The facts that `declare` recorded about a setting. A single risk has its table's."""
+    return Settings.model_fields[name.partition(".")[0]].json_schema_extra

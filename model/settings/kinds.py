@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -60,6 +59,8 @@ def declare(
     unit: str = "",
     stage: Stage = Stage.STEPS,
     shapes_past: bool = True,
+    read_by: str = "",
+    of_rate: str = "",
     **limits: Any,
 ) -> Any:
     """The field of one setting. The docstring under it is its description.
@@ -69,10 +70,14 @@ def declare(
         unit: Its unit, or FILE.
         stage: When it is used.
         shapes_past: Whether the first people may depend on it.
+        read_by: The processes that read it, separated by spaces. A run that has none of their
+            events gets a note that the setting has no effect.
+        of_rate: The built-in rate of which it is a parameter, and which a table would replace.
         **limits: Pydantic's bounds, such as `ge=0`.
     """
     facts = {"unit": unit, "stage": stage, "shapes_past": shapes_past}
-    return Field(default, json_schema_extra=facts, **limits)
+    uses = {"read_by": read_by.split(), "of_rate": of_rate}
+    return Field(default, json_schema_extra=facts | uses, **limits)
 
 
 def _as_text(value: Any) -> Any:
@@ -87,8 +92,16 @@ def _as_list(value: Any) -> Any:
     return value.strip("[]() ").split(",") if isinstance(value, str) else value
 
 
-def _as_file(value: Any) -> Any:
+def is_path(name: str, value: Any) -> bool:
+    """For a setting that takes a file: whether this is a path, and not a keyword or weights."""
+    is_weights = name.endswith("_dates") and re.fullmatch(NUMBERS, str(value))
+    return isinstance(value, str) and not is_weights and value not in KEYWORDS.get(name, ())
+
+
+def _as_file(value: Any, setting: Any) -> Any:
     """A file's absolute path, so that run.json and checkpoints work from any folder."""
+    if isinstance(value, str) and value in KEYWORDS.get(setting.field_name, ()):
+        return value
     value = with_frames_kept(value)
     if isinstance(value, list | tuple) and len(value) == 2:  # A table for each sex.
         value = str(Source.parse(value))
@@ -98,13 +111,10 @@ def _as_file(value: Any) -> Any:
     return os.path.abspath(path) + options
 
 
-def _file_or_word(name: str, value: Any) -> Any:
-    return value if isinstance(value, str) and value in KEYWORDS[name] else _as_file(value)
-
-
-def _as_weights(value: Any) -> Any:
+def _as_weights(value: Any, setting: Any) -> Any:
     is_list = isinstance(value, str) and re.fullmatch(NUMBERS, value)
-    return _as_list(value) if is_list or isinstance(value, list | tuple) else _as_file(value)
+    is_list = is_list or isinstance(value, list | tuple)
+    return _as_list(value) if is_list else _as_file(value, setting)
 
 
 def _as_changes(value: Any) -> Any:
@@ -112,16 +122,14 @@ def _as_changes(value: Any) -> Any:
     if isinstance(value, list | tuple) and value and all(isinstance(each, str) for each in value):
         value = ";".join(value)
     if isinstance(value, str):
-        parts = (change.partition(":") for change in value.split(";") if change.strip())
-        return [
-            {"year": year.strip()}
-            | {
-                k.strip(): v.strip()
-                for k, _, v in (pair.partition("=") for pair in pairs.split(","))
-            }
-            for year, _, pairs in parts
-        ]
+        return [_as_change(text) for text in value.split(";") if text.strip()]
     return [value] if isinstance(value, Mapping) else value
+
+
+def _as_change(text: str) -> dict[str, str]:
+    year, _, assignments = text.partition(":")
+    pairs = (each.partition("=") for each in assignments.split(","))
+    return {"year": year.strip()} | {name.strip(): value.strip() for name, _, value in pairs}
 
 
 def _as_names(value: Any) -> Any:
@@ -280,25 +288,14 @@ def _as_toml_table(value: Any) -> Any:
     return value
 
 
-_NOT_EMPTY = Field(min_length=1)
-File = Annotated[str, BeforeValidator(_as_file), _NOT_EMPTY]
-Density = Annotated[str, BeforeValidator(partial(_file_or_word, "density")), _NOT_EMPTY]
-Regions = Annotated[str, BeforeValidator(partial(_file_or_word, "regions")), _NOT_EMPTY]
-CommunalHomes = Annotated[
-    str, BeforeValidator(partial(_file_or_word, "communal_homes")), _NOT_EMPTY
-]
-Schedules = Annotated[str, BeforeValidator(partial(_file_or_word, "family_schedules")), _NOT_EMPTY]
+File = Annotated[str, BeforeValidator(_as_file), Field(min_length=1)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 Risks = Annotated[dict[str, str | dict[str, dict[str, float]]], BeforeValidator(_as_risks)]
 Revision = Annotated[Literal[2019, 2024], BeforeValidator(_as_year)]
 Weights = Annotated[tuple[float, ...] | str, BeforeValidator(_as_weights)]
-ByDecade = Annotated[
-    tuple[Annotated[float, Field(ge=0, le=1)], ...],
-    BeforeValidator(_as_list),
-    Field(min_length=16, max_length=16),
-]
-
-
+_Factor = Annotated[float, Field(ge=0, le=1)]
+_ONE_A_DECADE = Field(min_length=16, max_length=16)
+ByDecade = Annotated[tuple[_Factor, ...], BeforeValidator(_as_list), _ONE_A_DECADE]
 DeclaredTraits = Annotated[dict[str, DeclaredTrait], BeforeValidator(_as_toml_table)]
 Changes = Annotated[tuple[Change, ...], BeforeValidator(_as_changes)]

@@ -33,11 +33,11 @@ class RunSettings(SomeSettings):
     error of a predicted schedule."""
     people: File | None = _table(stage=Stage.START)
     """A folder with persons.csv, whose people start the run (--from)."""
-    density: kinds.Density | None = _table(stage=Stage.START)
+    density: File | None = _table(stage=Stage.START)
     """A 12×8 table of densities that replaces the UK's map, or 'country' for its own map."""
     pyramid: File | None = _table(stage=Stage.START)
     """A table of the first people by sex, age and persons, and by region if there are any."""
-    regions: kinds.Regions | None = _table(stage=Stage.START)
+    regions: File | None = _table(stage=Stage.START)
     """A table of region and town, or 'uk'. By default the pyramid's regions are laid out on the
     grid."""
     initial_population: int = _of_the_start(10_000, "people", ge=0, le=LARGEST_POPULATION)
@@ -72,29 +72,29 @@ class RunSettings(SomeSettings):
 
     birthday_formula: Literal["linear", "exact"] = _of_the_run("linear")
     """How calendar mode blends the probabilities before and after a birthday."""
-    birth_dates: Weights | None = _table()
+    birth_dates: Weights | None = _table(read_by="birth")
     """12 or 365 weights, or their file, that spread births over the year. The order must be
     calendar or continuous."""
-    death_dates: Weights | None = _table()
+    death_dates: Weights | None = _table(read_by="death")
     """Weights like birth_dates, for deaths."""
-    marriage_dates: Weights | None = _table()
+    marriage_dates: Weights | None = _table(read_by="marriage")
     """Weights like birth_dates, for marriages."""
-    divorce_dates: Weights | None = _table()
+    divorce_dates: Weights | None = _table(read_by="divorce")
     """Weights like birth_dates, for divorces."""
 
-    mortality: File | None = _table()
+    mortality: File | None = _table(read_by="death")
     """A life table, with qx or mx."""
-    fertility: File | None = _table()
+    fertility: File | None = _table(read_by="birth")
     """A table of births per woman, or per 1,000."""
-    marriage: File | None = _table()
+    marriage: File | None = _table(read_by="marriage")
     """A table of single men's marriage rates."""
-    divorce: File | None = _table()
+    divorce: File | None = _table(read_by="divorce")
     """A table of husbands' divorce rates."""
-    migration: File | None = _table(shapes_past=False)
+    migration: File | None = _table(shapes_past=False, read_by="migration")
     """A table of net migrants a year."""
-    flows: File | None = _table(shapes_past=False)
+    flows: File | None = _table(shapes_past=False, read_by="flows")
     """A table of moves between regions: origin, destination, and a yearly rate or count."""
-    communal_homes: kinds.CommunalHomes | None = _table()
+    communal_homes: File | None = _table(read_by="communal-entry communal-exit")
     """Care homes and halls of residence: uk, or a table of rates of entering and leaving."""
     mortality_scale: float = _scale()
     """This multiplies mortality at every age. 0 turns it off."""
@@ -115,9 +115,9 @@ class RunSettings(SomeSettings):
     """Columns of labels, such as {class={shares={low=0.3,high=0.7},at_birth="mother"}}."""
     aligned: Names = _of_the_run(())
     """Events whose relative risks change who has them, and not how many by sex and age."""
-    alike_in: Text | None = _of_the_run(None)
+    alike_in: Text | None = _of_the_run(None, read_by="marriage birth")
     """The column for assortative mating: people prefer a partner with the same value in it."""
-    alike_weight: float = _of_the_run(3.0, "times", ge=1, le=1000)
+    alike_weight: float = _of_the_run(3.0, "times", ge=1, le=1000, read_by="marriage birth")
     """The relative chance of choosing a partner who has the same value in alike_in."""
     without: Names = _of_the_run(())
     """The processes to leave out, such as divorce,moving."""

@@ -7,6 +7,7 @@ the others again.
 """
 
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from .of_presets import NO_TRENDS, TRENDS
 
 _MOST_FROM_A_PYRAMID = 1_000_000
 _SHIFTED = ("mean_age_gap", "partnering_peak_age", "kin_care_rate")
+"""A family draw adds to these settings, and multiplies the others."""
 _SHARES = ("lone_mother_weight", "staying_with_parents")
 _OF_FAMILIES = 1  # In the seed, it makes a draw independent of the future of that number.
 
@@ -119,10 +121,8 @@ def as_drawn(
 def _has_same_basis(given: Settings, recorded: Settings) -> bool:
     """Whether both runs have the same preset, people and family schedules."""
     schedules = recorded.given().get("family_schedules"), recorded.family_schedules
-    return given.family_schedules in schedules and all(
-        getattr(given, name) == getattr(recorded, name)
-        for name in ("preset", "country", "people", "pyramid")
-    )
+    place = attrgetter("preset", "country", "people", "pyramid")
+    return given.family_schedules in schedules and place(given) == place(recorded)
 
 
 def _derived(

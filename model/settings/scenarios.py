@@ -51,19 +51,15 @@ def beside(path: Path, name: str, value: Any) -> Any:
 
 def scenario_text(settings: Settings) -> str:
     """A scenario file of the settings that were given, and the length of the past."""
-    values = settings.model_dump(
-        mode="json", include={*settings.given(), "history"}, exclude_none=True
-    )
-    tables = [("", {"format": FORMAT, **values})]
-    tables += [("[[changes]]\n", change) for change in tables[0][1].pop("changes", [])]
-    return "\n".join(
-        heading + "".join(f"{_as_key(k)} = {_as_toml(v)}\n" for k, v in table.items())
-        for heading, table in tables
-    )
+    names = {*settings.given(), "history"}
+    values = settings.model_dump(mode="json", include=names, exclude_none=True)
+    changes = [f"[[changes]]\n{_as_lines(change)}" for change in values.pop("changes", [])]
+    return "\n".join([_as_lines({"format": FORMAT, **values}), *changes])
 
 
-def _as_key(name: str) -> str:
-    return name if name.isidentifier() else _as_toml(name)
+def _as_lines(table: dict[str, Any]) -> str:
+    keys = {name: name if name.isidentifier() else _as_toml(name) for name in table}
+    return "".join(f"{keys[name]} = {_as_toml(value)}\n" for name, value in table.items())
 
 
 def _as_toml(value: Any) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from ...base.units import YEAR
 from ...data.demography.futures import PARTING_YEAR
 from ..sources import Sources
-from . import Settings
+from . import Settings, declared
 from .kinds import is_a_scale
 from .of_presets import TRENDS, BirthSettings
 from .stored import stage_ends
@@ -19,28 +19,6 @@ _PROCESS_OF_RATE = {
     "divorce": "divorce",
     "migration": "migration",
 }
-_BUILT_IN_RATE = {
-    "mortality": ("basic_death_rate", "female_age_", "male_age_"),
-    "marriage": ("partnering_", "past_partnering", "basic_marriage_rate", "marriage_by_decade"),
-    "divorce": ("separation_", "past_separation", "basic_divorce_rate", "divorce_by_decade"),
-}
-"""How the names of each built-in rate's settings begin."""
-_OF_BIRTHS = (*BirthSettings.model_fields, "past_lone_mothers", "past_second_births")
-_READ_BY = {
-    _OF_BIRTHS: ("birth",),
-    ("marriage_candidates", "marriage_distance_scale"): ("marriage",),
-    ("same_sex_share", "lone_mothers_chance"): ("marriage",),
-    ("alike_in", "alike_weight"): ("marriage", "birth"),
-    ("staying_with_parents",): ("marriage", "divorce", "couples-leaving"),
-    ("leaving_home_rate", "past_leaving_home"): ("leaving-home",),
-    ("sharing_rate",): ("sharing",),
-    ("moving_rate",): ("moving",),
-    ("flows",): ("flows",),
-    ("communal_homes",): ("communal-entry", "communal-exit"),
-    ("joining_kin_rate",): ("joining-kin",),
-    **{(rate, f"{process}_dates"): (process,) for rate, process in _PROCESS_OF_RATE.items()},
-}
-"""Settings, and all the processes that read them."""
 
 
 def unused_settings(
@@ -48,16 +26,12 @@ def unused_settings(
 ) -> Iterator[tuple[str, str]]:
     """A fact and a remedy for each. `earlier` has the stages of a branched run."""
     settings = sources.settings
-    ends = list(stage_ends(earlier))
+    stages = list(zip(stage_ends(earlier), (stage["settings"] for stage in earlier), strict=True))
     values = settings.model_dump(mode="json") if earlier else {}
     for name, value in settings.given().items():
         if value == Settings.model_fields[name].default:
             continue
-        branches = [
-            year
-            for year, stage in zip(ends, earlier, strict=True)
-            if stage["settings"].get(name) != values[name]
-        ]
+        branches = [end for end, then in stages if then.get(name) != values[name]]
         made_people = not branches and not settings.people and Settings.shapes_past(name)
         since = branches[-1] if branches else settings.start
         if remedy := _never_read(name, sources, since, made_people):
@@ -72,9 +46,10 @@ def _never_read(name: str, sources: Sources, since: float, made_people: bool) ->
     """The remedy, if nothing reads this setting in a run that has held it `since` a year."""
     settings = sources.settings
     has_trends = made_people and settings.history and settings.history_rates == "historical"
+    is_of_births = TRENDS.get(name, name) in BirthSettings.model_fields
     if name == "birthday_formula" and not settings.order.startswith("calendar"):
         return "Set order=calendar."
-    if name in _OF_BIRTHS and sources.rates.fertility.meaning != "frequency":
+    if is_of_births and sources.rates.fertility.meaning != "frequency":
         return "Only married women give birth here."
     if name in ("history_rates", "history_population") and not settings.history:
         return "This run has no past."
@@ -97,16 +72,14 @@ def _never_read(name: str, sources: Sources, since: float, made_people: bool) ->
 
 def _not_read_in_steps(name: str, sources: Sources) -> str | None:
     """The remedy, if no step reads this setting."""
-    settings = sources.settings
-    for rate, names in _BUILT_IN_RATE.items():
-        if name.startswith(names):
-            if getattr(settings, rate) or (rate == "mortality" and sources.country):
-                return f"Other rates replace it: use {rate}_scale."
-            return _why_off(_PROCESS_OF_RATE[rate], sources)
     if is_a_scale(name):
         return _why_not_scaled(name, sources)
-    readers = next((processes for names, processes in _READ_BY.items() if name in names), ())
-    remedies = [_why_off(process, sources) for process in readers]
+    uses = declared(TRENDS.get(name, name))  # A trend is read wherever its setting is.
+    if rate := uses["of_rate"]:
+        if getattr(sources.settings, rate) or (rate == "mortality" and sources.country):
+            return f"Other rates replace it: use {rate}_scale."
+        return _why_off(_PROCESS_OF_RATE[rate], sources)
+    remedies = [_why_off(process, sources) for process in uses["read_by"]]
     return remedies[0] if remedies and all(remedies) else None
 
 
@@ -142,9 +115,8 @@ def _unused_parts(sources: Sources) -> Iterator[tuple[str, str]]:
     """A fact and a remedy for each change, relative risk or aligned event that has no effect."""
     settings = sources.settings
     for rate in ("fertility", "mortality", "migration") if settings.future else ():
-        if remedy := _why_off(_PROCESS_OF_RATE[rate], sources) or (
-            getattr(settings, rate) and "Your own table replaces it."
-        ):
+        if_replaced = getattr(settings, rate) and "Your own table replaces it."
+        if remedy := _why_off(_PROCESS_OF_RATE[rate], sources) or if_replaced:
             yield f"The setting future has no effect on {rate}, so ranges leave that out.", remedy
     for change in settings.changes:
         if change.year >= settings.last_year:
