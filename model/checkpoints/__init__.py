@@ -22,7 +22,7 @@ from ...space.towns import TownMap
 from ..clock import Clock
 from ..measures.groups import GroupLog
 from ..memory import machine_memory
-from ..notes import Note
+from ..notes import Note, note
 from ..processes import Process
 from ..relative_risks import functions_in
 from ..run import Run
@@ -77,7 +77,7 @@ class Checkpoint:
                 "mesa": model.mesa_state(),
                 "class": type(model).__name__,
                 "belongings": model.belongings.state(),
-                "notes": [list(note) for note in model.past_notes],
+                "notes": list(map(list, model.past_notes)),
             }
             | {name: part for name, part in optional.items() if part}
         )
@@ -153,14 +153,10 @@ class Checkpoint:
         return overrides | {RISKS: self.state["settings"].get(RISKS, {}) | functions}
 
     def notes(self) -> list[Note]:
-        notes = [Note(*note) for note in self.state.get("notes", [])]
-        if (earlier := self.state["version"]) != version("kintown"):
-            notes.append(
-                Note(
-                    f"This run was saved by Kintown {earlier}, which may have gone on differently.",
-                    "For that version's draws, go on with that version.",
-                )
-            )
+        """The saved run's notes on its start, and one more if another version saved it."""
+        notes = [Note(*each) for each in self.state.get("notes", [])]
+        if self.state["version"] != version("kintown"):
+            notes.append(note("saved_by_another_version", version=self.state["version"]))
         return notes
 
     def check_processes(self, own_processes: Sequence[Process]) -> None:

@@ -11,7 +11,7 @@ from ...base.arrays import rank_within, stable_order
 from ...base.errors import InputError
 from ...base.units import ADULT_AGE, NEVER, NONE, SEXES, YEAR, Floats, Ints
 from ..memory import machine_memory
-from ..notes import Note
+from ..notes import Note, note
 from .bereavement import check_kin_for_life, in_parts, kin_history
 from .frames import labelled
 from .kin import means_by_band, of_sex
@@ -40,14 +40,11 @@ class Lives:
         """Notes on what these histories lack, each with its remedy."""
         run, notes = self._run, []
         if not run.settings.history:
-            fact = "This run has no past, so earlier unions and losses are unknown."
-            notes.append(Note(fact, "For whole lives, start a run with a history."))
+            notes.append(note("no_past"))
         if (copies := run.population.past_events.copies.count) > 1:
-            fact = f"Each life of the past stands {copies} times, so its errors seem too small."
-            notes.append(Note(fact, "Set history_population to initial_population."))
+            notes.append(note("copied_lives", copies=copies))
         if run.first_towns is None:
-            fact = "An earlier release saved this run, without the first people's towns."
-            notes.append(Note(fact, "For distances to kin in earlier years, run it again."))
+            notes.append(note("no_first_towns"))
         return notes
 
     def people(self) -> pd.DataFrame:
