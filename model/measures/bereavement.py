@@ -1,25 +1,25 @@
-"""The kin whom people have had and lost by a date."""
+"""The kin whom people have had and lost by a date, and the probability that all are lost."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...agents.kin import KINDS, all_known, relatives
+from ...agents.kin import KINDS, LONGEST_LIFE, all_known, relatives
 from ...agents.residents import CHILDLESS_UNTIL
+from ...agents.state import State
 from ...agents.state.people import People
 from ...base.errors import InputError
 from ...base.units import NEVER, YEAR, Floats, Ints
+from ...data.demography.rates import Rate
+from .summaries import in_parts
 
-_AT_ONCE = 100_000
-
-
-def in_parts(ids: Ints) -> list[Ints]:
-    """Split the ids, since all their relatives at once might not fit in memory."""
-    return np.split(ids, range(_AT_ONCE, len(ids), _AT_ONCE))
+_CERTAIN_DEATH = 50  # A hazard that stands for infinity, which could not be subtracted.
 
 
 def check_kin_for_life(kind: str) -> None:
+    """Refuse a kind of kin that goes through a partner, and so does not last for life."""
     if "partner" in " ".join(KINDS.get(kind, ())):
         raise InputError(f"{kind!r} changes as unions do. Use lives.unions() or kin.at(year).")
 
@@ -52,3 +52,25 @@ def _history(people: People, kind: str, ids: Ints, dates: Ints) -> Floats:
     shared = count((ends - np.maximum(starts, covered)).clip(0)) / YEAR
     is_known = all_known(people, ids, kind) & (count(has_gone & people.emigrated[kin]) == 0)
     return np.where(is_known, [living, lost, ever_lost, shared], np.nan)
+
+
+def chance_of_none(population: State, mortality: Rate, kinds: Sequence[str], ids: Ints) -> Floats:
+    """The probability that none of each person's kin of these kinds is alive, here or abroad."""
+    hazards = mortality.hazards(population.previous_date // YEAR).clip(0, _CERTAIN_DEATH)
+    cumulative, chances = np.pad(hazards.cumsum(axis=1), ((0, 0), (1, 0))), np.ones(len(ids))
+    for kind in kinds:
+        for at in in_parts(chances.nonzero()[0]):
+            kin, of = relatives(population.people, ids[at], kind)
+            np.multiply.at(chances, at[of], _chance_of_being_dead(population, cumulative, kin))
+    return chances
+
+
+def _chance_of_being_dead(population: State, cumulative_hazard: Floats, ids: Ints) -> Floats:
+    """It is 0 or 1, but for emigrants, who are taken to have had this hazard since they left."""
+    people, ages = population.people, population.age(ids)
+    chances = (~people.alive[ids]).astype(float)
+    abroad = np.flatnonzero(people.emigrated[ids] & ~people.alive[ids] & (ages < LONGEST_LIFE))
+    emigrants, ages, sex = ids[abroad], ages[abroad], people.sex[ids[abroad]]
+    left_at = np.minimum((people.gone[emigrants] - people.born[emigrants]) // YEAR, ages)
+    chances[abroad] = -np.expm1(cumulative_hazard[sex, left_at] - cumulative_hazard[sex, ages])
+    return chances

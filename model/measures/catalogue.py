@@ -1,8 +1,10 @@
 """The one list of measures, on which the series, studies, groups and reports all draw.
 
-Each module of this package declares its own, as a unit and a definition by name.
+catalogue.csv has a row for each built-in measure: its name, unit and definition, and the key in
+`_FUNCTIONS` of the function that measures it.
 """
 
+import csv
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -10,15 +12,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from operator import methodcaller
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError, unknown
 from ...base.units import YEAR, Mask
 from ..settings import Settings
-from . import families, family_shares, frames, indicators, kin
+from . import frames, indicators, kin
+from .summaries import homes_of, living_members, mean
 
 _TAKEN = ("year", "scenario", "iteration", "RunId", "Step", "rng", "group", "column")
 
@@ -43,14 +46,14 @@ class Measure:
 
 
 def _counts(model: Any, members: Mask | None = None) -> dict[str, float]:
+    """People, households and the latest year's events. A birth counts for its mother's group."""
     now, log = model.population, model.population.events
     counts, size = log.date > now.today - max(model.clock.years, 1) * YEAR, now.size
-    homes = now.households.count
+    homes = now.households.count if members is None else len(homes_of(now, members))
     if members is not None:
         whose, births = log.person.copy(), log.of_kind("birth")
         whose[births] = log.other[births]
-        counts, size = counts & members[whose], members[now.living()].sum()
-        homes = np.isin(now.households.current(), now.people.household[members]).sum()
+        counts, size = counts & members[whose], len(living_members(now, members))
     events = {name: counts[log.of_kind(k)].sum() for name, k in frames.EVENT_COLUMNS.items()}
     return {"population": size, "households": homes, **events}
 
@@ -63,16 +66,10 @@ def _families(model: Any, members: Mask | None) -> dict[str, float]:
     return model.families() if members is None else model._families(members)
 
 
-_COMMUNAL = {
-    "communal_residents": ("number", "The people in care homes and other communal homes."),
-    "old_in_communal_homes": ("share", "People of 65 or over who live in a communal home."),
-}
-
-
 def _communal(model: Any, members: Mask | None) -> dict[str, Any]:
     aged = kin.KinMeasures(model.population, members).aged
     everyone, old = (model.population.in_communal_home(aged(age)) for age in (0, kin.OLD))
-    return dict(zip(_COMMUNAL, (everyone.sum(), old.mean() if len(old) else None), strict=True))
+    return {"communal_residents": everyone.sum(), "old_in_communal_homes": mean(old)}
 
 
 def _of_kin(method: str, *arguments: Any) -> Callable[..., Any]:
@@ -80,24 +77,21 @@ def _of_kin(method: str, *arguments: Any) -> Callable[..., Any]:
     return lambda model, members: call(kin.KinMeasures(model.population, members, model))
 
 
-_ALONE = {  # The dashboard records these every year, so they do without the other shares.
+_FUNCTIONS = {
+    "counts": _counts,
+    "indicators": _indicators,
+    "families": _families,
+    "communal": _communal,
+    "kin_shares": _of_kin("shares"),
+    "kin_losses": _of_kin("losses"),
+    # The dashboard records these two every year, so they are measured without the other shares.
     "old_without_children": _of_kin("share_without", "children"),
     "old_without_close_kin": _of_kin("share_without", kin.CLOSE_KIN),
+    **{f"living_{kind}": _of_kin("mean", kind) for kind in kin.USUAL_KINDS},
 }
 _BUILT_IN = [
-    Measure(name, unit, definition, _ALONE.get(name, function), True)
-    for declared, function in (
-        (frames.COUNTS, _counts),
-        (indicators.DECLARED, _indicators),
-        (families.DECLARED | family_shares.DECLARED, _families),
-        (_COMMUNAL, _communal),
-        (kin.SHARES, _of_kin("shares")),
-        (kin.LOSSES, _of_kin("losses")),
-    )
-    for name, (unit, definition) in declared.items()
-] + [
-    Measure(f"living_{k}", "people", f"The mean number of {k} here.", _of_kin("mean", k), True)
-    for k in kin.USUAL_KINDS
+    Measure(row["name"], row["unit"], row["definition"], _FUNCTIONS[row["measured_by"]], True)
+    for row in csv.DictReader(Path(__file__).with_suffix(".csv").read_text("utf-8").splitlines())
 ]
 MEASURES = {each.name: each for each in _BUILT_IN}
 
@@ -134,6 +128,7 @@ def list_measures() -> pd.DataFrame:
 
 
 def find_measure(name: str) -> Measure:
+    """The measure of this name. An unknown one is refused, with the nearest names."""
     if name not in MEASURES:
         raise unknown_measure(name)
     return MEASURES[name]

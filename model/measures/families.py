@@ -3,29 +3,13 @@
 import numpy as np
 
 from ...agents.population import Population
-from ...agents.state.households import TYPES
 from ...agents.state.people import People, is_parent, lives_with_a_parent
 from ...base.units import FEMALE, MALE, NONE, YEAR, Floats, Ints, Mask
-from .family_shares import family_shares, living_members
+from .family_shares import family_shares
 from .kin import OLD
+from .summaries import homes_of, household_shares, living_members, mean
 
 _RECENT = 10 * YEAR
-DECLARED = {
-    "share_couples": ("share", "Households that are a couple, with or without children."),
-    "share_six_or_more": ("share", "Households of six people or more."),
-    "share_with_someone_old": ("share", "Households with someone of 65 or over."),
-    "share_three_generations": ("share", "Households with a child, its parent and a grandparent."),
-    "step_families": ("share", "Couples with a stepchild, of those with a child under 18 at home."),
-    "young_men_at_home": ("share", "Men of 20-34 who live with a parent."),
-    "young_women_at_home": ("share", "Women of 20-34 who live with a parent."),
-    "childless_men": ("share", "Men of 50-59 who have never had a child."),
-    "old_living_alone": ("share", "People of 65 or over who live alone."),
-    "old_living_with_a_child": ("share", "People of 65 or over who live with a child of theirs."),
-    "no_father_on_record": ("share", "The last ten years' births that have no father on record."),
-    "birth_interval": ("months", "The median time since the last birth, over ten years' births."),
-    "age_at_first_birth": ("years", "Mothers' mean age at the last ten years' first births."),
-}
-"""A unit and a definition for each key of `family_measures` that is not an indicator too."""
 
 
 def family_measures(population: Population, members: Mask | None = None) -> dict[str, float]:
@@ -47,18 +31,15 @@ def family_sizes(population: Population, born_in: int) -> tuple[Floats, float]:
     women = np.flatnonzero((abs(people.born // YEAR - born_in) <= 2) & (people.sex == FEMALE))
     has_finished = people.gone[women] > people.born[women] + 45 * YEAR
     children = people.parity[women[has_finished & people.children_known[women]]]
-    return np.array([_mean(np.minimum(children, 4) == n) for n in range(5)]), _mean(children)
+    return np.array([mean(np.minimum(children, 4) == n) for n in range(5)]), mean(children)
 
 
 def _households(population: Population, members: Mask | None) -> dict[str, float]:
     people, table, ids = population.people, population.households, population.living()
-    homes = table.current()
+    homes = homes_of(population, members)
     if members is not None:
-        homes = np.intersect1d(homes, people.household[ids[members[ids]]])
         ids = ids[np.isin(people.household[ids], homes)]
-    ages = population.age(ids)
-    types = np.bincount(table.types(homes), minlength=len(TYPES)) / (len(homes) or np.nan)
-    shares = dict(zip(TYPES, types.tolist(), strict=True))
+    ages, shares = population.age(ids), household_shares(population, homes)
 
     def has(some: Ints) -> Mask:
         return np.bincount(people.household[some], minlength=table.rows)[homes] > 0
@@ -68,13 +49,13 @@ def _households(population: Population, members: Mask | None) -> dict[str, float
     grandparents, parent = people.parents(parents)
     homes_of_three = people.household[young[child[parent]]] == people.household[grandparents]
     return {
-        "mean_household_size": _mean(table.size[homes]),
-        "share_one_person": shares["one person"],
-        "share_couples": shares["couple"] + shares["couple with children"],
-        "share_lone_parent": shares["lone parent"],
-        "share_six_or_more": _mean(table.size[homes] >= 6),
-        "share_with_someone_old": _mean(has(ids[ages >= OLD])),
-        "share_three_generations": _mean(has(grandparents[homes_of_three])),
+        "mean_household_size": shares["mean_household_size"],
+        "share_one_person": shares["share_one_person"],
+        "share_couples": shares["share_couple"] + shares["share_couple_with_children"],
+        "share_lone_parent": shares["share_lone_parent"],
+        "share_six_or_more": mean(table.size[homes] >= 6),
+        "share_with_someone_old": mean(has(ids[ages >= OLD])),
+        "share_three_generations": mean(has(grandparents[homes_of_three])),
         "step_families": _step_families(people, young[~population.is_adult(young)]),
     }
 
@@ -85,7 +66,7 @@ def _step_families(people: People, children: Ints) -> float:
     partners, children = people.partner[parents], children[child]
     at = (people.household[parents] == people.household[children]) & (partners != NONE)
     couples, is_step = np.minimum(parents, partners)[at], ~is_parent(people, partners, children)[at]
-    return _mean(np.bincount(couples, is_step)[np.unique(couples)] > 0)
+    return mean(np.bincount(couples, is_step)[np.unique(couples)] > 0)
 
 
 def _adults(population: Population, members: Mask | None) -> dict[str, float]:
@@ -95,11 +76,11 @@ def _adults(population: Population, members: Mask | None) -> dict[str, float]:
     is_young, old = (ages >= 20) & (ages < 35), ids[ages >= OLD]
     men = ids[is_man & (ages // 10 == 5) & people.children_known[ids]]
     return {
-        "young_men_at_home": _mean(lives_with_a_parent(people, ids[is_young & is_man])),
-        "young_women_at_home": _mean(lives_with_a_parent(people, ids[is_young & ~is_man])),
-        "childless_men": _mean(people.youngest_child[men] == NONE),
-        "old_living_alone": _mean(population.lives_alone(old)),
-        "old_living_with_a_child": _mean(np.isin(old, old[people.children_at_home(old)[1]])),
+        "young_men_at_home": mean(lives_with_a_parent(people, ids[is_young & is_man])),
+        "young_women_at_home": mean(lives_with_a_parent(people, ids[is_young & ~is_man])),
+        "childless_men": mean(people.youngest_child[men] == NONE),
+        "old_living_alone": mean(population.lives_alone(old)),
+        "old_living_with_a_child": mean(np.isin(old, old[people.children_at_home(old)[1]])),
     }
 
 
@@ -113,14 +94,10 @@ def _births(population: Population, members: Mask | None) -> dict[str, float]:
     months = (people.born[born] - people.born[elder])[elder != NONE] * (12 / YEAR)
     first = born[(elder == NONE) & people.children_known[mothers]]
     in_their_forties = (people.born - population.today) // (10 * YEAR) == -5
-    if not _mean(people.children_known[in_their_forties & (people.arrived == 0)]) > 0.9:
+    if not mean(people.children_known[in_their_forties & (people.arrived == 0)]) > 0.9:
         first = first[:0]  # The mothers on record since childhood would be only the young.
     return {
-        "no_father_on_record": _mean(people.father[born] == NONE),
+        "no_father_on_record": mean(people.father[born] == NONE),
         "birth_interval": float(np.median(months[months > 0])) if months.any() else np.nan,
-        "age_at_first_birth": _mean(people.born[first] - people.born[people.mother[first]]) / YEAR,
+        "age_at_first_birth": mean(people.born[first] - people.born[people.mother[first]]) / YEAR,
     }
-
-
-def _mean(values: Ints | Mask) -> float:
-    return float(values.mean()) if len(values) else np.nan

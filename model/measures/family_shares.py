@@ -8,17 +8,11 @@ from ...agents.population import Population
 from ...agents.state.people import NEVER_MARRIED, WIDOWED
 from ...base.errors import unknown
 from ...base.units import AGES, FEMALE, NONE, YEAR, Ints, Mask
-from ...data.demography.family_schedules import (
-    BOTH,
-    MEASURED,
-    MEN,
-    SHARES,
-    WOMEN,
-    Group,
-)
+from ...data.demography.family_schedules import MEASURED, MEN, SHARES, WOMEN, Group
+from .summaries import living_members, mean
 
 _ADULT_CHILD, _YEARS_OF_BIRTHS, _RELATIVES = 20, 3, ("mother", "father", "partner")
-_States = dict[str, tuple[str, Callable[["_People"], Mask]]]
+_States = dict[str, Callable[["_People"], Mask]]
 
 
 class _People:
@@ -38,6 +32,7 @@ class _People:
         return (others != NONE) & (self.table.household[others] == self["household"])
 
     def couple_of(self, parent: str) -> Mask:
+        """Whether they live with this parent, and with that parent's partner."""
         return self.lives_with(parent) & self.lives_with(self.table.partner[self[parent]])
 
     def with_adult_child(self) -> Mask:
@@ -45,6 +40,7 @@ class _People:
         return np.isin(self.ids, self.ids[parent[self.population.age(children) >= _ADULT_CHILD]])
 
     def lost_a_child(self, under: int) -> Mask:
+        """Whether a child of theirs has died before this age."""
         table, (children, parent) = self.table, self.table.children(self.ids)
         died = ~table.alive[children] & ~table.emigrated[children]
         died &= table.gone[children] - table.born[children] < under * YEAR
@@ -52,35 +48,32 @@ class _People:
 
 
 _OF_BIRTHS: _States = {
-    "childless": ("with no birth", lambda p: p["parity"] == 0),
-    "one_child": ("with one birth", lambda p: p["parity"] == 1),
-    "two_children": ("with two births", lambda p: p["parity"] == 2),
-    "three_children": ("with three births", lambda p: p["parity"] == 3),
-    "four_or_more_children": ("with four births or more", lambda p: p["parity"] >= 4),
-    "lost_a_child": ("who have lost a child", lambda p: p.lost_a_child(AGES)),
-    "lost_a_child_under_5": ("who have lost a child under 5", lambda p: p.lost_a_child(5)),
-    "lost_an_infant": ("who have lost a child under 1", lambda p: p.lost_a_child(1)),
+    "childless": lambda p: p["parity"] == 0,
+    "one_child": lambda p: p["parity"] == 1,
+    "two_children": lambda p: p["parity"] == 2,
+    "three_children": lambda p: p["parity"] == 3,
+    "four_or_more_children": lambda p: p["parity"] >= 4,
+    "lost_a_child": lambda p: p.lost_a_child(AGES),
+    "lost_a_child_under_5": lambda p: p.lost_a_child(5),
+    "lost_an_infant": lambda p: p.lost_a_child(1),
 }
 STATES: _States = _OF_BIRTHS | {
-    "in_union": ("who have a partner", lambda p: p["partner"] != NONE),
-    "never_in_union": ("who have never had a partner", lambda p: p["status"] == NEVER_MARRIED),
-    "widowed": ("who are widowed and single", lambda p: p["status"] == WIDOWED),
-    "with_parent": ("who live with a parent", lambda p: p.mother | p.father),
-    "old_alone": ("who live alone", lambda p: p.household_size == 1),
-    "old_with_partner": ("who live with a partner", lambda p: p.partner),
-    "old_with_partner_only": ("with only a partner", lambda p: p.partner & (p.household_size == 2)),
-    "old_with_adult_child": ("who live with a child of 20 or over", _People.with_adult_child),
-    "with_both_parents": ("who live with both their own parents", lambda p: p.mother & p.father),
-    "with_mother_only": ("with their mother but not their father", lambda p: p.mother & ~p.father),
-    "with_father_only": ("with their father but not their mother", lambda p: p.father & ~p.mother),
-    "with_neither_parent": ("who live with neither parent", lambda p: ~p.mother & ~p.father),
-    "with_lone_mother": ("with a lone mother", lambda p: p.mother & ~p.couple_of("mother")),
-    "with_two_parents": (
-        "who live with two parents or step-parents",
-        lambda p: p.couple_of("mother") | p.couple_of("father"),
-    ),
+    "in_union": lambda p: p["partner"] != NONE,
+    "never_in_union": lambda p: p["status"] == NEVER_MARRIED,
+    "widowed": lambda p: p["status"] == WIDOWED,
+    "with_parent": lambda p: p.mother | p.father,
+    "old_alone": lambda p: p.household_size == 1,
+    "old_with_partner": lambda p: p.partner,
+    "old_with_partner_only": lambda p: p.partner & (p.household_size == 2),
+    "old_with_adult_child": _People.with_adult_child,
+    "with_both_parents": lambda p: p.mother & p.father,
+    "with_mother_only": lambda p: p.mother & ~p.father,
+    "with_father_only": lambda p: p.father & ~p.mother,
+    "with_neither_parent": lambda p: ~p.mother & ~p.father,
+    "with_lone_mother": lambda p: p.mother & ~p.couple_of("mother"),
+    "with_two_parents": lambda p: p.couple_of("mother") | p.couple_of("father"),
 }
-"""What each means, and who is in it."""
+"""Who is in each state. catalogue.csv defines the measures of them in words."""
 _CHILDREN, _MOTHERS = SHARES["with_both_parents"], SHARES["childless"]
 _MEASURES = MEASURED | {
     "women_never_in_union": ("never_in_union", Group(WOMEN, 15, 49)),
@@ -97,37 +90,6 @@ YEARS_OF_LOSSES = 35
 """Those measures count deaths since a woman of 49 was 15, and invented families have had none."""
 
 
-def _definition(state: str, group: Group) -> str:
-    who = {WOMEN: "Women", MEN: "Men", BOTH: "People"}[group.sexes]
-    ages = f"{group.first} or over" if group.last == AGES - 1 else f"{group.first}-{group.last}"
-    who = "Mothers" if state.startswith("lost") else "Children" if group.last < 18 else who
-    return f"{who} of {ages} {STATES[state][0]}."
-
-
-DECLARED = {key: ("share", _definition(*each)) for key, each in _MEASURES.items()} | {
-    "mean_age_gap": ("years", "His age less hers, in the couples where she is under 50."),
-    "mean_age_at_first_birth": (
-        "years",
-        "Mean age at first birth, from three years' rates by age.",
-    ),
-    "median_age_at_first_birth": ("years", "Median age at first birth, among women of 25-49."),
-}
-"""A unit and a definition for each key of `family_shares`."""
-
-
-def in_state(population: Population, state: str, ids: Ints) -> Mask:
-    """Whether each of these living people is in one of the STATES, as a schedule counts them."""
-    if state not in STATES:
-        raise unknown("family state", state, STATES)
-    return STATES[state][1](_People(population, ids))
-
-
-def living_members(population: Population, members: Mask | None) -> Ints:
-    """The ids of the living, or of those among them who are in a mask by id."""
-    ids = np.flatnonzero(population.people.alive)
-    return ids if members is None else ids[members[ids]]
-
-
 def state_counts(
     population: Population, state: str, group: Group, members: Mask | None = None
 ) -> tuple[Ints, Ints]:
@@ -135,6 +97,8 @@ def state_counts(
 
     Births and lost children are asked only of women whose children are all known.
     """
+    if state not in STATES:
+        raise unknown("family state", state, STATES)
     people, ids = population.people, living_members(population, members)
     is_asked = np.zeros((2, AGES), bool)
     is_asked[group.cells] = True
@@ -145,13 +109,13 @@ def state_counts(
         ids = ids[~population.in_communal_home(ids)]
     inside, everyone = (
         np.bincount(people.cells(each, population.aged_to), minlength=2 * AGES).reshape(2, AGES)
-        for each in (ids[in_state(population, state, ids)], ids)
+        for each in (ids[STATES[state](_People(population, ids))], ids)
     )
     return inside, everyone
 
 
 def family_shares(population: Population, members: Mask | None = None) -> dict[str, float]:
-    """The measures that DECLARED defines. With nobody to ask, NaN."""
+    """Each group's share in its state, and the `family_ages`. With nobody to ask, NaN."""
     counts, shares = {}, {}
     for key, (state, group) in _MEASURES.items():
         if (asked := (state, SHARES.get(state, group))) not in counts:
@@ -180,9 +144,9 @@ def family_ages(population: Population, members: Mask | None = None) -> dict[str
     is_known = (ages >= 40).sum() > (population.age(women) >= 40).sum() / 5
     median = np.median(first[ages >= 25]) if is_known else np.nan
     weights = 1 / np.maximum(peers, 1)
-    mean = recent @ weights / weights.sum() if is_known and len(recent) else np.nan
+    mean_age = recent @ weights / weights.sum() if is_known and len(recent) else np.nan
     return {
-        "mean_age_gap": float(gaps.mean()) if len(gaps) else np.nan,
-        "mean_age_at_first_birth": float(mean),
+        "mean_age_gap": mean(gaps),
+        "mean_age_at_first_birth": float(mean_age),
         "median_age_at_first_birth": float(median) if np.isfinite(median) else np.nan,
     }

@@ -22,14 +22,7 @@ EVENT_COLUMNS = {
     "marriages": "marriage",
     "divorces": "divorce",
 }
-COUNTS = {
-    "population": ("number", "The people living here."),
-    **{
-        name: ("number", f"The {name} in the year, or the longer step, up to this date.")
-        for name in EVENT_COLUMNS
-    },
-    "households": ("number", "The private households."),
-}
+COUNTS = ("population", *EVENT_COLUMNS, "households")
 """The measures that every series has."""
 GROUP_COUNTS = ["population", *EVENT_COLUMNS]
 PYRAMID_GROUPS = (*(f"{age}-{age + 4}" for age in range(0, 100, 5)), "100+")

@@ -9,24 +9,16 @@ import numpy as np
 
 from ...agents.population import Population
 from ...agents.state.events import KINDS
-from ...agents.state.households import TYPES, is_communal
-from ...base.arrays import distinct
-from ...base.units import AGES, FEMALE, MALE, YEAR, Floats, Ints, Mask
+from ...agents.state.households import TYPES
+from ...base.units import AGES, FEMALE, MALE, MID_AGES, YEAR, Floats, Ints, Mask
 from ...data.demography.life_tables import LifeTable
+from .summaries import homes_of, household_shares, living_members
 
-DECLARED = {
-    "total_fertility": ("children", "Children per woman, at the latest year's rates by age."),
-    "mean_age_at_birth": ("years", "Mothers' mean age, at the latest year's rates by age."),
-    "life_expectancy_women": ("years", "Women's, at birth, at the latest year's death rates."),
-    "life_expectancy_men": ("years", "Men's, at birth, at the latest year's death rates."),
-    "dependency_ratio": ("ratio", "People under 15 or over 64, to the rest."),
-    "mean_household_size": ("people", "The mean number of people in a household."),
-    **{
-        f"share_{name.replace(' ', '_')}": ("share", f"Households of the type '{name}'.")
-        for name in TYPES
-    },
-}
-INDICATORS = tuple(DECLARED)
+INDICATORS = (
+    *("total_fertility", "mean_age_at_birth", "life_expectancy_women", "life_expectancy_men"),
+    *("dependency_ratio", "mean_household_size"),
+    *(f"share_{name.replace(' ', '_')}" for name in TYPES),
+)
 _OPEN_AGE, _FEWEST_DEATHS = 100, 5
 _FEWEST_IN_A_GROUP = 30
 _OLD, _GOMPERTZ = 60, np.exp(0.1 * np.arange(AGES).clip(0, 105))
@@ -100,10 +92,8 @@ class Period:
         since = born(ids := np.flatnonzero((people.gone > start) & members))
         came = np.maximum(np.maximum(since, people.arrived[ids] - lead), start)
         went = np.minimum(gone(ids) - lead * people.emigrated[ids], end).clip(came)
-        births, dead = (
-            rows_of("birth", events.other),
-            events.person[rows_of("death", events.person)],
-        )
+        births = rows_of("birth", events.other)
+        dead = events.person[rows_of("death", events.person)]
         mothers, children = events.other[births], events.person[births]
         return cls(
             years_lived_by(went - since) - years_lived_by(came - since),
@@ -150,31 +140,23 @@ def measure(
     dated at a step's end, and `leads` are the ticks of its births and deaths that follow them.
     `earlier` has the numbers of births and deaths that the series had counted by `start`.
     """
-    count = partial(
-        Period.of, population, start, population.today, members=members, earlier=earlier
-    )
+    end = population.today
+    count = partial(Period.of, population, start, end, members=members, earlier=earlier)
     period, is_same = count(deaths, lead=leads[1]), (births, leads[0]) == (deaths, leads[1])
     fertility = (period if is_same else count(births, lead=leads[0])).fertility()
-    ids, households = np.flatnonzero(population.people.alive), population.households
-    ids = ids if members is None else ids[members[ids]]
-    homes = households.current() if members is None else distinct(population.people.household[ids])
-    homes = homes[~is_communal(households, homes)]
-    ages = population.age(ids)
+    ages = population.age(living_members(population, members))
     workers = ((ages >= 15) & (ages < 65)).sum()
-    types = np.bincount(households.types(homes), minlength=len(TYPES))
     # Groups are set side by side, where a handful of deaths would pass for a difference.
     fewest = _FEWEST_DEATHS if members is None or members.all() else _FEWEST_IN_A_GROUP
-    with np.errstate(divide="ignore", invalid="ignore"):
-        values = [
-            fertility.sum(),
-            fertility @ (np.arange(AGES) + 0.5) / fertility.sum(),
-            period.life_expectancy(FEMALE, fewest),
-            period.life_expectancy(MALE, fewest),
-            (len(ages) - workers) / workers if workers else np.nan,
-            households.size[homes].sum() / types.sum(),
-            *types / types.sum(),
-        ]
-    return dict(zip(INDICATORS, map(float, values), strict=True))
+    total = float(fertility.sum())
+    return {
+        "total_fertility": total,
+        "mean_age_at_birth": float(fertility @ MID_AGES / total) if total else np.nan,
+        "life_expectancy_women": period.life_expectancy(FEMALE, fewest),
+        "life_expectancy_men": period.life_expectancy(MALE, fewest),
+        "dependency_ratio": float((len(ages) - workers) / workers) if workers else np.nan,
+        **household_shares(population, homes_of(population, members)),
+    }
 
 
 def _ratio(events: Ints, years_lived: Floats) -> Floats:

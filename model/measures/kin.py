@@ -8,30 +8,16 @@ import pandas as pd
 
 from ...agents.kin import LONGEST_LIFE, all_known, relatives
 from ...agents.state import State
-from ...agents.state.people import People
-from ...base.errors import InputError, unknown
 from ...base.units import ADULT_AGE, NONE, SEXES, YEAR, Floats, Ints, Mask
 from ...data.demography.rates import NO_EVENTS
 from ...space.towns import DISTANCE
-from .bereavement import in_parts, kin_history
+from .bereavement import chance_of_none, kin_history
+from .summaries import ENOUGH_KNOWN, band_of, in_parts, living_members, means_by_band, of_sex
 from .timeline import Snapshot, Timeline
 
 USUAL_KINDS = ("parents", "children", "siblings", "grandparents", "grandchildren", "cousins")
 OLD, YOUNG = 65, 16
 CLOSE_KIN = ("partner", "children", "siblings", "parents")
-_ENOUGH_KNOWN = 0.2
-_CERTAIN_DEATH = 50  # A hazard that stands for infinity, which could not be subtracted.
-SHARES = {
-    "old_without_children": ("share", "People of 65 or over with no living child, where known."),
-    "old_without_close_kin": ("share", "The same, with no partner, sibling or parent either."),
-    "old_unknown": ("share", "People of 65 or over who may have close kin unknown to the run."),
-    "sandwiched": ("share", "Adults with both a child under 16 and a parent of 65 or over."),
-}
-LOSSES = {
-    "orphaned_by_18": ("share", "People of 18-22 who lost a mother or a father before 18."),
-    "grandparents_at_birth": ("people", "The mean number alive at the birth of those under 5."),
-    "years_with_a_grandparent": ("years", "The mean shared with any by 40, of people of 40-44."),
-}
 _AGES_IN_A_GROUP, _MOST_UNKNOWN = 10, 0.25
 
 
@@ -51,10 +37,7 @@ class KinMeasures:
 
     def __init__(self, population: State, members: Mask | None = None, run: Any = None) -> None:
         self._population, self._people, self._members = population, population.people, members
-        self._run, year = run, population.previous_date // YEAR
-        # Scales and relative risks are left out, since they do not reach emigrants.
-        hazards = (run.rates.mortality if run else NO_EVENTS).hazards(year).clip(0, _CERTAIN_DEATH)
-        self._hazard_before = np.pad(hazards.cumsum(axis=1), ((0, 0), (1, 0)))
+        self._run = run
 
     def at(self, year: float) -> "KinMeasures":
         """Go back to an earlier date.
@@ -158,7 +141,7 @@ class KinMeasures:
             kind: A kind of kin, such as "cousins".
         """
         ids = self._living()
-        sizes = np.bincount(_bands(self._population.age(ids), _AGES_IN_A_GROUP))
+        sizes = np.bincount(band_of(self._population.age(ids), _AGES_IN_A_GROUP))
         means = self.by_age(kind, _AGES_IN_A_GROUP, ids)[kind]
         sizes, is_unknown = sizes[sizes > 0], means.isna().to_numpy()
         if not len(ids) or sizes[is_unknown].sum() > _MOST_UNKNOWN * len(ids):
@@ -199,7 +182,7 @@ class KinMeasures:
             DemoKin's layout: `kin, age_focal, sex_kin, age_kin`, and the mean number `living`.
         """
         people, ids, tables = self._people, of_sex(self._people, self._living(), sex), {}
-        bands = _bands(self._population.age(np.arange(people.rows)), width) * people.alive
+        bands = band_of(self._population.age(np.arange(people.rows)), width) * people.alive
         everyone, ages = np.bincount(bands[ids]), np.arange(bands.max(initial=0) + 1) * width
         # One look at a relative gives their cell, and those who are gone have a spare one.
         places = np.where(people.alive, people.sex * np.intp(len(ages)) + bands, 2 * len(ages))
@@ -211,7 +194,7 @@ class KinMeasures:
                 kin, of = relatives(people, part, kind)
                 counts += np.bincount((bands[part] * row)[of] + places[kin], minlength=len(counts))
             sizes = np.bincount(bands[known], minlength=len(everyone))
-            sizes = np.where(sizes >= np.maximum(_ENOUGH_KNOWN * everyone, 1), sizes, np.nan)
+            sizes = np.where(sizes >= np.maximum(ENOUGH_KNOWN * everyone, 1), sizes, np.nan)
             means = counts.reshape(-1, row)[:, :-1] / sizes[:, None]
             tables[kind] = pd.Series(means.ravel(), cells, name="living")
         return pd.concat(tables, names=["kin", "age_focal", "sex_kin", "age_kin"]).reset_index()
@@ -322,8 +305,7 @@ class KinMeasures:
         return kin_history(self._people, Timeline(self._run).entry, kind, ids, dates)
 
     def _living(self) -> Ints:
-        alive, members = self._people.alive, self._members  # The mask lacks any later newcomers.
-        return np.flatnonzero(alive if members is None else alive[: len(members)] & members)
+        return living_members(self._population, self._members)
 
     def _with_known(self, kinds: Sequence[str], ids: Ints) -> Ints:
         for kind in kinds:
@@ -331,44 +313,12 @@ class KinMeasures:
         return ids
 
     def _chance_of_none(self, kinds: Sequence[str], ids: Ints) -> Floats:
-        """The probability that none of their kin of these kinds is alive, here or abroad."""
-        chances = np.ones(len(ids))
-        for kind in kinds:
-            for at in in_parts(chances.nonzero()[0]):
-                kin, of = relatives(self._people, ids[at], kind)
-                np.multiply.at(chances, at[of], self._chance_of_being_dead(kin))
-        return chances
-
-    def _chance_of_being_dead(self, ids: Ints) -> Floats:
-        people, chances = self._people, (~self._people.alive[ids]).astype(float)
-        ages = self._population.age(ids)
-        abroad = np.flatnonzero(people.emigrated[ids] & ~people.alive[ids] & (ages < LONGEST_LIFE))
-        emigrants, ages = ids[abroad], ages[abroad]
-        left_at = np.minimum((people.gone[emigrants] - people.born[emigrants]) // YEAR, ages)
-        hazard, sex = self._hazard_before, people.sex[emigrants]
-        chances[abroad] = -np.expm1(hazard[sex, left_at] - hazard[sex, ages])
-        return chances
+        # Scales and relative risks are left out, since they do not reach emigrants.
+        mortality = self._run.rates.mortality if self._run else NO_EVENTS
+        return chance_of_none(self._population, mortality, kinds, ids)
 
     def _means(self, values: Any, ids: Ints, width: int) -> pd.DataFrame:
         return means_by_band(pd.DataFrame(values), self._population.age(ids), width, "age")
-
-
-def means_by_band(table: pd.DataFrame, years: Ints, width: int, name: str) -> pd.DataFrame:
-    """Means over bands of ages or years, or NaN where too few have a value."""
-    groups = table.groupby(pd.Index(_bands(years, width) * width, name=name))
-    return groups.mean().where(groups.count().ge(_ENOUGH_KNOWN * groups.size(), axis=0))
-
-
-def of_sex(people: People, ids: Ints, sex: str | None) -> Ints:
-    if sex not in (None, *SEXES):
-        raise unknown("sex", sex, SEXES)
-    return ids if sex is None else ids[people.sex[ids] == SEXES.index(sex)]
-
-
-def _bands(years: Ints, width: int) -> Ints:
-    if width < 1:
-        raise InputError(f"width cannot be {width}. Give a group's years, 1 or more.")
-    return (years // width).astype(int)
 
 
 def _listed(kinds: str | Sequence[str]) -> Sequence[str]:
@@ -376,5 +326,6 @@ def _listed(kinds: str | Sequence[str]) -> Sequence[str]:
 
 
 def _share(count: float, known: Ints, everyone: Ints) -> float:
-    is_known = len(known) and len(known) >= _ENOUGH_KNOWN * len(everyone)
+    """A count as a share of the `known`, or NaN if they are too few of `everyone`."""
+    is_known = len(known) and len(known) >= ENOUGH_KNOWN * len(everyone)
     return float(count / len(known)) if is_known else np.nan

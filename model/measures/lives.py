@@ -12,9 +12,9 @@ from ...base.errors import InputError
 from ...base.units import ADULT_AGE, NEVER, NONE, SEXES, YEAR, Floats, Ints
 from ..memory import machine_memory
 from ..notes import Note, note
-from .bereavement import check_kin_for_life, in_parts, kin_history
+from .bereavement import check_kin_for_life, kin_history
 from .frames import labelled
-from .kin import means_by_band, of_sex
+from .summaries import in_parts, means_by_band, of_sex
 from .timeline import UNKNOWN, Timeline
 
 _BYTES_PER_PERSON_YEAR = 120  # With the arrays from which its row is made.

@@ -44,7 +44,7 @@ def test_the_series_holds_every_measure_as_its_own_method_gives_it():
     model = finished(outcomes=list(list_measures().index), clock="2")
     last = model.series().iloc[-1]
     for values in (model.families(), model.kin.shares(), model.indicators(1)):
-        assert not values.keys() - MEASURES.keys(), "Declare these in their module's DECLARED."
+        assert not values.keys() - MEASURES.keys(), "Give each of these a row in catalogue.csv."
         assert last[list(values)].to_dict() == pytest.approx(values, nan_ok=True)
     assert model.measure(*MEASURES) == pytest.approx(last.drop("year").to_dict(), nan_ok=True)
     assert model.events.equals(finished(clock="2").events)

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from kintown.model import TownModel
-from kintown.model.measures.family_shares import family_shares
+from kintown.model.measures.catalogue import MEASURES
+from kintown.model.measures.family_shares import _MEASURES, family_shares
 from tests.helpers import village
 
 
@@ -83,3 +84,9 @@ def test_ages_at_first_birth_agree_with_plain_rates():
         np.average(edges + 0.5, weights=rates), abs=0.1
     )
     assert found["median_age_at_first_birth"] == pytest.approx(first[ages >= 25].median())
+
+
+def test_each_shares_definition_gives_the_ages_that_are_measured():
+    for name, (_, group) in _MEASURES.items():
+        ages = f"{group.first} or over" if group.last > 100 else f"{group.first}-{group.last}"
+        assert f" of {ages} " in MEASURES[name].definition, name
