@@ -1,12 +1,13 @@
 """Why households differ between countries: the same births and deaths, under two customs."""
 
 from kintown.experiments.lessons import HOUSEHOLDS
-from kintown.experiments.lessons.compare import FAMILY_REPORTERS, compare
+from kintown.experiments.lessons.compare import compare
 
-settings = HOUSEHOLDS.settings | {"model_reporters": FAMILY_REPORTERS}
+settings = HOUSEHOLDS.settings | {"outcomes": ["old_living_alone"]}
 runs = compare(settings, HOUSEHOLDS.variants, HOUSEHOLDS.seeds)
 people, homes, alone = (
-    runs.pivot_table(name, "year", "variant") for name in ("population", "households", "old_alone")
+    runs.pivot_table(name, "year", "variant")
+    for name in ("population", "households", "old_living_alone")
 )
 sizes = people / homes
 

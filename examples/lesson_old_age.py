@@ -1,7 +1,7 @@
 """Who will have family in old age: a fall in fertility takes decades to reach the old."""
 
 from kintown.experiments.lessons import OLD_AGE
-from kintown.experiments.lessons.compare import FAMILY_REPORTERS, compare
+from kintown.experiments.lessons.compare import compare
 from kintown.model import TownModel
 
 kin = {}
@@ -11,9 +11,11 @@ def count_kin(variant: str, model: TownModel) -> None:
     kin[variant] = model.kin.by_age(["siblings", "cousins"], width=200).iloc[0]
 
 
-settings = OLD_AGE.settings | {"model_reporters": FAMILY_REPORTERS}
+settings = OLD_AGE.settings | {"outcomes": ["old_without_children"]}
 runs = compare(settings, OLD_AGE.variants, OLD_AGE.seeds, on_finished=count_kin)
-shares, births = (runs.pivot_table(name, "year", "variant") for name in ("no_child", "births"))
+shares, births = (
+    runs.pivot_table(name, "year", "variant") for name in ("old_without_children", "births")
+)
 
 print(OLD_AGE.question)
 print(shares[::10].round(2))

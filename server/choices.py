@@ -1,7 +1,7 @@
 """From what a visitor chose to a model: the page's defaults, its limits and its words."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -103,10 +103,15 @@ def check(settings: Mapping[str, Any]) -> Plan:
 
 
 def build(chosen: Mapping[str, Any]) -> TownModel:
-    named = check(settings := in_full(chosen)).sources.settings.outcomes
-    settings["outcomes"] = list(dict.fromkeys([*named, *OLD_WITHOUT_KIN.values()]))
+    settings = in_full(chosen)
+    settings |= also_recording(check(settings), OLD_WITHOUT_KIN.values())
     with ROOM.turn, _in_the_pages_words():
         return TownModel(**settings)
+
+
+def also_recording(plan: Plan, measures: Iterable[str]) -> dict[str, list[str]]:
+    """The setting that adds these measures to those which a run's series already has."""
+    return {"outcomes": list(dict.fromkeys([*plan.sources.settings.outcomes, *measures]))}
 
 
 def changes_text(changes: tuple[Change, ...]) -> str:

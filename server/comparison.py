@@ -13,12 +13,12 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.units import Floats, Ints
-from ..experiments.lessons.compare import FAMILY_REPORTERS, compare
+from ..experiments.lessons.compare import compare
 from ..experiments.reports.intervals import effect_in_words, means_with_margins
 from ..model import TownModel
 from ..model.measures.kin import USUAL_KINDS
 from .charts.timeline import unit_for
-from .choices import MOST_STEPS, SCALES, check
+from .choices import MOST_STEPS, SCALES, also_recording, check
 from .room import ROOM, Report
 
 NO_THIRD = "(none)"
@@ -32,6 +32,8 @@ SCENARIOS: dict[str, dict[str, float]] = {
     "no migration": {"migration_scale": 0},
     "double migration": {"migration_scale": 2},
 }
+SHARES_OF_THE_OLD = {"no_child": "old_without_children", "old_alone": "old_living_alone"}
+"""The measures that a comparison records each year, by the names of their columns and charts."""
 _MOST_STEPS_IN_ALL = 6 * MOST_STEPS
 _KIN_SAMPLE = 5_000  # This many people give a smooth chart, and are quick to measure.
 
@@ -123,8 +125,12 @@ class Comparison:
             pyramids[name].append(model.pyramid())
             kin[name].append(kin_by_age(model, width=200).reindex([0]).iloc[0])
 
-        reporting = {**shared, "model_reporters": FAMILY_REPORTERS}
-        runs = compare(reporting, variants, seeds, report, keep)
+        recording = {
+            name: {**variant, **also_recording(plans[name], SHARES_OF_THE_OLD.values())}
+            for name, variant in variants.items()
+        }
+        runs = compare(shared, recording, seeds, report, keep)
+        runs = runs.assign(**{name: runs[measure] for name, measure in SHARES_OF_THE_OLD.items()})
         scales = {name: plan.sources.scale for name, plan in plans.items()}
         runs = runs.assign(scale=runs["variant"].map(scales))[runs["year"] % 1 == 0]
         sources, projection = next(iter(plans.values())).sources, None

@@ -20,7 +20,7 @@ import pandas as pd
 from ...base.errors import InputError, unknown
 from ...base.units import YEAR, Mask
 from ..settings import Settings
-from . import frames, indicators, kin
+from . import families, frames, indicators, kin
 from .summaries import homes_of, living_members, mean
 
 _TAKEN = ("year", "scenario", "iteration", "RunId", "Step", "rng", "group", "column")
@@ -84,9 +84,10 @@ _FUNCTIONS = {
     "communal": _communal,
     "kin_shares": _of_kin("shares"),
     "kin_losses": _of_kin("losses"),
-    # The dashboard records these two every year, so they are measured without the other shares.
+    # The dashboard records these three every year, so they are measured without the others.
     "old_without_children": _of_kin("share_without", "children"),
     "old_without_close_kin": _of_kin("share_without", kin.CLOSE_KIN),
+    "old_living_alone": lambda model, members: families.old_living_alone(model.population, members),
     **{f"living_{kind}": _of_kin("mean", kind) for kind in kin.USUAL_KINDS},
 }
 _BUILT_IN = [

@@ -6,7 +6,7 @@ from ...agents.population import Population
 from ...agents.state.people import People, is_parent, lives_with_a_parent
 from ...base.units import FEMALE, MALE, NONE, YEAR, Floats, Ints, Mask
 from .family_shares import family_shares
-from .kin import OLD
+from .kin import OLD, KinMeasures
 from .summaries import homes_of, household_shares, living_members, mean
 
 _RECENT = 10 * YEAR
@@ -32,6 +32,12 @@ def family_sizes(population: Population, born_in: int) -> tuple[Floats, float]:
     has_finished = people.gone[women] > people.born[women] + 45 * YEAR
     children = people.parity[women[has_finished & people.children_known[women]]]
     return np.array([mean(np.minimum(children, 4) == n) for n in range(5)]), mean(children)
+
+
+def old_living_alone(population: Population, members: Mask | None = None) -> float:
+    """The share who live alone, among those of 65 or over in private households."""
+    old = KinMeasures(population, members).aged(OLD)
+    return mean(population.lives_alone(old[~population.in_communal_home(old)]))
 
 
 def _households(population: Population, members: Mask | None) -> dict[str, float]:
@@ -79,7 +85,7 @@ def _adults(population: Population, members: Mask | None) -> dict[str, float]:
         "young_men_at_home": mean(lives_with_a_parent(people, ids[is_young & is_man])),
         "young_women_at_home": mean(lives_with_a_parent(people, ids[is_young & ~is_man])),
         "childless_men": mean(people.youngest_child[men] == NONE),
-        "old_living_alone": mean(population.lives_alone(old)),
+        "old_living_alone": old_living_alone(population, members),
         "old_living_with_a_child": mean(np.isin(old, old[people.children_at_home(old)[1]])),
     }
 

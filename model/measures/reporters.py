@@ -13,7 +13,6 @@ from ..run import Run
 from ..settings import Settings
 from .frames import EVENT_COLUMNS
 from .indicators import INDICATORS
-from .kin import CLOSE_KIN
 
 
 class Collector(mesa.DataCollector):
@@ -63,16 +62,6 @@ def make_collector(
         },
         agenttype_reporters=agenttype_reporters,
     )
-
-
-def old_without_children(model: Run) -> float:
-    """A reporter: the share of those of 65 or over with no living child, where that is known."""
-    return model.kin.share_without(["children"])
-
-
-def old_without_close_kin(model: Run) -> float:
-    """A reporter: the share of them with no living partner, child, sibling or parent."""
-    return model.kin.share_without(CLOSE_KIN)
 
 
 def _read(path: str, model: Run) -> Any:

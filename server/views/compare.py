@@ -5,13 +5,12 @@ from typing import Any
 
 import solara
 
-from ...experiments.lessons.compare import FAMILY_REPORTERS
 from ...experiments.reports import COLOURS
 from ...experiments.reports.intervals import what_is_covered
 from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..charts.timeline import unit_for
-from ..comparison import BASELINE, NO_THIRD, SCENARIOS, Comparison
+from ..comparison import BASELINE, NO_THIRD, SCENARIOS, SHARES_OF_THE_OLD, Comparison
 from ..controls import ORDERS, dropdown
 from ..session import Session
 from ..widgets import Option, box, button, draw, panel
@@ -68,7 +67,7 @@ def Form(session: Session) -> None:
 def _over_time(comparison: Comparison, outcome: str, marks: list[tuple[float, str]]) -> Option:
     runs, is_event = comparison.runs, outcome in ("births", "deaths")
     years = int(runs["year"].min()), int(runs["year"].max())
-    if is_share := outcome in FAMILY_REPORTERS:
+    if is_share := outcome in SHARES_OF_THE_OLD:
         unit, values = "% of those 65 or over", 100 * runs[outcome]
     elif outcome == "household_size":
         unit, values = "People", runs["population"] / runs["households"]
