@@ -15,7 +15,7 @@ from .links import address_of
 from .network.gate import OWN_COOKIE, is_key
 from .network.libraries import fill_solaras_cache
 from .room import ROOM
-from .session import RETURNING, Session
+from .session import RETURNING, Session, view
 from .state import TABS
 from .views.census import Census
 from .views.compare import Compare
@@ -31,9 +31,8 @@ _VIEWS: tuple[Any, ...] = (Population, People, Kin, Compare, Census, Lessons, Re
 _STYLE = (Path(__file__).parent / "assets" / "style.css").read_text("utf-8")
 
 
-@solara.component
+@view
 def Status(session: Session) -> None:
-    session.version.get()
     now, clock, scale = session.now, session.model.clock, session.model.sources.scale
     people, homes = counted(now.people, "person", "people"), counted(now.households, "household")
     totals = f"Simulating {people} in {homes}. {session.stopped_because()}"
@@ -76,11 +75,9 @@ def Player(session: Session) -> None:
     Ticker(version=version, pause=pause, event_tick=tick)
 
 
-@solara.component
+@view
 def RunNotes(session: Session) -> None:
-    session.version.get()
-    with session.lock:
-        notes = tuple(map(str, session.model.notes))
+    notes = tuple(map(str, session.model.notes))
     _Notes(notes, marks_of(session.model), session.model.sources.misdated)
 
 
@@ -142,10 +139,9 @@ def _Main(session: Session) -> None:
         Guarded(_VIEWS[TABS.index(shown)], session).key(shown)
 
 
-@solara.component
+@view
 def _Results(session: Session) -> None:
     """Bring each action's result into view, by pairing its panel with the state that it shows."""
-    session.version.get()
     state, comparison = session.state.peek(), session.comparison.value
     results = {
         ".problem": session.error.value,

@@ -15,10 +15,10 @@ from ..model.clock import STEPS_A_YEAR
 from ..model.orders import CALENDAR_ORDERS, FIXED_ORDERS, NAMED_ORDERS
 from ..model.settings.kinds import UK_REGIONS
 from ..model.settings.scenarios import scenario_text
-from .charts.timeline import charted, figure
+from .charts.timeline import figure, series_as_charted
 from .choices import LABELS, SCALES, newest_revision
 from .room import Report
-from .session import Session
+from .session import Session, view
 from .widgets import Download, Field, box, button
 
 ORDERS = [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS]
@@ -51,9 +51,8 @@ def _Scale(session: Session, name: str, percent: int, note: str) -> None:
     Field(LABELS[name], percent, choose, **slider)
 
 
-@solara.component
+@view
 def Scales(session: Session) -> None:
-    session.version.get()
     model, now = session.model, session.now
     notes = {
         "fertility_scale": f"{figure(now.fertility, 2)} children per woman",
@@ -159,5 +158,6 @@ def _download(session: Session, what: str) -> str:
             if model.settings.start_seed == model.settings.seed:
                 portable["start_seed"] = None
             return scenario_text(model.settings.model_copy(update=portable))
-        write_csv(charted(model, session.years) if what == "Series" else model.persons(), text)
+        table = series_as_charted(model, session.years) if what == "Series" else model.persons()
+        write_csv(table, text)
     return text.getvalue()

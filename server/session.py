@@ -5,13 +5,13 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from operator import is_
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-from solara import Reactive
+from solara import Reactive, component
 from solara.toestand import Ref
 
 from ..base.errors import InputError, unknown
@@ -34,7 +34,7 @@ _SECONDS_WITHOUT_PROGRESS = 0.6  # A longer wait for a year shows its progress.
 class Session(Worker):
     """Every action makes a new `state`, and `model` is then brought to its run and its year.
 
-    Views read the model while holding `lock`, and redraw when `version` changes.
+    A `view` reads the model while holding `lock`, and is redrawn when `version` changes.
     """
 
     def __init__(self, settings: Mapping[str, Any] = FIRST_SETTINGS) -> None:
@@ -295,3 +295,15 @@ class Session(Worker):
         for name, path in self.uploads.peek().values():
             message = message.replace(str(path), name)
         return message.replace(f"{self.folder}/", "")
+
+
+def view(draw: Callable[..., None]) -> Any:
+    """Make a component that follows the run. The model takes no step while it is being drawn."""
+
+    @wraps(draw)
+    def following_the_run(session: Session, *arguments: Any, **options: Any) -> None:
+        session.version.get()
+        with session.lock:
+            draw(session, *arguments, **options)
+
+    return component(following_the_run)

@@ -31,7 +31,7 @@ def _axis(name: str, gap: int = 26, **options: Any) -> Option:
     return {"name": name, "nameLocation": "middle", "nameGap": gap, "axisLabel": labels, **options}
 
 
-def _upright(name: str, **options: Any) -> Option:
+def _y_axis(name: str, **options: Any) -> Option:
     """A y axis. Its name is in the corner above, clear of any labels and of a narrow width."""
     return {"title": _corner_label(name), "yAxis": _axis("", **options)}
 
@@ -162,7 +162,7 @@ def _back_to_back(series: list[Option], unit: str) -> Option:
         grid=_grid(),
         tooltip={"trigger": "axis", "confine": True, "valueFormatter": _UNSIGNED},
         xAxis=_axis(f"← men   {unit}   women →", axisLabel={"formatter": _UNSIGNED}, **scale),
-        **_upright("Age (years)", type="category", data=PYRAMID_GROUPS, **ages),
+        **_y_axis("Age (years)", type="category", data=PYRAMID_GROUPS, **ages),
         series=series,
     )
 
@@ -211,7 +211,7 @@ def over_time(
         legend=_legend(lines),
         grid=_grid(bottom=6) | ({"left": 24} if is_empty else {}),
         xAxis=_axis("", type="category", data=all_years, boundaryGap=False, axisLabel=labels),
-        **_upright(unit, scale=not from_zero, splitNumber=3),
+        **_y_axis(unit, scale=not from_zero, splitNumber=3),
         series=series,
     )
 
@@ -230,7 +230,7 @@ def by_category(
         axes = {"xAxis": _axis(y, splitNumber=3), "yAxis": _axis("", inverse=True, **categories)}
         axes["yAxis"]["axisLabel"]["interval"] = 0
     else:
-        axes = {"xAxis": _axis(x, **categories), **_upright(y, splitNumber=4)}
+        axes = {"xAxis": _axis(x, **categories), **_y_axis(y, splitNumber=4)}
     grid = _grid() | ({"top": 4} if are_words else {})
     return chart(legend=_legend(values), grid=grid, series=series, **axes)
 
@@ -240,7 +240,7 @@ def against_diagonal(points: Floats, x: str, y: str) -> Option:
     return chart(
         grid=_grid(),
         xAxis=_axis(x, splitNumber=4),
-        **_upright(y, splitNumber=4),
+        **_y_axis(y, splitNumber=4),
         series=[
             {"type": "line", "data": [[0, 0], [most, most]], "color": "#9aa6b2", "symbol": "none"},
             {"type": "scatter", "data": points.tolist(), "color": COLOURS[0], "symbolSize": 7},

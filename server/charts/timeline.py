@@ -45,8 +45,9 @@ class Snapshot:
         population = model.population
         ids = population.roster.living()
         ages = population.age(ids)
-        up_to = np.append(0, np.bincount(ages, minlength=65).cumsum())
-        workers = up_to[65] - up_to[15]
+        younger_than = np.append(0, np.bincount(ages, minlength=65).cumsum())
+        working_age = younger_than[65] - younger_than[15]
+        median_age = np.interp(len(ids) / 2, younger_than, np.arange(len(younger_than)))
         return cls(
             model.year,
             len(ids),
@@ -54,13 +55,13 @@ class Snapshot:
             dict(population.events.totals),
             model.pyramid(),
             _by_town(population.town(ids), ages, population.houses.occupied),
-            *_of_the_rates(model),
-            float(np.interp(len(ids) / 2, up_to, np.arange(len(up_to)))) if len(ids) else np.nan,
-            100 * (len(ids) - workers) / workers if workers else np.nan,
+            *_fertility_and_life_expectancy(model),
+            float(median_age) if len(ids) else np.nan,
+            100 * (len(ids) - working_age) / working_age if working_age else np.nan,
         )
 
 
-def _of_the_rates(model: TownModel) -> tuple[float, Floats]:
+def _fertility_and_life_expectancy(model: TownModel) -> tuple[float, Floats]:
     today, rates, scale = model.population.today, model.rates, model.settings.scale
     year = max(min(today // YEAR, model.clock.end - 1), model.clock.start)
     if rates.fertility.meaning == "frequency":
@@ -81,7 +82,7 @@ def _by_town(towns: Ints, ages: Ints, homes: Ints) -> dict[str, Floats]:
         return dict(zip(BY_TOWN, [people, *means, (people / homes).round(1)], strict=True))
 
 
-def charted(model: TownModel, years: list[Snapshot]) -> pd.DataFrame:
+def series_as_charted(model: TownModel, years: list[Snapshot]) -> pd.DataFrame:
     """The series as the charts have them: in whole years and real people, with events a year."""
     table, scale = model.series().query("year % 1 == 0").astype({"year": int}), model.sources.scale
     events, totals = list(EVENT_COLUMNS), ["population", "households"]

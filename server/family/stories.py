@@ -34,7 +34,7 @@ class Family:
         partners = [*last, *(parent for child in person.children for parent in child.parents)]
         self.kinds, self.words = {person: "self"}, {person: ""}
         for each in filter(None, [person.partner, *partners]):
-            word = _after(*last[each], each) if each in last else "co-parent"
+            word = _word_for_former(*last[each], each) if each in last else "co-parent"
             self._add(each, "partners", "partner" if each is person.partner else word)
         for kind, words in _WORDS.items():
             for each in person.kin(kind):
@@ -66,7 +66,7 @@ class Family:
             if (date := date_gone(each)) is not None and born <= date <= gone:
                 how = "emigrated" if people.emigrated[each.id] else f"died, aged {each.age}"
                 story.append((date, f"{self._called(each)} {how}."))
-        story += self._of_the_events()
+        story += self._told_events()
         story = sorted((each for each in story if each[0] <= gone), key=lambda each: each[0])
         if date_gone(person) is not None:
             story.append((gone, "Emigrated." if people.emigrated[person.id] else "Died."))
@@ -89,11 +89,11 @@ class Family:
                 gaps.append(f"No start is recorded for the union with {self.names[each]}.")
         return gaps
 
-    def _of_the_events(self) -> Iterator[tuple[int, str]]:
+    def _told_events(self) -> Iterator[tuple[int, str]]:
         for kind, date, is_own, other, town in self.events:
             who = first_name(other) if other else ""
             town = self.model.population.town_map.name(town)
-            telling = {
+            sentences = {
                 "marriage": f"Became the partner of {who}.",
                 "divorce": f"Parted from {who}.",
                 "death": "" if is_own else f"Widowed: {who} died.",
@@ -101,8 +101,8 @@ class Family:
                 "immigration": f"Arrived from abroad in {town}.",
                 "move": f"Moved to a home in {town}.",
             }
-            if telling.get(kind):
-                yield date, telling[kind]
+            if sentences.get(kind):
+                yield date, sentences[kind]
 
     def _add(self, person: Person, kind: str, word: str) -> None:
         self.kinds.setdefault(person, kind)
@@ -112,7 +112,7 @@ class Family:
         return f"{self.words[person].capitalize()} {self.names[person]}"
 
 
-def _after(event: str, is_own: bool, partner: Person) -> str:
+def _word_for_former(event: str, is_own: bool, partner: Person) -> str:
     """The word for a former partner, given the last event of the union."""
     bereaved = ("widow", "widower")[partner.sex == "male"] if is_own else "late partner"
     return {"death": bereaved, "marriage": "past partner"}.get(event, "former partner")

@@ -55,8 +55,8 @@ def _places(family: Family) -> dict[Person, tuple[int, float]]:
     own[own.index(person) + 1 : own.index(person) + 1] = family.of("partners")
     ancestors = _beside(family.of("parents"), family.of("grandparents"), "parents")
     descendants = _beside(family.of("children"), family.of("grandchildren"), "children")
-    columns = [*ancestors[::-1], dict(zip(own, _centred(len(own)), strict=True)), *descendants]
-    columns = [column for column in columns if column]
+    centred = {each: n - (len(own) - 1) / 2 for n, each in enumerate(own)}
+    columns = [column for column in (*ancestors[::-1], centred, *descendants) if column]
     top = min(row for column in columns for row in column.values())
     return {each: (n, row - top) for n, rows in enumerate(columns) for each, row in rows.items()}
 
@@ -73,7 +73,3 @@ def _beside(near: list[Person], far: list[Person], kind: str) -> list[dict[Perso
             rows[0][person] = height + max(len(own) - 1, 0) / 2
         height += max(len(own), person is not None)
     return [{each: row - (height - 1) / 2 for each, row in column.items()} for column in rows]
-
-
-def _centred(count: int) -> list[float]:
-    return [n - (count - 1) / 2 for n in range(count)]

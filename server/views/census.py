@@ -19,7 +19,7 @@ _KEPT = ("preset", "clock", "seed", "start", "end")
 def _fit(census: Synthesis, table: str) -> Option:
     cells = census.cells[census.cells["table"] == table]
     points = cells[:: 1 + len(cells) // _MOST_POINTS][["raw", "made"]].to_numpy()
-    return charts.against_diagonal(points, "Count in the census", "Count made")
+    return charts.against_diagonal(points, "Count in the census", "Synthetic count")
 
 
 @solara.component

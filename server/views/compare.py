@@ -61,7 +61,7 @@ def Form(session: Session) -> None:
                     choice(f"{letter}: rates", f"{letter} rates", list(SCENARIOS))
         choice("Seeds", "Seeds", _SEEDS)
         button("Run comparison", run)
-        box("quiet", text="All use your settings. Lines are means over seeds, and bands ranges.")
+        box("quiet", text="All use your settings. A line is the seeds' mean, a band their range.")
 
 
 def _over_time(comparison: Comparison, outcome: str, marks: list[tuple[float, str]]) -> Option:

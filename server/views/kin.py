@@ -12,7 +12,7 @@ from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..choices import OLD_WITHOUT_KIN
 from ..comparison import kin_by_age, kin_sample
-from ..session import Session
+from ..session import Session, view
 from ..widgets import Option, box, draw, panel
 from .population import series_chart
 
@@ -22,18 +22,16 @@ _LOST["a child"] = "children"
 _SHADES = ["white", COLOURS[0], charts.INK]
 
 
-@solara.component
+@view
 def Kin(session: Session) -> None:
-    session.version.get()
-    with session.lock:
-        model, table = session.model, session.model.population.households
-        homes = table.current()
-        sizes = np.bincount(np.minimum(table.size[homes], 7), minlength=8)[1:]
-        types = np.bincount(table.types(homes), minlength=len(TYPES))
-        kin = kin_by_age(model).loc[:95]
-        old = series_chart(model, list(OLD_WITHOUT_KIN), "% of those 65 or over", 100)
-        losses, contacts = _losses(model).loc[:95], model.contacts(width=10, oldest=80)
-        scorecards = family_sections(model)
+    model, table = session.model, session.model.population.households
+    homes = table.current()
+    sizes = np.bincount(np.minimum(table.size[homes], 7), minlength=8)[1:]
+    types = np.bincount(table.types(homes), minlength=len(TYPES))
+    kin = kin_by_age(model).loc[:95]
+    old = series_chart(model, list(OLD_WITHOUT_KIN), "% of those 65 or over", 100)
+    losses, contacts = _losses(model).loc[:95], model.contacts(width=10, oldest=80)
+    scorecards = family_sections(model)
     ages, lines = list(map(str, kin.index)), {kind: kin[kind] for kind in USUAL_KINDS}
     percent, unit = 100 / max(len(homes), 1), "% of households"
     with box("view"):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import solara
 
 from ...agents import Person
 from ...agents.state.households import COMMUNAL_TYPE, TYPES, is_communal
@@ -13,7 +12,7 @@ from ..controls import dropdown
 from ..family.names import first_name
 from ..family.stories import Family, described, fate
 from ..family.tree import WIDER_KIN, card, graph_of
-from ..session import Session
+from ..session import Session, view
 from ..widgets import Field, box, button, panel, tree
 from .population import Map
 
@@ -43,29 +42,26 @@ def meet_someone(session: Session) -> None:
     session.choose(person=int(ids[suitability.argmax()]))
 
 
-@solara.component
+@view
 def Households(session: Session) -> None:
     kind, set_kind = session.kept("type", _ANY_TYPE)
     turned, turn = session.kept("page", ())
-    session.version.get()
-    with session.lock:
-        town, chosen, _ = session.place()
-        model, table = session.model, session.model.population.households
-        in_town = np.flatnonzero((table.town == town) & (table.size > 0))
-        homes = every = in_town[~is_communal(table, in_town)]
-        kinds = [_ANY_TYPE, *TYPES] + [COMMUNAL_TYPE] * (
-            len(every) < len(in_town) or kind == COMMUNAL_TYPE
-        )
-        if kind == COMMUNAL_TYPE:
-            homes = in_town[is_communal(table, in_town)]
-        elif kind != _ANY_TYPE and len(homes):
-            homes = homes[table.types(homes) == TYPES.index(kind)]
-        # It opens at the chosen household, until the visitor turns the page.
-        page = int(np.argmax(homes == chosen)) // _PAGE if len(homes) else 0
-        pages, listing = -(-len(homes) // _PAGE), (town, chosen, kind)
-        page = max(min(turned[1] if turned[:1] == (listing,) else page, pages - 1), 0)
-        on_the_page = homes[page * _PAGE :][:_PAGE].tolist()
-        labels = {id: described(model.household(id)) for id in on_the_page}
+    town, chosen, _ = session.place()
+    model, table = session.model, session.model.population.households
+    in_town = np.flatnonzero((table.town == town) & (table.size > 0))
+    homes = private = in_town[~is_communal(table, in_town)]
+    lists_communal = len(private) < len(in_town) or kind == COMMUNAL_TYPE
+    kinds = [_ANY_TYPE, *TYPES] + [COMMUNAL_TYPE] * lists_communal
+    if kind == COMMUNAL_TYPE:
+        homes = in_town[is_communal(table, in_town)]
+    elif kind != _ANY_TYPE and len(homes):
+        homes = homes[table.types(homes) == TYPES.index(kind)]
+    # It opens at the chosen household, until the visitor turns the page.
+    page = int(np.argmax(homes == chosen)) // _PAGE if len(homes) else 0
+    pages, listing = -(-len(homes) // _PAGE), (town, chosen, kind)
+    page = max(min(turned[1] if turned[:1] == (listing,) else page, pages - 1), 0)
+    on_the_page = homes[page * _PAGE :][:_PAGE].tolist()
+    labels = {id: described(model.household(id)) for id in on_the_page}
     own = model.population.town_map
     names = [own.name(each) for each in own.towns]
     towns = {
@@ -79,16 +75,14 @@ def Households(session: Session) -> None:
         if (digits := number.strip()[:9]).isdecimal():
             turn((listing, int(digits) - 1))
 
-    title = (
-        "Households" if town is None else f"{shown}: {counted(len(every), 'simulated household')}"
-    )
-    with panel(title, "homes"):
+    count = counted(len(private), "simulated household")
+    with panel("Households" if town is None else f"{shown}: {count}", "homes"):
         button("Meet someone", partial(meet_someone, session), color="primary")
         with box("fields"):
             dropdown("Town", listed, shown, lambda name: session.choose(town=towns.get(name)))
             dropdown("Type", kinds, kind, set_kind)
         _choices(labels, chosen, lambda id: session.choose(household=id), "households")
-        if len(every) and not len(homes):
+        if len(private) and not len(homes):
             box("quiet", tag="p", text="None is of this type.")
         if pages > 1:
             with box("row", "pages").key("pages"):
@@ -134,10 +128,9 @@ def _family(session: Session, family: Family) -> None:
     box("quiet", "hint", tag="p", text=hint)
 
 
-@solara.component
+@view
 def People(session: Session) -> None:
-    session.version.get()
-    with session.lock, box("view", "people"):
+    with box("view", "people"):
         model, chosen = session.model, session.place()[2]
         family = None if chosen is None else Family(model.person(chosen))
         who = family and _introduced(family.person)

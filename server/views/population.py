@@ -16,18 +16,17 @@ from ..charts.futures import future_ranges
 from ..charts.timeline import BY_TOWN, Snapshot, figure, unit_for
 from ..choices import LABELS, OLD_WITHOUT_KIN, SCALES
 from ..controls import dropdown
-from ..session import Session
+from ..session import Session, view
 from ..widgets import Option, box, draw, panel
 
 _FUTURES = ["Hidden", "80% bands"]
 _PYRAMIDS = ["Percent of everyone", "Number of people"]
 
 
-@solara.component
+@view
 def Map(session: Session, is_now: bool = False) -> None:
     """The map of towns. With `is_now` it is drawn small, to stand beside the households."""
     measure, set_measure = session.kept("map", "People")
-    session.version.get()
     own, values = session.model.population.town_map, session.now.towns[measure]
     unit, scale = BY_TOWN[measure], session.model.sources.scale
     if measure == "People" and scale > 1:  # The map counts real people, as the charts do.
@@ -107,9 +106,8 @@ def _Figure(value: str, meaning: str) -> None:
         box("quiet", text=meaning)
 
 
-@solara.component
+@view
 def Figures(session: Session) -> None:
-    session.version.get()
     shown, scale = session.now, session.model.sources.scale
     women, men = (figure(shown.life_expectancy[sex]) for sex in (FEMALE, MALE))
     with box("figures"):
@@ -120,10 +118,9 @@ def Figures(session: Session) -> None:
         _Figure(figure(shown.dependency, 0), "dependants per 100 aged 15–64")
 
 
-@solara.component
+@view
 def Pyramid(session: Session) -> None:
     kind, set_kind = session.kept("pyramid", _PYRAMIDS[0])
-    session.version.get()
     shown, first, scale = session.now, session.years[0], session.model.sources.scale
     if kind == _PYRAMIDS[0]:
         unit, counts = "%", [100 * each.pyramid / max(each.people, 1) for each in (shown, first)]

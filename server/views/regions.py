@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import solara
 
 from ...agents.values import grouping
 from ...experiments import region_report
@@ -12,9 +11,9 @@ from ...model.measures.catalogue import MEASURES
 from .. import charts
 from ..charts.timeline import counted, unit_for
 from ..controls import dropdown
-from ..session import Session
+from ..session import Session, view
 from ..state import regional_measures
-from ..widgets import box, draw, panel
+from ..widgets import box, draw, empty_panel, panel
 
 _ALL = "all regions"
 
@@ -75,13 +74,11 @@ def _chosen_region(session: Session) -> None:
         box("quiet", text=region_report.DISTANCE_NOTE)
 
 
-@solara.component
+@view
 def Regions(session: Session) -> None:
-    session.version.get()
-    with session.lock, box("view", "regions"):
+    with box("view", "regions"):
         if session.model.population.town_map.regions:
             _map_and_ranking(session)
             _chosen_region(session)
         else:
-            with panel("Regions", "broad"):
-                box("quiet", tag="p", text="This run has no regions. Set Regions to uk.")
+            empty_panel("Regions", "This run has no regions. Set Regions to uk.")
