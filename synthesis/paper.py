@@ -51,8 +51,8 @@ def paper_population(
     household[founders] = np.arange(len(founders))
     household[wives] = household[husbands]
     household[children] = household[father[children]]
-    wards = np.flatnonzero(household == NONE)
-    household[wards] = rng.integers(max(homes, 1), size=len(wards))
+    unmatched = np.flatnonzero(household == NONE)
+    household[unmatched] = rng.integers(max(homes, 1), size=len(unmatched))
     return Residents(sex, born, household, partner, mother, father, town_map.draw(homes, rng))
 
 

@@ -11,7 +11,7 @@ from . import weights
 from .algorithm import CHILD, HEAD, OTHER, PARTNER, Builder
 from .tables import Cell, Tables, by_sex_and_age
 
-_ONE_MORE = 0.3
+_FURTHER_MEMBER = 0.3
 """In the open last size, the probability of each further member."""
 _COMMUNAL_SIZE = 50
 
@@ -66,7 +66,7 @@ def _households(
         adjustments.append(Adjustment("households left unbuilt", "sizes", -int((~kept).sum())))
         kinds, sizes = kinds[kept], sizes[kept]
     elif spare:
-        extra = (rng.geometric(1 - _ONE_MORE, len(sizes)) - 1) * is_open
+        extra = (rng.geometric(1 - _FURTHER_MEMBER, len(sizes)) - 1) * is_open
         extra = np.diff(np.minimum(np.cumsum(extra), spare), prepend=0)
         adjustments.append(Adjustment("placed in the open last size", "ages", int(extra.sum())))
         sizes = sizes + extra

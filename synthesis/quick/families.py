@@ -13,7 +13,7 @@ from ...base.units import ADULT_AGE, AGES, FEMALE, MALE, NEVER, NONE, YEAR, Floa
 from ...data.demography.family_rules import FamilyRules, draw_age_gaps, share_in_a_couple
 
 _WIDEST_GAP, _YOUNGEST_PARENT = 25 * YEAR, 15 * YEAR
-_MOST_REDRAWS, _MOST_BROUGHT = 8, 10
+_MOST_REDRAWS, _MOST_CHILDREN_BROUGHT = 8, 10
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,14 @@ class Families:
         A child left over starts alone.
         """
         age, mother = _ages(born, date), np.full(len(sex), NONE)
-        self._spaced_mothers(sex, born, age, mother)
-        mother[rank_within(mother + 1) >= _MOST_BROUGHT] = NONE  # Net counts may have few women.
+        self._assign_mothers_with_spacing(sex, born, age, mother)
+        # Counts of net migrants may have few women for their children.
+        mother[rank_within(mother + 1) >= _MOST_CHILDREN_BROUGHT] = NONE
         partner = self._couples(sex, born, age, mother)
         father = _fathers(born, mother, partner)
         housed = self._housed(sex, born, partner, mother, father, at_home=age < ADULT_AGE)
-        wards = _too_soon(born, mother)  # Where few women came, one brings another's child.
-        housed.mother[wards] = housed.father[wards] = NONE
+        fostered = _too_soon(born, mother)  # Where few women came, one brings another's child.
+        housed.mother[fostered] = housed.father[fostered] = NONE
         return self._with_shared_homes(housed, age)
 
     def of_all_ages(self, sex: Ints, born: Ints, date: int) -> Residents:
@@ -51,39 +52,40 @@ class Families:
         Adults get parents too, living or dead, and so also siblings and grandparents.
         """
         age, count = _ages(born, date), len(sex)
-        mother = self._mothers_by_their_births(sex, age)
-        self._spaced_mothers(sex, born, age, mother)
+        mother = self._mothers_from_birth_histories(sex, age)
+        self._assign_mothers_with_spacing(sex, born, age, mother)
         partner = self._couples(sex, born, age, mother)
 
         motherless = np.flatnonzero((mother == NONE) & (age >= self.rules.orphaned_by))
         which, dead_mothers_born = self._dead_mothers(born[motherless])
         mother[motherless] = count + which
         mother[motherless[_too_soon(born[motherless], which)]] = NONE
-        sex, born = _with(sex, FEMALE, len(dead_mothers_born)), np.append(born, dead_mothers_born)
+        sex, born = _padded(sex, FEMALE, len(dead_mothers_born)), np.append(born, dead_mothers_born)
         has_child = np.bincount(mother[mother != NONE], minlength=len(sex)) > 0
-        mate = _with(partner, NONE, len(dead_mothers_born))
+        mate = _padded(partner, NONE, len(dead_mothers_born))
 
-        # A single or dead mother's mate is a man who is now single, or dead if she is old.
+        # A woman's `mate` is her children's father. If she is single or dead, he is a man who is
+        # now single. Failing that, an old woman is the widow of a man who is added as dead.
         alone = np.flatnonzero(has_child & (mate == NONE))
         men = np.flatnonzero((sex[:count] == MALE) & (partner == NONE) & (age >= 25))
         has_ex = self.rng.random(len(men)) < self.rules.single_men_with_an_ex
-        exes, theirs = self._pair_by_age(men[has_ex], alone, born)
-        mate[theirs] = exes
+        former_partners, their_women = self._pair_by_age(men[has_ex], alone, born)
+        mate[their_women] = former_partners
         widows = alone[(mate[alone] == NONE) & (born[alone] <= date - self.rules.widowed_by * YEAR)]
         mate[widows] = len(sex) + np.arange(len(widows))
-        sex, born = _with(sex, MALE, len(widows)), np.append(born, born[widows] - 2 * YEAR)
+        sex, born = _padded(sex, MALE, len(widows)), np.append(born, born[widows] - 2 * YEAR)
 
         dead = len(sex) - count
-        mother, partner = _with(mother, NONE, dead), _with(partner, NONE, dead)
+        mother, partner = _padded(mother, NONE, dead), _padded(partner, NONE, dead)
         mated = np.flatnonzero(mate != NONE)
         mate[mated[_are_kin(mate[mated], mated, mother, _fathers(born, mother, mate))]] = NONE
         father = _fathers(born, mother, mate)
         at_home = np.pad(self._at_home(age, has_child[:count], partner[:count]), (0, dead))
         residents = self._housed(sex, born, partner, mother, father, at_home, count)
-        residents.gone = _with(np.full(count, NEVER), date, dead)  # When they died is not known.
+        residents.gone = _padded(np.full(count, NEVER), date, dead)  # When they died is not known.
         residents.status = status = np.zeros(len(sex), np.int8)
-        status[exes] = np.where(theirs < count, DIVORCED, WIDOWED)
-        status[theirs], status[widows] = DIVORCED, WIDOWED
+        status[former_partners] = np.where(their_women < count, DIVORCED, WIDOWED)
+        status[their_women], status[widows] = DIVORCED, WIDOWED
         status[residents.partner != NONE] = MARRIED
         return self._with_shared_homes(residents, age)
 
@@ -102,7 +104,7 @@ class Families:
         home[:] = (np.cumsum(in_use) - 1)[home]
         return replace(residents, towns=towns[in_use])
 
-    def _mothers_by_their_births(self, sex: Ints, age: Ints) -> Ints:
+    def _mothers_from_birth_histories(self, sex: Ints, age: Ints) -> Ints:
         """Draw each woman's past births, and assign people of the right ages as those children."""
         mother, children_each = np.full(len(sex), NONE), self.fertility.sum()
         if not children_each:
@@ -123,21 +125,21 @@ class Families:
         mother[by_age[(np.cumsum(people) - people)[childs_age[taken]] + turn[taken]]] = women[taken]
         return mother
 
-    def _spaced_mothers(self, sex: Ints, born: Ints, age: Ints, mother: Ints) -> None:
+    def _assign_mothers_with_spacing(self, sex: Ints, born: Ints, age: Ints, mother: Ints) -> None:
         """Give each child a mother, and draw again for those born too soon after a sibling."""
         mother[_too_soon(born, mother)] = NONE
         young = np.flatnonzero(age <= ADULT_AGE)  # Only they can be too close to a child.
         women = np.flatnonzero((sex == FEMALE) & (age >= ADULT_AGE))
         women = women[stable_order(age[women])]
         for _ in range(_MOST_REDRAWS):
-            self._mothers_for_the_young(women, age, mother)
+            self._assign_mothers_to_minors(women, age, mother)
             too_soon = young[_too_soon(born[young], mother[young])]
             if not len(too_soon):
                 return
             mother[too_soon] = NONE
-        self._mothers_for_the_young(women, age, mother)
+        self._assign_mothers_to_minors(women, age, mother)
 
-    def _mothers_for_the_young(self, women: Ints, age: Ints, mother: Ints) -> None:
+    def _assign_mothers_to_minors(self, women: Ints, age: Ints, mother: Ints) -> None:
         """Draw a mother for each child without one, weighted by fertility at her age then.
 
         `women` are in order of age.
@@ -165,6 +167,7 @@ class Families:
         return which, hers[order][is_eldest]
 
     def _couples(self, sex: Ints, born: Ints, age: Ints, mother: Ints) -> Ints:
+        """Draw who is in a union, by sex and age, and return each person's partner."""
         cell, weight = age + AGES * sex.astype(np.int32), np.ones(len(sex))
         weight[mother[(age < ADULT_AGE) & (mother != NONE)]] = self.rules.mothers_single
         weight /= (np.bincount(cell, weight) / np.maximum(np.bincount(cell), 1))[cell]
@@ -187,13 +190,14 @@ class Families:
         wanted = born[men] + (gaps * YEAR).astype(np.int32)
         pairs = []
         for band in (YEAR, 5 * YEAR, _WIDEST_GAP):
-            him, her = _first_in_both_queues(wanted // band, born[women] // band)
+            him, her = _pair_within_bands(wanted // band, born[women] // band)
             pairs.append((men[him], women[her]))
             men, wanted, women = np.delete(men, him), np.delete(wanted, him), np.delete(women, her)
         men, women = map(np.concatenate, zip(*pairs, strict=True))
         return men, women
 
     def _at_home(self, age: Ints, has_child: Mask, partner: Ints) -> Mask:
+        """Draw who has not yet left the parental home."""
         if self.leaving_home is None:
             return age < ADULT_AGE
         staying = np.exp(-np.cumsum(self.leaving_home) + self.leaving_home / 2)
@@ -210,6 +214,7 @@ class Families:
         at_home: Mask,
         living: int | None = None,
     ) -> Residents:
+        """Part any couples who are close kin, form the households, and give each a town."""
         living = len(sex) if living is None else living
         husbands = np.flatnonzero((partner != NONE) & (sex == MALE))
         kin = husbands[_are_kin(husbands, partner[husbands], mother, father)]
@@ -237,7 +242,7 @@ def _are_kin(men: Ints, women: Ints, mother: Ints, father: Ints) -> Mask:
     return which_are_close_kin(men, women, mother.astype(np.int32), father.astype(np.int32))
 
 
-def _first_in_both_queues(his: Ints, hers: Ints) -> tuple[Ints, Ints]:
+def _pair_within_bands(his: Ints, hers: Ints) -> tuple[Ints, Ints]:
     """Pair men and women who have the same band, in order, and return their positions."""
     men, women = stable_order(his), stable_order(hers)
     his, hers = his[men], hers[women]
@@ -259,7 +264,7 @@ def _ages(born: Ints, date: int) -> Ints:
     return np.minimum((date - born) // YEAR, AGES - 1)
 
 
-def _with(column: Ints, value: int, count: int) -> Ints:
+def _padded(column: Ints, value: int, count: int) -> Ints:
     return np.concatenate([column, np.full(count, value, column.dtype)])
 
 

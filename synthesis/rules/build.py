@@ -87,24 +87,15 @@ def _groups(
     """Run the paper's three stages. Return each group's type, shape and members' agent types."""
     wanted = households.astype(int)
     if wanted.any():
-        joint = _merged(framework, persons, households)
+        # Equation 1 merges the two tables, with persons as the unit.
+        margins = [([0], persons), ([1], households * framework.sizes)]
+        joint = ipf(framework.seed.astype(float), margins)
         pool = draw_pool(framework, joint, wanted, task.age_shares, rng)
         if len(pool.shapes):
             copies = climb(pool, first_estimate(pool, wanted, persons, rng), persons, rng)
             chosen = rng.permutation(np.repeat(np.arange(len(copies)), copies))
             return pool.group_types[chosen], pool.shapes[chosen], pool.agent_types[chosen]
     return np.zeros(0, int), np.zeros(0, int), np.zeros((0, framework.rules.largest), int)
-
-
-def _merged(framework: Framework, persons: Floats, households: Floats) -> Floats:
-    """Merge the two tables by IPF (equation 1), with persons as the unit."""
-    shape = [len(axis.labels) for axis in framework.agent_axes + framework.group_axes]
-    agent_level = len(framework.agent_axes)
-    margins = [
-        (range(agent_level), persons),
-        (range(agent_level, len(shape)), households * framework.sizes),
-    ]
-    return ipf(framework.seed.reshape(shape).astype(float), margins).reshape(framework.seed.shape)
 
 
 def _persons(

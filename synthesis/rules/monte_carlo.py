@@ -11,16 +11,16 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from ...base.arrays import starts_run
+from ...base.arrays import round_unbiased, starts_run
 from ...base.units import AGES, NONE, Floats, Ints
 from .ages import Members
 from .framework import Framework
 
 _DRAWS_PER_GROUP, _FEWEST_DRAWS, _MOST_DRAWS = 4, 200, 4_000
-_UNSEEN = 1e-6
-"""The chance of a possible agent type that the table lacks, so that every group can be filled."""
-_SLACK = 0.003
-"""How readily the fit gives way where the two tables cannot both be met."""
+_LEAST_PROBABILITY = 1e-6
+"""Possible agent types that the table lacks get this, so that every group can be filled."""
+_RIDGE = 0.003
+"""The ridge penalty, which keeps the weights finite where the tables cannot both be met."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ def draw_pool(
     shapes = np.concatenate([rng.choice(own, n) for own, n in zip(options, draws, strict=True)])
     place = np.repeat(np.arange(len(types)), draws)
 
-    totals = joint[:, types].sum(axis=0)
-    given_type = np.maximum(joint[:, types] / np.where(totals > 0, totals, 1), _UNSEEN).T  # Eq. 3
+    totals = joint[:, types].sum(axis=0)  # Equation 3 divides by these.
+    given_type = (joint[:, types] / np.where(totals > 0, totals, 1)).clip(_LEAST_PROBABILITY).T
     # The square root brings rare agent types into the pool; `log_weights` undoes it.
     flattened = np.sqrt(given_type)
     roles = framework.roles[shapes]
@@ -115,13 +115,11 @@ def first_estimate(pool: Pool, wanted: Ints, persons: Floats, rng: np.random.Gen
     def dual(scaled: Floats) -> tuple[float, Floats]:
         """Evaluate a convex function whose gradient is the error in each agent type."""
         copies, log_sums = expected_copies(scaled)
-        value = totals @ log_sums - persons @ (scaled / scale) + _SLACK / 2 * scaled @ scaled
-        return float(value), (by_agent_type @ copies - persons) / scale + _SLACK * scaled
+        value = totals @ log_sums - persons @ (scaled / scale) + _RIDGE / 2 * scaled @ scaled
+        return float(value), (by_agent_type @ copies - persons) / scale + _RIDGE * scaled
 
     options = {"maxiter": 200, "gtol": 0.01}
     fitted = minimize(dual, np.zeros(len(persons)), jac=True, method="L-BFGS-B", options=options)
-    copies, by_group_type = [], np.split(expected_copies(fitted.x)[0], starts[1:])
-    for expected, total in zip(by_group_type, totals, strict=True):
-        running = expected.cumsum()  # Systematic sampling, which keeps the total exact.
-        copies.append(np.diff(np.floor(running / running[-1] * total + rng.random()), prepend=0))
-    return np.concatenate(copies).astype(int)
+    by_group_type = np.split(expected_copies(fitted.x)[0], starts[1:])
+    # Systematic sampling keeps the total of each type.
+    return np.concatenate([round_unbiased(expected, rng) for expected in by_group_type])

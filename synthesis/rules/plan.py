@@ -81,7 +81,7 @@ def plan_areas(
     names = _chosen([areas] if isinstance(areas, str) else list(areas), known)
     framework = framework_for(rules, agents.axes, groups.axes)
     _check_weights(framework, groups)
-    sizes = _shares_of(population, groups, framework) if population else {}
+    sizes = _area_sizes(population, groups, framework) if population else {}
 
     tasks = []
     for name in names:
@@ -140,7 +140,7 @@ def _key(table: Census, name: str, known: list[str]) -> str | None:
     raise table.source.unknown("area", name, filter(None, table.counts), hint)
 
 
-def _shares_of(population: int, groups: Census, framework: Framework) -> dict[str | None, int]:
+def _area_sizes(population: int, groups: Census, framework: Framework) -> dict[str | None, int]:
     """Share the `population` among the areas, in proportion to those in possible households."""
     sizes = framework.sizes * framework.possible_groups
     running = np.cumsum([counts.ravel() @ sizes for counts in groups.counts.values()])

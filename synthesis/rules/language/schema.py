@@ -46,18 +46,13 @@ class _Construct(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(frozen=True)
 
     def __init__(self, /, **fields: Any) -> None:
+        for key in fields:
+            if key not in type(self).model_fields:
+                raise unknown("key", key, type(self).model_fields)
         try:
             super().__init__(**fields)
         except pydantic.ValidationError as error:
             raise InputError(_first_problem(error)) from None
-
-    @pydantic.model_validator(mode="before")
-    @classmethod
-    def _has_known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
-        return given
 
 
 def _first_problem(error: pydantic.ValidationError) -> str:
