@@ -13,9 +13,8 @@ from .state.households import is_communal
 
 def living(state: State, ids: ArrayLike, repeats: bool = False) -> Ints:
     """Each must be alive and here, and be listed once unless `repeats` allows more."""
-    ids = _in_use(
-        state.people.alive, ids, "Person {} does not exist.", "Person {} has died or left."
-    )
+    alive = state.people.alive
+    ids = _in_use(alive, ids, "Person {} does not exist.", "Person {} has died or left.")
     if not repeats and len(twice := _repeated(ids)):
         raise InputError(f"Person {twice[0]} is involved twice.")
     return ids
@@ -36,9 +35,8 @@ def marriageable(
         require(people.sex[men] == MALE, men, f"is a woman; give the men first, {remedy}")
         require(people.sex[women] == FEMALE, women, f"is a man; give the women second, {remedy}")
     require(people.partner[both] == NONE, both, "already has a partner")
-    require(
-        people.born[both] <= state.adults_born_by, both, f"is under {ADULT_AGE} and cannot marry"
-    )
+    is_adult = people.born[both] <= state.adults_born_by
+    require(is_adult, both, f"is under {ADULT_AGE} and cannot marry")
     return men, women
 
 

@@ -69,7 +69,7 @@ class Population(State):
         homes = homes.astype(np.int32)
         married = (residents.partner != NONE) * np.int8(MARRIED)
         optional = ("status", "status_since", "gone", "emigrated", "arrived", "children_known")
-        given = {name: getattr(residents, name) for name in optional}
+        given = {name: each for name in optional if (each := getattr(residents, name)) is not None}
         ids = self._add(
             homes[residents.household],
             residents.born,
@@ -78,8 +78,7 @@ class Population(State):
             partner=as_ids(residents.partner),
             mother=as_ids(residents.mother),
             father=as_ids(residents.father),
-            **{"status": married}
-            | {name: each for name, each in given.items() if each is not None},
+            **{"status": married} | given,
         )
         is_same_sex = self.people.has_partner_of_same_sex(ids.compress(married))
         self.has_same_sex_couples |= bool(is_same_sex.any())
@@ -313,9 +312,8 @@ class Population(State):
         dates = checks.last_dates(self, ids, dates)
         if self.postpones_departures:
             sooner = dates < people.gone[ids]
-            people.write("emigrated", ids[sooner], emigrates)
-            people.write("gone", ids[sooner], dates[sooner])
-        else:
-            people.write("emigrated", ids, emigrates)
-            people.write("gone", ids, dates)
+            ids, dates = ids[sooner], dates[sooner]
+        people.write("emigrated", ids, emigrates)
+        people.write("gone", ids, dates)
+        if not self.postpones_departures:
             carry_out(self, REMOVE, ids)

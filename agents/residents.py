@@ -97,12 +97,10 @@ class Residents:
     def rules_of_kinship(self, today: int) -> Iterator[tuple[Mask, str]]:
         """For each rule, yield who keeps it, and what to tell those who do not."""
         partner, everyone = self.partner, np.arange(len(self.sex))
+        is_mutual = partner[partner] == everyone
         is_old_enough = self.born <= today - YOUNGEST_PARTNER * YEAR
         for holds, cause in (
-            (
-                partner[partner] == everyone,
-                "their partner does not name them back; make both agree",
-            ),
+            (is_mutual, "their partner does not name them back; make both agree"),
             (partner != everyone, "nobody is their own partner; empty it"),
             (self.household[partner] == self.household, "partners must share a household"),
             (self.household != NONE, "the departed have no partner; empty it"),

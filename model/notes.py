@@ -21,21 +21,6 @@ from .settings.kinds import OWN_MAP, THE_STARTS, THE_UKS, UK_REGIONS
 from .settings.unused import unused_settings
 from .sources import Sources
 
-_TOPICS = {
-    "in_union": "unions",
-    "childless": "childlessness",
-    "two_children": "family sizes",
-    "age_at_first_birth": "age at first birth",
-    "with_parent": "young adults at home",
-    "with_both_parents": "whom children live with",
-    "old_alone": "the old who live alone",
-    "old_with_adult_child": "the old who live with a child",
-}
-_SHARES = {name: what for name, what in _TOPICS.items() if name != "age_at_first_birth"} | {
-    "old_with_partner": "the old who have a partner",
-    "lost_a_child": "mothers who have lost a child",
-    "one_person_households": "one-person households",
-}
 _FAR_OFF = 0.05  # A schedule of shares that is missed by more gets a note.
 _MANY_APART = 0.1
 _WITH_POLYGYNY = ("Western Africa", "Middle Africa", "Eastern Africa")
@@ -57,7 +42,7 @@ def note(name: str, **values: Any) -> Note:
 
 
 @cache
-def _wording() -> dict[str, dict[str, str]]:
+def _wording() -> dict[str, dict[str, Any]]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
@@ -87,7 +72,8 @@ def _of_the_schedules(sources: Sources, hazards: FamilyHazards) -> Iterator[Note
     settings, country, basis = sources.settings, sources.country, dict(hazards.basis)
     if any(basis.get(name) == "user" for name in OF_CHILDREN):  # Any one informs the others.
         basis["with_both_parents"] = "user"
-    predicted = [topic for name, topic in _TOPICS.items() if basis.get(name) == "prediction"]
+    topics = _wording()["predicted_schedules"]["topics"]
+    predicted = [topic for name, topic in topics.items() if basis.get(name) == "prediction"]
     changed = [name for name, value in hazards.settings.items() if getattr(settings, name) != value]
     if changed:
         yield note("departs_from_schedules", settings=", ".join(changed))
@@ -99,7 +85,7 @@ def _of_the_schedules(sources: Sources, hazards: FamilyHazards) -> Iterator[Note
         yield note("predicted_schedules", country=country.name, topics="; ".join(predicted))
     misses = [
         f"{topic} by {100 * hazards.misses[name]:.0f} points"
-        for name, topic in _SHARES.items()
+        for name, topic in _wording()["missed_schedules"]["topics"].items()
         if hazards.misses.get(name, 0) > _FAR_OFF
     ]
     is_invented = country and not country.code and not settings.family_schedules

@@ -77,9 +77,8 @@ class FamilyHazards:
         given, is_early = settings.given(), settings.start < settings.present
         holds = is_early and "partnering_rate" in given and "past_partnering" not in given
         years = range(min(max(since, YEARS[0] + later_by), present), present + 1)
-        unions = np.array(
-            [self._unions_in(PRESENT if holds else y - later_by, settings, y) for y in years]
-        )
+        schedule_years = {year: PRESENT if holds else year - later_by for year in years}
+        unions = np.array([self._unions_in(schedule_years[y], settings, y) for y in years])
         men = unions * np.array([[0], [1]])
         willing = unions / np.maximum(unions.max(axis=-1, keepdims=True), 1e-12)
         is_past_its_peak = np.arange(AGES) > willing.argmax(axis=-1)[..., None]
@@ -127,9 +126,8 @@ class FamilyHazards:
         before, after = self._unions.take([int(at), int(at) + 1], axis=0, mode="clip")
         later = settings.partnering_peak_age - base["partnering_peak_age"]
         ages = MID_AGES - later + settings.past_partnering_age * past
-        curves = np.array(
-            [np.interp(ages, MID_AGES, c) for c in before + beyond * (after - before)]
-        )
+        by_sex = before + beyond * (after - before)
+        curves = np.array([np.interp(ages, MID_AGES, each) for each in by_sex])
         fading = 1 / settings.partnering_fading - 1 / family_rules.PARTNERING_FADING
         curves[MALE] *= np.exp(-fading * np.maximum(ages - base["partnering_peak_age"], 0)) * ADULTS
         curves[MALE] *= settings.partnering_rate / base["partnering_rate"]
@@ -145,9 +143,8 @@ class FamilyHazards:
         """
         own, ages = self.parameters, np.arange(AGES)
         _, she_older, he_older = family_rules.AGE_GAP
-        gaps = typical_age_gaps(
-            1024, (own["mean_age_gap"] + she_older - he_older, she_older, he_older)
-        )
+        mode = own["mean_age_gap"] + she_older - he_older
+        gaps = typical_age_gaps(1024, (mode, she_older, he_older))
         gap_shares = np.bincount(np.rint(gaps).astype(int) + AGES, minlength=2 * AGES) / len(gaps)
         his_age_by_hers = gap_shares[ages[:, None] - ages + AGES]
         hazards = np.empty((len(YEARS), 2, AGES))
@@ -173,9 +170,8 @@ class FamilyHazards:
 
     @cached_property
     def _leaving(self) -> Floats:
-        logs = [
-            np.interp(MID_AGES, LEAVING_AGES, np.log(h)) for h in self.parameters["leaving_home"]
-        ]
+        at_knots = np.log(self.parameters["leaving_home"])
+        logs = [np.interp(MID_AGES, LEAVING_AGES, each) for each in at_knots]
         return np.exp(logs) * family_rules.UNDER_60
 
     @cached_property

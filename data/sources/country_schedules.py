@@ -65,14 +65,10 @@ def _schedules_from(own: dict[str, Any], world: dict[str, Any]) -> FamilySchedul
     levels, pairs = numbers.pop("with_parent"), zip(unions, numbers["age_gap"], strict=True)
     add("with_parent", "with_parent", YEARS, [family_curves.with_parent(levels, *p) for p in pairs])
     completed = [cohort + COMPLETED_AT for cohort in COHORTS]
-    sizes = np.array(
-        [
-            family_curves.family_sizes(mean, {0: childless}, *shape)
-            for childless, mean, *shape in numbers["childless"].reshape(4, -1).T
-        ]
-    )
+    cohorts = numbers["childless"].reshape(4, -1).T
+    sizes = [family_curves.family_sizes(mean, {0: none}, *shape) for none, mean, *shape in cohorts]
     for n, name in enumerate(OF_FAMILY_SIZE[1:], 1):
-        add(name, "family_sizes", completed, sizes[:, n])
+        add(name, "family_sizes", completed, [each[n] for each in sizes])
     del numbers["family_sizes"]
     for row, values in numbers.items():
         if row in SHARES and row not in _BESIDE:

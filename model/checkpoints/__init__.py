@@ -37,23 +37,22 @@ from ..sources.rates import TABLES
 FORMAT = 1
 FILE_NAME = "checkpoint.npz"
 _PARTS = ("settings", "earlier", "own_processes", "clock", "sources", "streams", "mesa")
-_STORED_CLASSES = {
-    cls.__name__: cls
-    for cls in (Rates, Rate, NetMigration, FlowTable, Country, TownMap, Season, FamilyHazards)
-} | {CommunalRates.__name__: CommunalRates}
+_OF_RATES = (Rates, Rate, NetMigration, FlowTable, CommunalRates, Season, FamilyHazards)
+_STORED_CLASSES = {cls.__name__: cls for cls in (*_OF_RATES, Country, TownMap)}
+"""The only classes that reading a checkpoint can make."""
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """It holds the rates as well as the people, so it needs none of the run's input files."""
+    """A saved run. It holds the rates as well as the people, so it needs no input file."""
 
     state: dict[str, Any]
     trait_functions: Mapping[tuple[str, str], Any] = field(default_factory=dict)
-    """A file has only their names."""
+    """The functions that fill users' columns, in a branch. A file holds only their names."""
 
     @classmethod
     def of(cls, model: Run) -> Self:
-        """A view of the model: write it, or branch from it, before the model changes."""
+        """It shares the model's arrays, so write it or branch from it before the model changes."""
         model.check_whole()
         if model.is_within_a_step:
             raise InputError("A step is under way. Save or branch once it has ended.")
@@ -84,7 +83,7 @@ class Checkpoint:
 
     @classmethod
     def read(cls, path: str | Path) -> Self:
-        """From a file, or from the folder of a run."""
+        """Read a checkpoint from its file, or from the folder of a run."""
         path = cls.file(path)
         state = read_archive(path, machine_memory())
         if state.get("format") != FORMAT or "population" not in state:
@@ -98,6 +97,7 @@ class Checkpoint:
 
     @staticmethod
     def file(path: str | Path) -> Path:
+        """The checkpoint's file, given that or the folder of a run."""
         return Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
 
     def write(self, path: str | Path) -> None:
@@ -116,10 +116,11 @@ class Checkpoint:
                 check_unchanged(name, before.inputs)
         steps, today = self.state["mesa"]["steps"], self.state["population"]["today"]
         named = set(overrides)
-        hands_back = functions_in(overrides) and settings.relative_risks == saved.relative_risks
-        if RISKS in overrides and not hands_back:  # A whole table gives every single risk.
+        same_functions = functions_in(overrides) and settings.relative_risks == saved.relative_risks
+        if RISKS in overrides and not same_functions:  # A whole table gives every single risk.
             named.update(filter(is_one_risk, settings.changed_values()))
-        overruled = {  # By an earlier change, unless they are made a change themselves.
+        # An earlier entry of `changes` would overrule these, so they become a change of today.
+        overruled = {
             name: settings.value(name)
             for name in settings.changed_values()
             if name in named and settings.value(name, today) != settings.value(name)
@@ -146,7 +147,7 @@ class Checkpoint:
         return sources, clock, earlier
 
     def with_functions_back(self, overrides: dict[str, Any]) -> dict[str, Any]:
-        """Relative risks that only hand back functions leave the saved run's others in place."""
+        """The overrides, with the saved relative risks added if they give only functions again."""
         functions = functions_in(overrides)
         if not functions or len(functions) < len(overrides[RISKS]):
             return overrides
@@ -160,6 +161,7 @@ class Checkpoint:
         return notes
 
     def check_processes(self, own_processes: Sequence[Process]) -> None:
+        """Refuse to go on without the user's processes that the saved run had."""
         missing = set(self.state["own_processes"]) - {process.name for process in own_processes}
         if missing:
             raise InputError(
@@ -169,9 +171,11 @@ class Checkpoint:
             )
 
     def restore(self, model: Run) -> None:
+        """Give a newly made model the saved people, columns, results and random generators."""
         state = self.state
         model.population.restore(state["population"])
         if "children_known" not in (columns := state["population"]["people"]["columns"]):
+            # Release 0.1.0 lacked this column. It follows from when each person came on record.
             on_record = columns["arrived"].copy()
             if model.settings.people and not any("departed" in k for k in model.sources.inputs):
                 on_record = np.maximum(on_record, model.settings.start * YEAR)
@@ -186,12 +190,14 @@ class Checkpoint:
         self.restore_draws(model)
 
     def restore_draws(self, model: Run) -> None:
+        """Resume the random generators where they were, or restart them if the seed is new."""
         same_seed = model.settings.seed == self.state["settings"]["seed"]
         draws = self.state["mesa"] | {"streams": self.state["streams"]}
         model.restart_draws(draws if same_seed else None)
 
 
 def _check_same_start(saved: Settings, given: Settings) -> None:
+    """Refuse to change a setting that made the first people."""
     for name in saved.given() | given.given():
         if Settings.stage(name) == Stage.START and getattr(given, name) != getattr(saved, name):
             raise InputError(
@@ -200,15 +206,15 @@ def _check_same_start(saved: Settings, given: Settings) -> None:
 
 
 def _plain(value: Any) -> Any:
+    """The value with each dataclass as a dictionary, which names its class."""
     if is_dataclass(value):
-        parts = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-        return {"$class": type(value).__name__, **parts}
-    return (
-        {name: _plain(part) for name, part in value.items()} if isinstance(value, dict) else value
-    )
+        parts = {field.name: getattr(value, field.name) for field in fields(value)}
+        value = {"$class": type(value).__name__, **parts}
+    return {k: _plain(part) for k, part in value.items()} if isinstance(value, dict) else value
 
 
 def _rebuilt(value: Any) -> Any:
+    """The inverse of `_plain`."""
     if not isinstance(value, dict):
         return copy(value)  # A branch shares no array with its parent.
     parts = {name: _rebuilt(part) for name, part in value.items() if name != "$class"}

@@ -1,4 +1,4 @@
-"""What a user has added to a model, which a checkpoint must carry or else name."""
+"""What a user has added to a model: attributes, arguments, agents, layers and scheduled events."""
 
 import hashlib
 import io
@@ -20,22 +20,30 @@ _MODEL, _OF_A_HANDLE = "the model", ("model", "id", "unique_id")
 
 
 class Belongings:
-    """A checkpoint holds no code. It carries plain values, and a fingerprint of everything else.
+    """Saves and restores what a user has added to a model.
 
-    Constructors run again on loading. Where one now makes an attribute differently, it wins.
+    A checkpoint holds no code. It carries plain values (numbers, text, arrays and collections of
+    them), and a fingerprint of everything else, by which a loaded run can tell what it lacks.
+
+    Constructors run again on loading. A saved attribute replaces the one that they make, unless
+    they now make it differently from before, as they would with a new argument.
     """
 
     def __init__(self, model: Any, built_in: set[str]) -> None:
         self._model, self._built_in = model, {*built_in, "belongings", "grid", "_call"}
         self._as_made: dict[tuple[str, str], str] = {}
+        """Each attribute's fingerprint as its constructor left it, by holder and name."""
         self._awaited: dict[str, str] = {}
+        """The fingerprints of what the checkpoint left out, until a script puts that back."""
 
     def note_as_made(self, *holders: str) -> None:
+        """Record the attributes as constructors have left them: of these holders, or of all."""
         for holder, name, value in self._attributes():
             if not holders or holder in holders:
                 self._as_made[holder, name] = fingerprint(value)
 
     def state(self) -> dict[str, Any]:
+        """The plain values, and the fingerprints of whatever is left out."""
         model = self._model
         layers = model.grid.layers if "grid" in vars(model) else {}
         return {
@@ -54,6 +62,7 @@ class Belongings:
         }
 
     def restore(self, state: dict[str, Any], leave_behind: bool) -> None:
+        """Put the plain values back. With `leave_behind`, the run goes on without the rest."""
         model, call, state = self._model, self._model._call, deepcopy(state)
         for holder, name, value, as_made in state["attributes"]:
             is_as_before = self._as_made.get((holder, name)) in (None, as_made)
@@ -73,7 +82,7 @@ class Belongings:
         self._awaited = {} if leave_behind else state["left_out"]
 
     def check_nothing_is_missing(self) -> None:
-        """Asked at the first step, so that a script can put things back after loading."""
+        """Refuse to step without what was left out. Until then, a script can put it back."""
         if self._awaited:
             present = self._left_out(even_as_made=True)
             if missing := [k for k, then in self._awaited.items() if present.get(k) != then]:
@@ -85,6 +94,11 @@ class Belongings:
             self._awaited = {}
 
     def _left_out(self, even_as_made: bool = False) -> dict[str, str]:
+        """A description and a fingerprint of each thing that a checkpoint cannot hold.
+
+        An attribute that is as its constructor made it will be made again, so it counts only with
+        `even_as_made`.
+        """
         model, things = self._model, defaultdict(list)
         for name, value in model._call.arguments.items():
             if not is_plain(value):
@@ -114,10 +128,12 @@ class Belongings:
         return {name: fingerprint(values) for name, values in things.items()}
 
     def _holders(self) -> dict[str, Any]:
+        """The model and the user's processes, by the words that messages use for them."""
         model = self._model
         return {_MODEL: model} | {f"the process {each.name}": each for each in model.own_processes}
 
     def _attributes(self) -> list[tuple[str, str, Any]]:
+        """The holder, name and value of each attribute that is the user's."""
         return [
             (holder, name, value)
             for holder, owner in self._holders().items()
@@ -131,6 +147,7 @@ def _plain_part(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _own(attributes: dict[str, Any]) -> dict[str, Any]:
+    """An agent's attributes, without those that every agent has."""
     return {name: value for name, value in attributes.items() if name not in _OF_A_HANDLE}
 
 
@@ -148,6 +165,7 @@ class _Describer(pickle.Pickler):
 
 
 def fingerprint(value: Any) -> str:
+    """A short hash that is equal for equal values. What cannot be pickled has its type's name."""
     describer = _Describer(description := io.BytesIO())
     describer.fast = True  # Equal values then give equal bytes, however they are shared.
     try:

@@ -12,7 +12,10 @@ T = TypeVar("T")
 
 
 def separate_copy(model: T, shared: Iterable[object]) -> T:
-    """A deep copy that has only `shared` in common with the model, or a refusal by name."""
+    """A deep copy that has only `shared` in common with the model.
+
+    If a part cannot be copied, the error names it.
+    """
     original: Any = model
     memo: dict[int, Any] = {id(each): each for each in shared}
     parts = [model, original.population, *original.own_processes, *original.other_agents()]
@@ -43,7 +46,11 @@ def separate_copy(model: T, shared: Iterable[object]) -> T:
 
 
 def _functions_of(model: Any) -> list[FunctionType]:
-    """Python copies no function, though `lambda model: flu.cases` must follow `flu` to the copy."""
+    """The plain functions that the model holds.
+
+    `deepcopy` shares functions, but in a branch `lambda model: flu.cases` must read the branch's
+    own `flu`. So those that refer to a part of the model are copied, and pointed at its copy.
+    """
     collectors = (model.collector, model.datacollector)
     actions = dict(enumerate(action for _, action in model.scheduled()))
     holders = [vars(model), *map(vars, model.own_processes), actions]
@@ -53,18 +60,21 @@ def _functions_of(model: Any) -> list[FunctionType]:
 
 
 def _refers_to(function: FunctionType, parts: list[Any]) -> bool:
+    """Whether a function reads any of these objects, through its closure or a global name."""
     values = [cell.cell_contents for cell in function.__closure__ or ()]
     values += map(function.__globals__.get, names_in(function))
     return not set(map(id, values)).isdisjoint(map(id, parts))
 
 
 def _with_own_variables(function: FunctionType) -> FunctionType:
+    """A copy of a function, whose closure and globals can change without changing the first."""
     cells = tuple(CellType(cell.cell_contents) for cell in function.__closure__ or ())
     names = function.__name__, function.__defaults__
     return FunctionType(function.__code__, dict(function.__globals__), *names, cells)
 
 
 def copy_of(part: T, name: str, memo: dict[int, Any]) -> T:
+    """A deep copy of one part of a model, or an error that gives its `name`."""
     try:
         return deepcopy(part, memo)
     except Exception as error:

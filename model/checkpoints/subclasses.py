@@ -21,13 +21,14 @@ class Call:
     asked: set[str] = field(default_factory=set)
     """The names that its caller gave."""
     arguments: dict[str, Any] = field(default_factory=dict)
-    """Those beyond TownModel's."""
+    """The arguments that are the subclass's own, and not TownModel's."""
     parameters: Collection[str] = ()
+    """The constructor's parameters, if it is going on from a checkpoint of its own class."""
     repeats: bool = False
     """Whether it is the saved run's class, with the saved run's arguments."""
 
     def overrides(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """A constructor's own defaults must not undo what the saved run has changed since."""
+        """The settings that override a saved run's. A constructor's own defaults do not."""
         return {
             name: value
             for name, value in settings.items()
@@ -36,7 +37,7 @@ class Call:
 
 
 def remembering_calls(cls: type, constructor: Callable[..., None], built_in: set[str]) -> Any:
-    """A subclass's own arguments go into checkpoints, and come back as defaults."""
+    """Wrap a subclass's constructor, so that its arguments are saved and come back on loading."""
     names = list(inspect.signature(constructor).parameters)[1:]
     built_in = {*built_in, *Settings.model_fields, "scenario"}
 
@@ -59,7 +60,7 @@ def remembering_calls(cls: type, constructor: Callable[..., None], built_in: set
 
 
 def undo_constructor(model: Any, saved: Checkpoint, call: Call) -> None:
-    """It has run again, on people whom it set up once already."""
+    """Undo a constructor's second run on saved people, or refuse if it added events or people."""
     then, population = saved.state["population"], model.population
     has_new_events = population.events.totals != then["events"]["totals"]
     if call.parameters and (has_new_events or population.size != then["size"]):

@@ -72,16 +72,14 @@ class Sources(Conditions):
             own_hazards: The hazards derived from the user's table of family schedules.
             start_hazards: Derives hazards from the first people, if the settings ask for that.
         """
-        own_people, inputs, given = None, {}, settings
+        own_people, people, inputs, given = None, None, {}, settings
         country = _country(settings)
         town_map, pyramids = map_and_pyramids(settings, country, inputs)
         if settings.people:
             own_people = OwnPeople.read(settings.people, town_map)
             inputs |= {file.name: described(file) for file in own_people.files}
             inputs[own_people.files[0].name] |= cautions(own_people.notes)
-        people = own_people and PeopleGiven(
-            own_people.count, own_people.year, bool(own_people.census)
-        )
+            people = PeopleGiven(own_people.count, own_people.year, bool(own_people.census))
         if settings.pyramid and pyramids is not None:
             people = PeopleGiven(round(pyramids.sum()), None)
         if Settings.names_file("family_schedules", table := settings.family_schedules):
@@ -95,11 +93,9 @@ class Sources(Conditions):
         seasons, inputs = read_seasons(settings, rate_inputs), inputs | rate_inputs
         pyramid = starting_pyramid(settings, country, pyramids)
         scale = 1 if pyramid is None else float(pyramid.sum()) / max(settings.initial_population, 1)
-        sources = cls(
-            settings, rates, country, seasons, town_map, scale, inputs, own_people, {}, pyramids
-        )
+        conditions = settings, rates, country, seasons, town_map, scale
+        sources = cls(*conditions, inputs, own_people, pyramids=pyramids, hazards=hazards)
         sources.check(settings.make_clock())
-        sources = replace(sources, hazards=hazards)
         if own_people and start_hazards and settings.family_schedules == THE_STARTS:
             inputs |= {file.name: described(file) for file in own_people.census}
             settings = resolve(given, country, people, recorded, hazards := start_hazards(sources))
@@ -108,8 +104,7 @@ class Sources(Conditions):
 
     def with_families(self, hazards: FamilyHazards) -> Self:
         """The baseline of the same place under other family hazards."""
-        sources = replace(self, settings=self.settings.with_derived(hazards.settings))
-        return replace(sources, hazards=hazards)
+        return replace(self, settings=self.settings.with_derived(hazards.settings), hazards=hazards)
 
     def rates_since(self, year: int) -> Rates:
         """The preset's rates and the family hazards, from a year of the past."""
@@ -161,10 +156,8 @@ class Sources(Conditions):
             kept = unchanged_rates(rates, then, before.settings, same)
             rates = replace(rates, **{name: getattr(self.rates, name) for name in kept})
         stale = TABLES - same
-        inputs = {
-            k: v for k, v in self.inputs.items() if k.removeprefix("second ") not in stale
-        } | inputs
-        return replace(self, rates=rates, country=country, seasons=seasons, inputs=inputs)
+        files = {k: v for k, v in self.inputs.items() if k.removeprefix("second ") not in stale}
+        return replace(self, rates=rates, country=country, seasons=seasons, inputs=files | inputs)
 
     def check(self, clock: Clock) -> None:
         """Refuse a clock whose years or steps these rates do not cover."""

@@ -25,6 +25,8 @@ from .files import Inputs, described, read_table_of, record_table
 TABLES = {*rate_files.RATES, "flows", *(n for n in Settings.model_fields if n.endswith("_dates"))}
 TABLES.add("communal_homes")
 """The settings that name a table of rates."""
+_GOES_WITH = {"survival": "mortality", "willingness": "marriage"}
+"""The rates that belong with another, and are dropped when a user's table replaces that."""
 
 
 def years_later(settings: Settings) -> int:
@@ -44,7 +46,7 @@ def build_rates(
     """The rates, and the files read. The country replaces the preset's, and a table both."""
     rates, inputs = preset_rates(*as_drawn(settings, hazards, country), settings.start), {}
     if country:
-        rates, files = _of_the_country(settings, country, rates)
+        rates, files = _of_country(settings, country, rates)
         rates.check_years(settings.start, settings.start)
         inputs = {file.name: described(file) for file in files}
     elif settings.future:
@@ -65,11 +67,8 @@ def build_rates(
     elif source := settings.communal_homes:
         own = record_table("communal_homes", source, tables.read_communal_rates(source), inputs)
         rates = replace(rates, communal_homes=own)
-    if settings.mortality:
-        rates = replace(rates, survival=None)
-    if settings.marriage:
-        rates = replace(rates, willingness=None)
-    return rates, inputs
+    dropped = {name: None for name, table in _GOES_WITH.items() if getattr(settings, table)}
+    return replace(rates, **dropped), inputs
 
 
 def unchanged_rates(now: Rates, then: Rates, before: Settings, same: set[str]) -> Iterator[str]:
@@ -78,7 +77,7 @@ def unchanged_rates(now: Rates, then: Rates, before: Settings, same: set[str]) -
     `now` and `then` are what the new and the old settings give, without their unchanged tables.
     """
     for name in vars(now):
-        table = {"survival": "mortality", "willingness": "marriage"}.get(name, name)
+        table = _GOES_WITH.get(name, name)
         if table in TABLES and table not in same:
             continue
         has_table = table in TABLES and getattr(before, table)
@@ -103,9 +102,7 @@ def read_seasons(settings: Settings, inputs: Inputs) -> dict[str, Season]:
     return seasons
 
 
-def _of_the_country(
-    settings: Settings, country: Country, others: Rates
-) -> tuple[Rates, list[Path]]:
+def _of_country(settings: Settings, country: Country, others: Rates) -> tuple[Rates, list[Path]]:
     """The rates of its variant or its future, and the files that they come from."""
     files = list(map(Path, country.files))
     if settings.future is None:
