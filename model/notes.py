@@ -22,7 +22,7 @@ from .settings.unused import unused_settings
 from .sources import Sources
 
 _FAR_OFF = 0.05  # A schedule of shares that is missed by more gets a note.
-_MANY_APART = 0.1
+_MANY_APART = 0.1  # So many more absent fathers than single women suggest couples who live apart.
 _WITH_POLYGYNY = ("Western Africa", "Middle Africa", "Eastern Africa")
 
 

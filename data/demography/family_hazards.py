@@ -166,16 +166,19 @@ class FamilyHazards:
 
     @cached_property
     def _late(self) -> Floats:
+        """By age: the multiple of the hazard of a union that `late_unions` gives to the old."""
         return np.exp(self.parameters["late_unions"] * np.clip((MID_AGES - 47) / 10, 0, 1))
 
     @cached_property
     def _leaving(self) -> Floats:
+        """By sex and age: single adults' hazard of leaving home."""
         at_knots = np.log(self.parameters["leaving_home"])
         logs = [np.interp(MID_AGES, LEAVING_AGES, each) for each in at_knots]
         return np.exp(logs) * family_rules.UNDER_60
 
     @cached_property
     def _joining(self) -> Floats:
+        """By sex and age: the hazard that someone who lives alone moves in with kin."""
         young, women = self.parameters["joining_when_young"], self.parameters["joining_kin_rate"]
         at_80 = women, women * self.parameters["old_men_joining"]
         knots = np.log([[young, each / 2, each, each * 1.5] for each in at_80])

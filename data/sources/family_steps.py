@@ -1,4 +1,4 @@
-"""Moving the parameters of family hazards against errors in their schedules, or by drawn ones."""
+"""One step in fitting family hazards: each parameter moves to reduce its schedules' errors."""
 
 from collections.abc import Container
 from dataclasses import replace
@@ -74,26 +74,27 @@ def improved(
     return own
 
 
-def _lacking(pair: Floats) -> Floats:
+def _shortfall(pair: Floats) -> Floats:
     """By how much the simulated log odds fall short of the schedule's."""
     return np.subtract(*logit(pair.clip(0.005, 0.995))).clip(-1.2, 1.2)
 
 
 def _gap(pair: Floats) -> float:
+    """The schedule's value less the simulated one."""
     return float(pair[0, 0] - pair[1, 0])
 
 
 def _move_unions(step: Step, seen: Seen, observed: Container[str], settles: bool) -> None:
-    unions = np.array([_lacking(seen["in_union", year]) for year in UNION_YEARS])
+    unions = np.array([_shortfall(seen["in_union", year]) for year in UNION_YEARS])
     # The UN's recent unions are partly projected, and may leave too few people single.
     if "with_parent" in observed:
-        unions[-1, 1:3] -= 0.8 * max(_lacking(seen["with_parent"])[1::3].mean(), 0)
+        unions[-1, 1:3] -= 0.8 * max(_shortfall(seen["with_parent"])[1::3].mean(), 0)
     if step.own["sharing_rate"] < 0.1:
-        unions[-1, 3:] -= 0.8 * max(_lacking(seen["one_person_households"])[0], 0)
-    # Mending one age group mends part of the next.
+        unions[-1, 3:] -= 0.8 * max(_shortfall(seen["one_person_households"])[0], 0)
+    # Correcting one age group corrects part of the next.
     change = 0.8 * (unions - 0.4 * np.insert(unions[:, :-1], 0, 0, axis=1))
     step.add("unions", change - 0.03 * settles * step.own["unions"], -2.5, 2.5)
-    old_women, old_men = _lacking(seen["old_with_partner"])
+    old_women, old_men = _shortfall(seen["old_with_partner"])
     step.add("late_unions", old_women + old_men, -3, 2)
     wider = 4 * (old_men - old_women) - 3 * max(unions[0, 2:].mean() - 0.3, 0)
     if "old_with_partner" not in observed:  # A prediction says less of how the sexes differ.
@@ -112,17 +113,17 @@ def _move_children(step: Step, seen: Seen, settles: bool) -> None:
     own["first_births"] = np.array([np.clip(slope, -0.15, 0.2), first_birth[0, 0]])
     step.add("child_frailty", -30 * _gap(lost) - 0.2 * settles, 0, 7 * (lost[0, 0] > 0.05))
     both, mother, father, neither = (seen[name] for name in OF_CHILDREN)
-    apart = _lacking((mother + father) / (both + mother + father))[0]
+    apart = _shortfall((mother + father) / (both + mother + father))[0]
     step.multiply("separation_rate", 1.1 * apart, 0.002, 0.12)
     step.multiply("lone_mother_weight", 1.3 * apart, 0.01, 1)
-    with_father = _lacking(father / np.maximum(mother + father, 1e-9))[0]
+    with_father = _shortfall(father / np.maximum(mother + father, 1e-9))[0]
     step.shift("mother_keeps_the_children", -0.8 * with_father, 0.75, 0.98)
     step.add("kin_care_rate", 0.15 * _gap(neither), 0, 0.1 * (neither[0, 0] > 0.02))
 
 
 def _move_homes(step: Step, seen: Seen, young_are_predicted: bool) -> None:
     own, multiply, shift = step.own, step.multiply, step.shift
-    errors = {name: _lacking(seen[name]) for name in _WITH_SIZE}
+    errors = {name: _shortfall(seen[name]) for name in _WITH_SIZE}
     errors["household_size"] = np.log(np.divide(*seen["household_size"]))
     # Every parameter here answers the error that these share, so together they would overshoot.
     # The median with a 0 ignores two schedules that cannot be met, and the size's error caps it.

@@ -1,7 +1,7 @@
 """The UK's twelve regions and nations, as multiples of its national curves.
 
 `examples/fitting/uk_places.py` fits uk_regions.csv to the Office for National Statistics (Open
-Government Licence). The towns were assigned by hand.
+Government Licence). Each region's towns are assumed, and not fitted.
 """
 
 from dataclasses import replace

@@ -146,7 +146,7 @@ def measure(
     fertility = (period if is_same else count(births, lead=leads[0])).fertility()
     ages = population.age(living_members(population, members))
     workers = ((ages >= 15) & (ages < 65)).sum()
-    # Groups are set side by side, where a handful of deaths would pass for a difference.
+    # Groups are compared, and sampling error in a few deaths would look like a difference.
     fewest = _FEWEST_DEATHS if members is None or members.all() else _FEWEST_IN_A_GROUP
     total = float(fertility.sum())
     return {

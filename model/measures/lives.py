@@ -145,8 +145,8 @@ class Lives:
         people = timeline.people
         has_died = timeline.observed & ~people.alive & ~people.emigrated
         if kind == "partner":
-            bereft = timeline.couples.kind == KINDS.index("death")
-            pairs = [(timeline.couples.other[bereft], timeline.couples.one[bereft])]
+            by_death = timeline.couples.kind == KINDS.index("death")
+            pairs = [(timeline.couples.other[by_death], timeline.couples.one[by_death])]
         else:
             check_kin_for_life(kind)
             pairs = []

@@ -104,6 +104,7 @@ class Timeline:
         return Couples(one[at], other[at], start, date[at], kind[at])
 
     def date_of(self, year: float) -> int:
+        """A decimal year in ticks. One that is outside the record is refused."""
         first, last = self.began / YEAR, self.population.today / YEAR
         if not (isinstance(year, Real) and first <= float(year) <= last):
             raise InputError(f"{year!r} is not on record. Give a year from {first:g} to {last:g}.")

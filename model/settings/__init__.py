@@ -58,7 +58,7 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
 
     @classmethod
     def plain(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Just these settings, checked, and as JSON would hold them."""
+        """Check these settings, and return them alone in the form that JSON would hold."""
         plain = cls.of(values).model_dump(mode="json", include=set(values))
         return plain | {name: float(values[name]) for name in values if is_one_risk(name)}
 
@@ -145,7 +145,7 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
         return 2020 if self.country else self.start
 
     def has_a_trend(self, name: str, year: float) -> bool:
-        """Whether a family setting differs in this year by a trend, which giving it would drop."""
+        """Whether a derived trend alters a setting in this year. Giving the setting drops that."""
         trend = next((trend for trend, each in TRENDS.items() if each == name), None)
         if trend is None or trend in self.given():
             return False
