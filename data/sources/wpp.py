@@ -120,7 +120,8 @@ def _plain(name: str) -> str:
 @cache
 def _aliases() -> dict[str, int]:
     """Return the UN code for each common name that is not the UN's own."""
-    return dict(pd.read_csv(Path(__file__).with_name("country_aliases.csv")).to_numpy())
+    table = pd.read_csv(Path(__file__).with_name("country_aliases.csv"))
+    return dict(zip(table["alias"], table["code"].tolist(), strict=True))
 
 
 @cache
