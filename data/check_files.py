@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,22 +18,17 @@ from .rate_files.meaning.kinds import is_plainly_rates, kind_of_table, likeliest
 from .rate_files.meaning.sole_column import sole_rates
 from .rate_files.mortality import life_expectancy
 from .rate_files.weights import MAP_SHAPE
-from .reader import Source, SourceLike, Table, open_table
-from .reader.advice import advised
+from .reader import Caution, Doubt, Source, SourceLike, Table, advised, open_table, table_of
 from .reader.cells import Grid, read_grids
 from .reader.numbers import is_missing_mark
 from .reader.people import People, opop, read_people
 from .reader.roles import parts_of
-from .reader.source import Caution, Doubt
-from .reader.tidy import table_of
 
 KINDS = (*RATES, *WEIGHTS, *LAYOUTS, "persons", "table")
 UNUSABLE = "A run cannot use the file as it stands."
 """The line that comes before the reason, where no kind was named and none fits."""
 _COUNTED = {"ages": "persons", "couples": "persons", "sizes": "households", "heads": "households"}
 _COUNTED |= {"types": "households", "gaps": "couples", "mothers": "births", "families": "families"}
-
-
 _AT_RISK = {"marriage": ("single", ADULT_AGE, "marry"), "divorce": ("married", 30, "divorce")}
 
 
@@ -59,13 +54,18 @@ def check_file(
     if kind is not None and (kind := kind.lower()) not in KINDS:
         raise unknown("kind of table", kind, KINDS)
     source, is_guess = Source.parse(source), not kind
-    if kind == "table":
-        return _printable(source, kind, advised(_list_labels, source))
     kind = kind or advised(_guess, source)
-    more = check_people(source).notes if check_people and kind == "persons" else ()
-    if not is_guess or kind not in ("ages", "table"):
-        return _printable(source, kind, advised(partial(_check, kind, more), source))
-    return _printable(source, *_as_likeliest(source, kind))
+    if is_guess and kind in ("ages", "table"):
+        kind, lines = _as_likeliest(source, kind)
+    elif kind == "table":
+        lines = advised(_list_labels, source)
+    else:
+        more = check_people(source).notes if check_people and kind == "persons" else ()
+        lines = advised(partial(_check, kind, more), source)
+    lines = [f"Caution: {line}" if isinstance(line, Caution) else line for line in lines]
+    lines = [f"{source}, read as: {kind}", *dict.fromkeys(lines)]
+    # A file's own control characters must not reach the terminal.
+    return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
 
 
 def _as_likeliest(source: Source, named: str) -> tuple[str, list[str]]:
@@ -106,13 +106,6 @@ def _list_labels(source: Source) -> list[str]:
     return [*table.notes, *_describe(table, most=300)]
 
 
-def _printable(source: Source, kind: str, lines: list[str]) -> list[str]:
-    lines = [f"Caution: {line}" if isinstance(line, Caution) else line for line in lines]
-    lines = [f"{source}, read as: {kind}", *dict.fromkeys(lines)]
-    # A file's own control characters must not reach the terminal.
-    return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
-
-
 def _check(kind: str, more_notes: Sequence[str], source: Source) -> list[str]:
     if kind == "persons":
         return list(_check_people(read_people(source), more_notes))
@@ -124,10 +117,9 @@ def _check(kind: str, more_notes: Sequence[str], source: Source) -> list[str]:
     described = _describe(reading.table, adds_up=adds_up) if reading.table else ()
     lines = [*reading.notes, *described, *_figures(reading.result, kind, sexes)]
     if len(sexes) == 1:
-        lines.append(
-            f"The table covers the {SEXES[sexes[0]]} sex only. A run needs the other too: name its "
-            "file in the option with, or both sheets as sheet=A|B."
-        )
+        ways = "name its file in the option with, or both sheets as sheet=A|B"
+        fact = f"The table covers the {SEXES[sexes[0]]} sex only."
+        lines.append(f"{fact} A run needs the other too: {ways}.")
     return lines
 
 
@@ -136,8 +128,10 @@ def _guess(source: Source) -> str:
     kind = _kind_of(source)
     if kind == "table" and source.is_trying("sheet", "file"):
         raise InputError("The table is of no known kind.")
-    if source.is_trial:
+    if source.is_trial and kind != "table":
         _check(kind, (), source)
+    elif source.is_trial and not (table := open_table(source)).publisher:  # Publishers leave gaps.
+        table.complete()
     return kind
 
 
@@ -208,24 +202,19 @@ def _describe(table: Table, most: int = 8, adds_up: bool = True) -> Iterator[str
 
 
 def _check_counts(kind: str, source: Source) -> list[str]:
-    table, lines = open_table(source), []
-    if kind == "table":
-        with suppress(InputError) if table.publisher else nullcontext():  # Publishers leave gaps.
-            table.complete()
-    else:
-        areas = cells_by_area(table, kind)
-        parts = "areas" if len(areas) > 1 else "area"
-        for name in table.dimensions:
-            if len(areas) > 1 and areas.keys() <= set(table.labels(name)):  # Less their total.
-                table, parts = table.among(name, areas), parts_of(name)
-        cells = [cell for area in areas.values() for cell in area]
-        total = sum(cell.value for cell in cells)
-        counted = f"{total:,.0f} {_COUNTED[kind]}" if kind in _COUNTED else "Shares"
-        lines.append(f"{counted} in {len(areas):,} {parts}.")
-        if kind == "ages" and not any(cell.who.any(axis=1).all() for cell in cells):
-            women, men = (sum(c.value for c in cells if c.who[sex].any()) for sex in (FEMALE, MALE))
-            lines.append(f"Female: {women:,.0f}. Male: {men:,.0f}.")
-    return [*table.notes, *_describe(table), *lines]
+    areas = cells_by_area(table := open_table(source), kind)
+    parts = "areas" if len(areas) > 1 else "area"
+    for name in table.dimensions:
+        if len(areas) > 1 and areas.keys() <= set(table.labels(name)):  # Less their total.
+            table, parts = table.among(name, areas), parts_of(name)
+    cells = [cell for area in areas.values() for cell in area]
+    total = sum(cell.value for cell in cells)
+    counted = f"{total:,.0f} {_COUNTED[kind]}" if kind in _COUNTED else "Shares"
+    lines = [*table.notes, *_describe(table), f"{counted} in {len(areas):,} {parts}."]
+    if kind == "ages" and not any(cell.who.any(axis=1).all() for cell in cells):
+        women, men = (sum(c.value for c in cells if c.who[sex].any()) for sex in (FEMALE, MALE))
+        lines.append(f"Female: {women:,.0f}. Male: {men:,.0f}.")
+    return lines
 
 
 def _check_people(people: People, more_notes: Sequence[str]) -> Iterator[str]:
@@ -246,12 +235,9 @@ def _figures(result: Any, kind: str, sexes: list[int]) -> Iterator[str]:
         largest = result.max() / result.sum()
         yield f"Towns: {np.count_nonzero(result)}. The largest has {largest:.1%} of the people."
     elif kind == "dates":
-        weights = np.array(result)
-        unit = "month" if len(weights) == 12 else "day"
-        yield (
-            f"Weights for {len(weights)} {unit}s. The highest is {unit} {weights.argmax() + 1}, "
-            f"with {weights.max() / weights.sum():.2%} of events."
-        )
+        unit, weights = "month" if len(result) == 12 else "day", np.array(result) / sum(result)
+        highest = f"{unit} {weights.argmax() + 1}, with {weights.max():.2%} of events"
+        yield f"Weights for {len(weights)} {unit}s. The highest is {highest}."
     else:
         first = result.first_year
         for at in sorted({0, len(result.counts if kind == "migration" else result.values) - 1}):
@@ -260,10 +246,8 @@ def _figures(result: Any, kind: str, sexes: list[int]) -> Iterator[str]:
         if not first:
             yield "The table does not go by year, so a run uses it throughout."
         elif kind != "migration" and not result.holds_beyond:
-            yield (
-                "A run must lie within these years. With the option hold=yes, the first and last "
-                "continue."
-            )
+            remedy = "With the option hold=yes, the first and last continue."
+            yield f"A run must lie within these years. {remedy}"
 
 
 def _figure_of_year(result: Any, kind: str, sexes: list[int], at: int) -> tuple[str, str]:

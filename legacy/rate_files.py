@@ -1,12 +1,14 @@
 """A function for each kind of table. `kintown.data.rate_files.read_kind` reads them all."""
 
+from types import SimpleNamespace
 from typing import Any
 
 from ..base.units import Floats
 from ..data.demography.migration import NetMigration
 from ..data.demography.rates import Rate
 from ..data.rate_files import read_kind
-from ..data.reader import Source, SourceLike, Table
+from ..data.rate_files.meaning.plausibility import Figure
+from ..data.reader import Records, Source, SourceLike, Table
 from ..data.reader.source import warn
 
 
@@ -51,3 +53,21 @@ def read_date_weights(source: SourceLike) -> list[float]:
 def check_unique(self: Table, dimensions: list[str], remedy: str = "Keep one of them.") -> None:
     if repeat := self.repeat(dimensions):
         raise self.source.error(f"{repeat[0]} {remedy}", repeat[1])
+
+
+@property
+def source_of_records(self: Records) -> str:
+    return str(self.origin)
+
+
+def check(
+    figure: Figure,
+    values: Floats,
+    first_year: int | None,
+    source: Source,
+    notes: list[str],
+    suspect: str = "",
+) -> None:
+    """`Figure.check` does this for a table or a grid."""
+    origin: Any = SimpleNamespace(source=source, notes=notes)
+    figure.check(values, first_year, origin, suspect)

@@ -11,11 +11,7 @@ from typing import Any
 
 from ...base.errors import InputError
 from ..demography.rates import Rate
-from ..reader import Source, SourceLike, Table
-from ..reader.advice import advised
-from ..reader.cells import read_grids
-from ..reader.source import Doubt
-from ..reader.tidy import table_of
+from ..reader import Doubt, Source, SourceLike, Table, advised, read_grids, table_of
 from .fertility import fertility_of, is_paper_matrix, paper_matrix
 from .marriage import mens_rate_of
 from .meaning.kinds import reject_other_kind

@@ -64,6 +64,7 @@ def _children(label: str) -> tuple[Count, int] | None:
 
 
 _SIZE = ("household sizes, such as '2 people' or '6 or more'", parse_count)
+_FAMILY = (", ".join(FAMILY_TYPES), _family_type)
 # For each table: whether it must go by age, and what its other labels must say.
 LAYOUTS: dict[str, tuple[bool, list[tuple[str, Callable[[str], Any]]]]] = {
     "ages": (True, []),
@@ -74,10 +75,7 @@ LAYOUTS: dict[str, tuple[bool, list[tuple[str, Callable[[str], Any]]]]] = {
     "gaps": (False, [("his age less hers, such as -2 or 3", _gap)]),
     "mothers": (True, []),
     "at_home": (True, []),
-    "families": (
-        False,
-        [(", ".join(FAMILY_TYPES), _family_type), ("numbers of children", _children)],
-    ),
+    "families": (False, [_FAMILY, ("numbers of children", _children)]),
 }
 
 

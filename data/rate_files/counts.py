@@ -24,14 +24,11 @@ from unicodedata import normalize
 import numpy as np
 
 from ...base.units import SEXES
-from ..reader import Source, SourceLike, Table, open_table, tidy
-from ..reader.advice import advised
-from ..reader.labels import is_ratio, plain, sexes_named, some_of
+from ..reader import Source, SourceLike, Table, advised, open_table, own_words, sex_of, tidy, warn
+from ..reader.labels import is_ratio, mentions, plain, sexes_named, some_of
 from ..reader.layout import acs
-from ..reader.phrases import mentions
 from ..reader.roles import names_places, names_variants, parts_of, role_of_name
-from ..reader.source import warn
-from ..reader.tidy import is_just_total, own_words, present_first, sex_of, subtotal_among
+from ..reader.tidy import is_just_total, mismatches, parts_sum_to_total, subtotal_among
 from .meaning import plausibility
 from .meaning.measures import refuse_open_sex, unit_of_counts
 from .meaning.one_sex import caution_on_name
@@ -44,7 +41,7 @@ _STATISTIC = re.compile(
     r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)|high|low|medium"
 )
 _PART = re.compile(r"\W*(of wh(ich|om)|including|dont|darunter|waarvan|di cui|w tym|varav)\b")
-_LEVEL = r"type|level|tier|geography ?1?$"
+_LEVEL, _CHANGE = r"type|level|tier|geography ?1?$", "change|growth|folkokning"
 _UNION = re.compile(r"(?i:world$|european union|euro area)|OECD|EFTA$|E(U|E?A)\d\d(_\d{4})?$")
 
 
@@ -61,7 +58,7 @@ def read_counts(given: SourceLike, read: Callable[[Table], Result]) -> Result:
 
 def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False) -> Table:
     """Apply what the titles say of the counts: that they are thousands, or of one sex."""
-    check_sex_codes(table := _with_sexes_told_apart(table) if is_of_persons else table)
+    check_sex_codes(table := _with_sex_codes_inferred(table) if is_of_persons else table)
     table = (table if is_shares else _without_ratios(table)).complete()
     unit = unit_of_counts(table, own_words(table))
     if unit > 1 and not is_shares:
@@ -79,15 +76,14 @@ def as_counts(table: Table, is_of_persons: bool = False, is_shares: bool = False
     return table
 
 
-def _with_sexes_told_apart(table: Table) -> Table:
+def _with_sex_codes_inferred(table: Table) -> Table:
     """Decode sex codes by the counts: a few more boys are born, and many more women grow old."""
     name, age, frame = table.roles.get("sex"), table.roles.get("age"), table.frame
     if not (name and age and all(map(str.isdigit, codes := table.labels(name)))):
         return table
     total, times = table.sum_of_others(name) or ("", 1)
-    firsts = frame[age].map({label: span.first for label, span in table.ages().items()})
-    young = {code: frame["value"][(firsts < 5) & (frame[name] == code)].sum() for code in codes}
-    old = {code: frame["value"][(firsts >= 80) & (frame[name] == code)].sum() for code in codes}
+    young = frame["value"].where(table.first_ages() < 5).groupby(frame[name]).sum().to_dict()
+    old = frame["value"].where(table.first_ages() >= 80).groupby(frame[name]).sum().to_dict()
     if len(pair := sorted(set(codes) - {total}, key=young.__getitem__)) != 2 or times != 1:
         return table
     female, male = pair
@@ -103,14 +99,9 @@ def _with_sexes_told_apart(table: Table) -> Table:
 def _without_ratios(table: Table) -> Table:
     """Drop the percentages or changes that stand beside the one measure that is a count."""
     for name in table.dimensions:
-        labels = table.labels(name)
-        ratios = [k for k in labels if is_ratio(k) or mentions(k, "change|growth|folkokning")]
-        is_measure = name.startswith("column") or table.holds_measures(name)
-        if is_measure and ratios and len(labels) == len(ratios) + 1:
-            table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
-            kept = next(label for label in labels if label not in ratios)
-            totals = tuple((n, rows.loc[~rows[name].isin(ratios)]) for n, rows in table.totals)
-            table = replace(table.only(name, kept), totals=totals)
+        if name.startswith("column") or table.holds_measures(name):
+            ratios = [k for k in table.labels(name) if is_ratio(k) or mentions(k, _CHANGE)]
+            table = table.without_extras(name, ratios, "ratios")
     return table
 
 
@@ -126,9 +117,9 @@ def with_areas(
     if not area or is_shares or len(labels := table.labels(area)) < 2:
         return table, area
     if not (named or names_places(area)):
-        if _has_versions(table, area):
+        if _are_variants(table, area):
             raise table.choice(area, f"its {area} labels are no areas, and cannot be added up.")
-        _check_unlike(table, area)
+        _refuse_double_counts(table, area)
     # Among many places, one may be called Malé.
     may_be_sex = not names_places(area) and len(labels) < 5
     parts = [k for k in labels if _PART.match(plain(k)) or (may_be_sex and sexes_named(k))]
@@ -148,12 +139,12 @@ def with_areas(
         table.caution(fact, "To have it alone, name it in the option where.")
         table = table.keeping(table.frame[area] != total)
     elif total:
-        among = [total] * (times > 1 or names_places(area)) + _wholes(table, area)
+        among = [total] * (times > 1 or names_places(area)) + _labels_to_advise(table, area)
         cause = f"{total!r} contains other areas, which would count twice."
         raise table.choice(area, cause, among=among)
     elif table.source.is_trial and table.publisher and len(labels) > 2 and names_places(area):
         # Sums cannot show every overlap, so advice names a place.
-        raise table.choice(area, "its areas may overlap.", among=_wholes(table, area))
+        raise table.choice(area, "its areas may overlap.", among=_labels_to_advise(table, area))
     return table, area
 
 
@@ -161,7 +152,7 @@ def _dividing(table: Table, others: list[str]) -> list[str]:
     """List the dimensions that divide the people, without codes or wider age groups and regions."""
     roles = [n for n in table.roles.values() if n in table.dimensions and n not in others]
     found = table.varying(others, beside=roles)
-    places = [n for n in found if n not in table.roles.values() and not _has_versions(table, n)]
+    places = [n for n in found if n not in table.roles.values() and not _are_variants(table, n)]
     wider = [a for a, b in permutations(places, 2) if table.follows(a, b)]
     if (age := table.roles.get("age")) and age not in others:
         wider += [name for name in places if table.follows(name, age) and not names_places(name)]
@@ -172,7 +163,7 @@ def _added_over_groups(table: Table, others: list[str]) -> Table:
     """Sum over groups whose total matches their sum, since only one dimension can be the area."""
     for name in _dividing(table, others):
         is_group = not names_places(name) and name not in table.roles.values()
-        if is_group and len(_dividing(table, others)) > 1 and tidy.parts_sum_to_total(table, name):
+        if is_group and len(_dividing(table, others)) > 1 and parts_sum_to_total(table, name):
             table.notes.append(f"{table.listed(name)} are added up, as they make up their total.")
             alike = [n for n in others if len(table.labels(n)) > 1 and table.follows(n, name)]
             keys = [n for n in table.dimensions if n not in alike]
@@ -184,14 +175,14 @@ def _added_over_groups(table: Table, others: list[str]) -> Table:
     return table
 
 
-def _has_versions(table: Table, name: str) -> bool:
+def _are_variants(table: Table, name: str) -> bool:
     """Return whether the labels are variants, units or statistics for the same people."""
     is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
     is_named |= not names_places(name) and table.holds_measures(name)
     return is_named or any(_STATISTIC.fullmatch(plain(k)) for k in table.labels(name))
 
 
-def _check_unlike(table: Table, name: str) -> None:
+def _refuse_double_counts(table: Table, name: str) -> None:
     """Refuse two labels that count the same people.
 
     Their counts agree at most ages, as those of two real areas never do.
@@ -210,9 +201,9 @@ def _check_unlike(table: Table, name: str) -> None:
             return
 
 
-def _wholes(table: Table, name: str) -> list[str]:
+def _labels_to_advise(table: Table, name: str) -> list[str]:
     """List the labels that advice may choose: any place, year or variant, or a total of groups."""
-    if names_places(name) or name == table.roles.get("year") or _has_versions(table, name):
+    if names_places(name) or name == table.roles.get("year") or _are_variants(table, name):
         return table.choices(name)
     totals = [k for k in table.totals_of(name) if is_just_total(k)]
     return [f"{name}:{k}" for k in totals[:1] or (table.sum_of_others(name) or ())[:1]]
@@ -227,12 +218,9 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
         raise table.source.doubt(cause, "where", table.choices(year))
     if len(varying) > 1:
         name = min(varying, key=lambda name: (names_places(name), len(table.labels(name))))
-        raise table.source.doubt(
-            f"it goes by {' and '.join(map(repr, varying))}, and only one can be the area. Keep "
-            f"one of {table.listed(name)}.",
-            "where",
-            _wholes(table, name),
-        )
+        cause = f"it goes by {' and '.join(map(repr, varying))}, and only one can be the area."
+        remedy = f"Keep one of {table.listed(name)}."
+        raise table.source.doubt(f"{cause} {remedy}", "where", _labels_to_advise(table, name))
     for name in others if varying else ():
         labels, area = table.labels(name), varying[0]
         if 1 < len(labels) < len(table.labels(area)) and mentions(name, _LEVEL) and not named:
@@ -242,7 +230,7 @@ def _area_dimension(table: Table, others: list[str], named: Sequence[str]) -> st
         is_area = name == area or (not names_places(area) and table.follows(area, name))
         if is_area and not set(named) & set(table.labels(area)) and are_times(name, labels):
             cause = "it has several times, whose counts cannot be added up."
-            among = table.choices(name) if name == year else present_first(labels)[:3]
+            among = table.choices(name) if name == year else tidy.present_first(labels)[:3]
             raise table.choice(name, cause, among=among)
     spelled: dict[str, str] = {}
     for area in table.labels(varying[0]) if varying else ():
@@ -266,7 +254,7 @@ def check_people(table: Table) -> None:
         if table.publisher:
             raise source.doubt(fact, "unit", ["1000", "1"])
         table.caution(fact, "If so, give the option unit=1000.")
-    plausibility.PEOPLE.check(np.array([counted]), None, table)
+    plausibility.PEOPLE.check(np.array([counted]), None, table, plausibility.suspicion(table))
     keys = _dividing(table, table.without_role)
     keys += table.varying(list(table.roles.values()), beside=[])
     if (lacking := prod(len(table.labels(name)) for name in keys) - len(table.frame)) > 0:
@@ -276,7 +264,7 @@ def check_people(table: Table) -> None:
 
 def check_totals(table: Table, choosable: list[str], named: str | None) -> None:
     """Check each stated total against its parts, except over the dimension of `named` areas."""
-    for wrong in tidy.mismatches(table):
+    for wrong in mismatches(table):
         name, label, stated, counted = wrong
         if name == named:
             continue

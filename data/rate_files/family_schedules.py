@@ -57,9 +57,9 @@ def read_family_schedules(source: SourceLike, base: FamilySchedules) -> FamilySc
             if year in years or (years and None in (year, *years)) or _overlaps(each, given[name]):
                 raise records.error(at, f"another row gives {name} for these people. Keep one.")
             years[year] = share
-    schedules = base.with_schedules({n: _moved(base[n], rows) for n, rows in given.items()})
+    schedules = base.with_schedules({n: _shifted(base[n], rows) for n, rows in given.items()})
     for names in (*_OF_THE_OLD, family_schedules.OF_CHILDREN, family_schedules.OF_FAMILY_SIZE):
-        schedules = _with_room(schedules, names, records)
+        schedules = _rescaled(schedules, names, records)
     return _within_partnered(schedules)
 
 
@@ -91,7 +91,7 @@ def _overlaps(group: Group, others: _Given) -> bool:
     return any(each.first <= group.last and group.first <= each.last for each in alike)
 
 
-def _moved(base: Schedule, given: _Given) -> Schedule:
+def _shifted(base: Schedule, given: _Given) -> Schedule:
     """Shift the base schedule, for each group and year, to the share that is given."""
     dated = sorted({year for shares in given.values() for year in shares if year})
     years = sorted({*base.years, *dated})
@@ -112,7 +112,7 @@ def _with_mean(curve: Floats, mean: float) -> Floats | float:
     return expit(odds + brentq(lambda by: expit(odds + by).mean() - mean, -40, 40))
 
 
-def _with_room(made: FamilySchedules, names: tuple[str, ...], records: Records) -> FamilySchedules:
+def _rescaled(made: FamilySchedules, names: tuple[str, ...], records: Records) -> FamilySchedules:
     """Scale the other schedules among `names`, which exclude each other, to fit the user's.
 
     Those of children must sum to exactly 1, and the rest to at most 1.

@@ -13,8 +13,7 @@ import numpy as np
 
 from ...base.units import AGES, FEMALE, MALE, Floats
 from ..demography.rates import Rate
-from ..reader import AgeRange, Table, parse_sex, parse_years
-from ..reader.cells import Grid
+from ..reader import AgeRange, Grid, Table, parse_sex, parse_years
 from ..reader.labels import plain
 from ..reader.layout import all_numbers, block_of_numbers, check_even, known_format
 from ..reader.roles import role_of_name
@@ -59,7 +58,7 @@ def paper_matrix(grid: Grid) -> Rate:
         "No ages are named, so it is read as the table of Elsheikh (2023): yearly probabilities "
         f"for ages 17-51, with a column for each year from {_PAPER_FIRST_YEAR}."
     )
-    plausibility.check(_TOTAL, matrix.sum(axis=0), _PAPER_FIRST_YEAR, source, grid.notes)
+    _TOTAL.check(matrix.sum(axis=0), _PAPER_FIRST_YEAR, grid, suspect="")
     return Rate("probability", values, _PAPER_FIRST_YEAR, str(source))
 
 
@@ -99,7 +98,8 @@ def fertility_of(table: Table) -> Rate:
     shares = by_parity / np.maximum(highest, 1e-300) if by_parity.shape[1] > 1 else None
     rate = replace(schedule.as_rate("frequency", values), parity_shares=shares)
     other_unit = next((u for u in usual if u != unit), None)
-    _TOTAL.check(total_fertility(rate), rate.first_year, table, was_filled, other_unit)
+    suspect = plausibility.suspicion(table, was_filled, other_unit)
+    _TOTAL.check(total_fertility(rate), rate.first_year, table, suspect)
     return rate
 
 
@@ -110,10 +110,8 @@ def _of_all_births(table: Table) -> Table:
     label, times = table.sum_of_others("column") or ("", 0)
     if times != 1:
         return table
-    table.notes.append(
-        f"{label!r} is the sum of the other columns, and is read. They are parts of it, and not "
-        "rates for women of each parity."
-    )
+    reason = "They are parts of it, and not rates for women of each parity."
+    table.notes.append(f"{label!r} is the sum of the other columns, and is read. {reason}")
     return table.reduced_to("column", [label])
 
 
@@ -130,29 +128,24 @@ def _of_women(table: Table) -> Table:
     if is_male.any() and not table.frame["value"][is_male].fillna(0).any():
         return table.keeping(~is_male)
     women = [label for label in labels if parse_sex(label) == FEMALE]
-    cause = (
-        "it goes by sex, which could be the parent's or the child's. Give all births by the "
-        "mother's age."
-    )
-    raise table.source.doubt(cause, "where", women, lead="If it is the parent's: ")
+    cause = "it goes by sex, which could be the parent's or the child's."
+    remedy = "Give all births by the mother's age."
+    raise table.source.doubt(f"{cause} {remedy}", "where", women, lead="If it is the parent's: ")
 
 
 def _with_closed_ages(schedule: Schedule) -> Schedule:
-    """Close the open age groups.
+    """Close the open age groups, so that each is as wide as its neighbour.
 
     Offices divide births at `Under 20` by the women of 15-19, and those at `45+` by the women of
     45-49.
     """
-    ages = list(schedule.ages)
-    for end, beside in ((0, 1), (-1, -2)) if len(ages) > 2 else ():
-        (first, last), width = ages[end], ages[beside].last - ages[beside].first
-        if width < 5 and end == 0 and first == 0 and 10 <= last < 20:
-            ages[end] = AgeRange(max(last - width, _YOUNGEST_MOTHER), last)
-        elif width < 5 and end and ages[end].is_open and 40 <= first <= _OLDEST_MOTHER:
-            ages[end] = AgeRange(first, first + width)
-        else:
-            continue
-        schedule.table.notes.append("An open group is read as ages {}-{}.".format(*ages[end]))
+    ages, note = list(schedule.ages), "An open group is read as ages {}-{}."
+    spans, youngest, oldest = [last - first for first, last in ages], ages[0], ages[-1]
+    if len(ages) > 2 and spans[1] < 5 and youngest.first == 0 and 10 <= youngest.last < 20:
+        ages[0] = AgeRange(max(youngest.last - spans[1], _YOUNGEST_MOTHER), youngest.last)
+    if len(ages) > 2 and spans[-2] < 5 and oldest.is_open and 40 <= oldest.first <= _OLDEST_MOTHER:
+        ages[-1] = AgeRange(oldest.first, oldest.first + spans[-2])
+    schedule.table.notes.extend(note.format(*age) for age in ages if age not in schedule.ages)
     return replace(schedule, ages=ages)
 
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from ...base.units import AGES, FEMALE, MALE
 from ..demography.rates import Rate
-from ..reader import Table
-from ..reader.phrases import mentions
-from ..reader.tidy import captions
+from ..reader import Table, captions
+from ..reader.labels import mentions
 from .meaning import check_meaning, plausibility
 from .meaning.measures import sex_in_captions, stated_unit, with_measure
 from .schedule import schedule_of
@@ -28,8 +27,8 @@ def mens_rate_of(table: Table, event: str) -> Rate:
     if is_probability or "unit" not in source.options:
         cause = "is over 1 a year per man, so the unit is in doubt."
         schedule.refuse(values > 1, f"{cause} Correct it, or head it `per 1000`.", ["1000", "100"])
-    men = schedule.by_single_year(values)[:, -1, 0]
-    plausibility.YEARLY_EVENTS.check(men.max(axis=1), schedule.first_year, table)
+    men, suspect = schedule.by_single_year(values)[:, -1, 0], plausibility.suspicion(table)
+    plausibility.YEARLY_EVENTS.check(men.max(axis=1), schedule.first_year, table, suspect)
     by_sex = np.zeros((len(men), 2, AGES))
     by_sex[:, MALE] = men
     table.notes.append(

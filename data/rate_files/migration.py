@@ -4,9 +4,8 @@ import numpy as np
 
 from ...base.units import AGES
 from ..demography.migration import NetMigration
-from ..reader import AgeRange, Table
-from ..reader.phrases import mentions
-from ..reader.tidy import captions, sex_of
+from ..reader import AgeRange, Table, captions, sex_of
+from ..reader.labels import mentions
 from .meaning import NET, check_meaning, plausibility
 from .meaning.measures import unit_of_counts, with_measure
 from .meaning.one_sex import OneSex
@@ -20,15 +19,13 @@ def migration_of(table: Table) -> NetMigration | OneSex:
     schedule, source = schedule_of(table), table.source
     sex = schedule.sexes[0] if schedule.sexes else sex_of(table)
     if sex is None:
-        raise source.error(
-            "it does not give both sexes. Give a column for each, or a column `sex`."
-        )
+        cause = "it does not give both sexes. Give a column for each, or a column `sex`."
+        raise source.error(cause)
     is_yearly = any(mentions(t, "annual|yearly|(a|per|each) year") for t in captions(table))
     if any(len(period) > 1 for period in schedule.periods) and not is_yearly:
-        raise source.error(
-            "the counts could be for each year or for a whole period. Give single years, or "
-            "yearly counts with `per year` in their heading."
-        )
+        cause = "the counts could be for each year or for a whole period."
+        remedy = "Give single years, or yearly counts with `per year` in their heading."
+        raise source.error(f"{cause} {remedy}")
     unit = unit_of_counts(table, captions(table))
     ages = list(schedule.ages)
     if ages[-1].is_open and ages[-1].last > ages[-1].first:
@@ -44,7 +41,8 @@ def migration_of(table: Table) -> NetMigration | OneSex:
         f"each age group; none outside ages {ages[0].first}-{ages[-1].last}."
     )
     counts = schedule.by_single_year(schedule.values * unit / widths, ages)[:, :, 0]
-    plausibility.NET_MIGRANTS.check(counts.sum(axis=(1, 2)), schedule.first_year, table)
+    suspect = plausibility.suspicion(table)
+    plausibility.NET_MIGRANTS.check(counts.sum(axis=(1, 2)), schedule.first_year, table, suspect)
     if len(schedule.sexes) == 2:
         return NetMigration(counts, schedule.first_year, period_years=1)
     by_sex = counts * np.eye(2)[sex, :, None]

@@ -37,12 +37,10 @@ from ...base.errors import InputError
 from ...base.units import AGES, Floats
 from ..demography.life_tables import FITTED_FROM, LifeTable, closed_table
 from ..demography.rates import Rate, hazard_of
-from ..reader import AgeRange, Table
-from ..reader.phrases import UNITS, mentions
-from ..reader.source import Doubt
+from ..reader import UNITS, AgeRange, Doubt, Table
+from ..reader.labels import mentions
 from .meaning import check_meaning, life_measures, plausibility
-from .meaning.life_columns import with_functions_found
-from .meaning.life_measures import EXPECTANCY, MEASURES
+from .meaning.life_measures import EXPECTANCY, MEASURES, with_functions_found
 from .meaning.measures import sex_in_captions, stated_unit, with_measure
 from .meaning.one_sex import OneSex, caution_on_name
 from .schedule import Schedule, schedule_of
@@ -60,30 +58,30 @@ def mortality_of(table: Table) -> Rate | OneSex:
     except Doubt as doubt:
         if ("measure", "qx") not in doubt.choices:
             raise
-        if not (found := _by_results(table)):
+        if not (found := _measure_matching_ex(table)):
             check_meaning(table, "mortality")
             raise
         measure, part = found
     return _mortality_by(measure, part, table)
 
 
-def _by_results(table: Table) -> tuple[str, Table] | None:
+def _measure_matching_ex(table: Table) -> tuple[str, Table] | None:
     """Find whether qx or mx gives the file's own ex. They differ by a quarter of a year or more."""
     part = with_measure(replace(table, notes=[]), "rates?|mortality|values?") or table
     part = replace(part, notes=table.notes)
     try:
-        lives = {measure: _lives_by(measure, part) for measure in MEASURES}
-        own = _own_at_birth(table, schedule_of(replace(part, notes=[]), spare=_OLDEST))
+        e0 = {measure: _expectancy_as(measure, part) for measure in MEASURES}
+        own = _stated_expectancy(table, schedule_of(replace(part, notes=[]), spare=_OLDEST))
     except InputError:
         return None
-    gaps = {} if own is None else {k: np.abs(lives[k] - own).max() for k in lives}
+    gaps = {} if own is None else {k: np.abs(e0[k] - own).max() for k in e0}
     if len(found := [measure for measure, gap in gaps.items() if gap < 0.1]) != 1:
         return None
     table.notes.append(f"No measure is named. Only {found[0]} gives the file's own ex.")
     return found[0], part
 
 
-def _lives_by(measure: str, part: Table) -> Floats:
+def _expectancy_as(measure: str, part: Table) -> Floats:
     """Return life expectancy if the table is read as this measure. It must be plausible."""
     part = replace(part, source=part.source.trying("measure", measure), notes=[])
     rate = _mortality_by(measure, part, part)
@@ -103,7 +101,7 @@ def _mortality_by(measure: str, part: Table, table: Table) -> Rate | OneSex:
     if measure == "lx":
         measure, schedule, unit = "qx", _from_survivors(schedule), 1
     else:
-        unit = stated_unit(part) or _unit_of_certainty(schedule, measure)
+        unit = stated_unit(part) or _unit_of_last_qx(schedule, measure)
     source, sex = table.source, _only_sex(schedule)
     values, units = schedule.values / unit, ["1000"]
     table.notes.append(f"Measure: {measure}, per {unit:,}.")
@@ -133,21 +131,21 @@ def _mortality_by(measure: str, part: Table, table: Table) -> Rate | OneSex:
     rate = schedule.open_ended().as_rate(meaning, values.repeat(2 // values.shape[1], axis=1))
     if was_filled := bool(np.any(is_missing & ~is_old)):
         plausibility.caution(table, "Nobody dies where values are missing.", "Fill them in.")
-    lives, per_person = (LifeTable.from_hazards(hazards * n).life_expectancy for n in (1, unit))
-    other_unit = 1 if unit > 1 and _LIFE.is_usual(per_person) else None
-    _LIFE.check(lives, rate.first_year, table, was_filled, other_unit)
+    e0, e0_per_person = (LifeTable.from_hazards(hazards * n).life_expectancy for n in (1, unit))
+    other_unit = 1 if unit > 1 and _LIFE.is_usual(e0_per_person) else None
+    _LIFE.check(e0, rate.first_year, table, plausibility.suspicion(table, was_filled, other_unit))
     share = np.exp(-hazards[..., :120].sum(axis=-1)).max()
-    if share > 0.001 and _LIFE.is_usual(lives):  # An unusual table has a caution already.
+    if share > 0.001 and _LIFE.is_usual(e0):  # An unusual table has a caution already.
         fact = f"By these rates, {share:.1%} of people live to 120."
         table.caution(fact, "If that is not meant, give rates for the older ages.")
-    own = _own_at_birth(table, schedule)
-    if own is not None and (gap := np.abs(lives - own).max()) > 1:
+    own = _stated_expectancy(table, schedule)
+    if own is not None and (gap := np.abs(e0 - own).max()) > 1:
         fact = f"The table's rates give a life expectancy up to {gap:.1f} years from its own ex."
         table.caution(fact, "Check the measure, the unit and the oldest ages.")
     return rate if sex is None else OneSex(rate, sex)
 
 
-def _unit_of_certainty(schedule: Schedule, measure: str) -> int:
+def _unit_of_last_qx(schedule: Schedule, measure: str) -> int:
     """Find the unit from the last qx, which is 1 by definition, and so 1,000 if it is per 1,000."""
     closing = set(schedule.values[..., -1].flat)
     is_shown = measure == "qx" and (schedule.values[..., -2:] > 1).all()
@@ -172,9 +170,10 @@ def _other_column(table: Table, measure: str, like: Schedule) -> Schedule | None
     return None
 
 
-def _own_at_birth(table: Table, schedule: Schedule) -> Floats | None:
+def _stated_expectancy(table: Table, schedule: Schedule, age: int = 0) -> Floats | None:
+    """Return the table's own ex at this age, by year and sex, if it has that column."""
     own = _other_column(table, EXPECTANCY, schedule)
-    return own and own.by_single_year(own.values)[:, :, 0, 0]
+    return own and own.by_single_year(own.values)[:, :, 0, age]
 
 
 def _to_completed_ages(dying: Floats, table: Table) -> None:
@@ -210,18 +209,18 @@ def _closed(hazards: Floats, schedule: Schedule, table: Table, measure: str) -> 
     # Of death rates at 0, 1, 5, ... 85, the last is for all who are older.
     is_start = last.last > last.first and str(last.first) in schedule.table.frame.to_numpy()
     is_open = last.is_open or (is_start and measure == "mx")
-    left = 1 / np.maximum(hazards[..., -1], 1e-9) if is_open else hazards[..., -1] * np.nan
-    if own := _other_column(table, EXPECTANCY, schedule):
-        left = np.where(np.isnan(left), own.by_single_year(own.values)[:, :, 0, last.first], left)
+    last_ex = 1 / np.maximum(hazards[..., -1], 1e-9) if is_open else hazards[..., -1] * np.nan
+    if (stated := _stated_expectancy(table, schedule, last.first)) is not None:
+        last_ex = np.where(np.isnan(last_ex), stated, last_ex)
     end = last.first if is_open else last.last + 1
-    closed, first, is_kept = closed_table(hazards, starts, end, left)
+    closed, first, is_kept = closed_table(hazards, starts, end, last_ex)
     is_short = np.isnan(hazards[..., -1]) | (not is_open and end < _LOWEST_LAST_AGE)
     if (is_short & ((first == AGES) | (starts[end - 1] < FITTED_FROM))).any():
         cause = f"the ages end at {end - 1}, with too few to model old age. Add the older ones."
         raise table.source.error(cause, schedule.rows[..., -1].max())
     fact = f"From age {first.min()}, the rates follow Kannisto's model of old age"
     reaching = np.exp(-np.where(np.arange(AGES) < first[..., None], closed, 0).sum(axis=-1))
-    is_replaced = (first < end) | (is_open & ~is_kept & (first < AGES) & (left > 0))
+    is_replaced = (first < end) | (is_open & ~is_kept & (first < AGES) & (last_ex > 0))
     if is_replaced.any():
         fact += ", as the table's are missing, 0 or too low to believe."
         if table.source.is_trying("column", "unit") and (reaching * is_replaced).max() > 0.1:

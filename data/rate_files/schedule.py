@@ -9,11 +9,12 @@ import numpy as np
 
 from ...base.units import AGES, Floats, Ints, Mask
 from ..demography.rates import Meaning, Rate
-from ..reader import AgeRange, Table, parse_age, parse_count, parse_sex, parse_years
-from ..reader.labels import is_both_sexes, looks_like_date
-from ..reader.numbers import is_missing_mark
+from ..reader import AgeRange, Doubt, Table, parse_age, parse_count, parse_sex, parse_years
+from ..reader.labels import is_both_sexes
+from ..reader.numbers import is_missing_mark, looks_like_date
 from ..reader.roles import names_places
-from ..reader.source import Doubt
+
+_NO_SEX = "is not a sex. Write female or male."
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,8 @@ def _schedule(table: Table, by_parity: bool, spare: Collection[int], slight_from
     table = replace(table, frame=frame.assign(value=frame["value"].mask(excused, 0)))
     table = table.complete(are_slight=all(gap and gap.first >= slight_from for gap in gaps))
     periods, year_at = _periods(table, year) if year else ([], {})
-    sexes, sex_at = _sexes(table, sex) if sex else ([], {})
+    check_sex_codes(table)
+    sexes, sex_at = _positions(table, sex, parse_sex, _NO_SEX) if sex else ([], {})
     ages, age_at = _ages(table, age)
     positions = [year_at, sex_at, _parities(table, parity) if parity else {}, age_at]
 
@@ -141,9 +143,8 @@ def _age_dimension(table: Table) -> str:
     unnamed = [name for name in ("label", "column") if name in table.dimensions]
     found = [name for name in unnamed if all(map(parse_age, table.labels(name)))]
     if len(found) != 1:
-        raise table.source.error(
-            f"no ages were found among {', '.join(table.dimensions)}. Head their column `age`."
-        )
+        cause = f"no ages were found among {', '.join(table.dimensions)}. Head their column `age`."
+        raise table.source.error(cause)
     table.notes.append(f"The labels from {table.labels(found[0])[0]!r} on are read as ages.")
     return found[0]
 
@@ -175,19 +176,15 @@ def check_one_label_each(table: Table, keys: list[str], among: list[str]) -> Non
         raise table.choice(name, cause, row)
 
 
-def _positions(
-    table: Table, name: str, parse: Callable, cause: Callable[[str], str]
-) -> tuple[list, dict[str, int]]:
-    """Parse the labels. Return the distinct meanings in order, and each label's place in them."""
-    parsed = table.parsed(name, parse, lambda label: f"{label[:60]!r} {cause(label)}")
+def _positions(table: Table, name: str, parse: Callable, cause: str) -> tuple[list, dict[str, int]]:
+    """Parse the labels. Return the distinct meanings in order, and each label's place in them.
+
+    The `cause` follows a label that cannot be parsed.
+    """
+    parsed = table.parsed(name, parse, lambda label: f"{label[:60]!r} {cause}")
     ordered = sorted(set(parsed.values()))
     place = {meaning: at for at, meaning in enumerate(ordered)}
     return ordered, {label: place[meaning] for label, meaning in parsed.items()}
-
-
-def _sexes(table: Table, name: str) -> tuple[list[int], dict[str, int]]:
-    check_sex_codes(table)
-    return _positions(table, name, parse_sex, lambda _: "is not a sex. Write female or male.")
 
 
 def check_sex_codes(table: Table) -> None:
@@ -196,13 +193,12 @@ def check_sex_codes(table: Table) -> None:
     if name and len(labels := table.labels(name)) > 1 and all(map(str.isdigit, labels)):
         cause = f"{labels[0]!r} is not a sex. Write female or male, or give a legend in a title."
         row = table.frame["row"].iloc[0]
-        raise table.source.doubt(cause, "female", labels[::-1], row, "For the women's: ")
+        raise table.source.doubt(cause, "female", labels[::-1], row, "Or give the women's code: ")
 
 
 def _parities(table: Table, name: str) -> dict[str, int]:
-    cause = "is not a number of earlier births."
     numbers = {k: count.number for k in table.labels(name) if (count := parse_count(k))}
-    counts, places = _positions(table, name, numbers.get, lambda _: cause)
+    counts, places = _positions(table, name, numbers.get, "is not a number of earlier births.")
     _check_unbroken(table, name, places, [(count, count) for count in counts], "parity")
     if counts[0] != 0:
         lowest = min(places, key=places.__getitem__)
@@ -212,7 +208,7 @@ def _parities(table: Table, name: str) -> dict[str, int]:
 
 def _periods(table: Table, name: str) -> tuple[list[range], dict[str, int]]:
     cause = "is not a year. Write it as 2020 or 2020-2024."
-    spans, places = _positions(table, name, parse_years, lambda _: cause)
+    spans, places = _positions(table, name, parse_years, cause)
     # The UN's 2020-2025 is followed by 2025-2030.
     if len(spans) > 1 and all(a < b for a, b in spans) and spans[0][1] == spans[1][0]:
         spans = [(first, last - 1) for first, last in spans]
@@ -232,14 +228,10 @@ def _periods(table: Table, name: str) -> tuple[list[range], dict[str, int]]:
 
 
 def _ages(table: Table, name: str) -> tuple[list[AgeRange], dict[str, int]]:
-    def cause(label: str) -> str:
-        if looks_like_date(label):
-            return (
-                "is a date, which a spreadsheet may have made of an age group. Format the column "
-                "as text and type the ages again, as 5-9 or 5 to 9."
-            )
-        return "is not an age. Write it as 7, 5-9 or 85+, or remove the row."
-
+    cause = "is not an age. Write it as 7, 5-9 or 85+, or remove the row."
+    if looks_like_date(next((k for k in table.labels(name) if not parse_age(k)), "")):
+        cause = "is a date, which a spreadsheet may have made of an age group."
+        cause += " Format the column as text and type the ages again, as 5-9 or 5 to 9."
     ages, places = _positions(table, name, parse_age, cause)
     for label, place in places.items():
         if ages[place].first >= AGES:
@@ -267,10 +259,8 @@ def _check_unbroken(
     label_at = {place: label for label, place in places.items()}
     for place, ((_, last), (first, _)) in enumerate(pairwise(spans), 1):
         before, label = label_at[place - 1], label_at[place]
-        if first <= last:
-            cause = f"{what} {label!r} overlaps {before!r}. Give each {what} once."
-            raise table.error_at(name, label, cause)
-        if first > last + 1:
+        if first != last + 1:
             gap = f"{last + 1}" if first == last + 2 else f"{last + 1}-{first - 1}"
-            cause = f"{what} {gap} is missing between {before!r} and {label!r}. Add it."
-            raise table.error_at(name, label, cause)
+            missing = f"{what} {gap} is missing between {before!r} and {label!r}. Add it."
+            overlap = f"{what} {label!r} overlaps {before!r}. Give each {what} once."
+            raise table.error_at(name, label, overlap if first <= last else missing)

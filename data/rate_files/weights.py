@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.units import Floats
-from ..reader.cells import Grid
+from ..reader import Grid
 from ..reader.labels import is_total, plain
 from ..reader.layout import all_numbers, block_of_numbers, check_even
 
@@ -25,24 +25,22 @@ def density_of(grid: Grid) -> Floats:
     if block.cells.shape[1] == columns + 1 and _are_labels(block.cells[:, 0].tolist()):
         block = block.part(slice(None), slice(1, None))
     if block.cells.shape != MAP_SHAPE:
-        raise grid.source.error(
-            f"it has {len(block.rows)} rows of {block.cells.shape[1]} numbers. A density map needs "
-            f"{rows} rows of {columns}, north first."
-        )
+        cause = f"it has {len(block.rows)} rows of {block.cells.shape[1]} numbers."
+        remedy = f"A density map needs {rows} rows of {columns}, north first."
+        raise grid.source.error(f"{cause} {remedy}")
     return _weights(block)
 
 
 def date_weights_of(grid: Grid) -> list[float]:
     block = block_of_numbers(grid)
     if len(block.rows) <= 2 < block.cells.shape[1]:
-        block = _turned(grid, block)
+        block = _transposed(grid, block)
     elif block.cells.shape[1] > 1:
         check_even(block)
     if len(block.rows) not in (12, 365):
-        raise grid.source.error(
-            f"rows {block.rows[0]}-{block.rows[-1]} hold {len(block.rows)} weights. Give 12 for "
-            "months or 365 for days; a year here has no 29 February."
-        )
+        cause = f"rows {block.rows[0]}-{block.rows[-1]} hold {len(block.rows)} weights."
+        remedy = "Give 12 for months or 365 for days; a year here has no 29 February."
+        raise grid.source.error(f"{cause} {remedy}")
     # Month names may stand on either side of the weights.
     column = int(np.flatnonzero(block.numeric.any(axis=0))[-1])
     if block.cells.shape[1] > 1:
@@ -55,7 +53,7 @@ def _are_labels(cells: list[str]) -> bool:
     return cells in counted or all(cell[:1].isalpha() for cell in cells)
 
 
-def _turned(grid: Grid, block: Grid) -> Grid:
+def _transposed(grid: Grid, block: Grid) -> Grid:
     """Turn weights that run across the page, with any labels above them, into a column."""
     last = int(np.flatnonzero(grid.rows == block.rows[-1])[0])
     columns = grid.filled[last].copy()
@@ -78,10 +76,8 @@ def _check_calendar_order(labels: Grid) -> None:
     has_several_values = len(dates) == 12 and labels.numeric.all(axis=0).sum() > 1
     if None not in breaks or has_several_values or (len(dates) == 12 and not _from_january(dates)):
         at = max(at or 0 for at in breaks)
-        cause = (
-            f"{labels.line(at)!r} is not the next month or day. List them in order from January, "
-            f"with one weight each."
-        )
+        cause = f"{labels.line(at)!r} is not the next month or day."
+        cause += " List them in order from January, with one weight each."
         lead = "If the file is one column with decimal commas: "
         raise labels.source.doubt(cause, "separator", ["semicolon"], labels.rows[at], lead)
 

@@ -16,11 +16,12 @@ tries an option before an error suggests it.
 """
 
 from .advice import advised
-from .cells import read_grids
+from .cells import Grid, read_grids
 from .labels import AgeRange, Count, parse_age, parse_count, parse_sex, parse_years
+from .phrases import UNITS
 from .records import Records, read_records
-from .source import Source, SourceLike, warn
-from .tidy import Table, table_of
+from .source import Caution, Doubt, Source, SourceLike, warn
+from .tidy import Table, captions, own_words, sex_of, table_of
 
 
 def read_table(source: SourceLike) -> Table:

@@ -100,7 +100,6 @@ _TOTALS = plain(
     r"|.*, all ages|\[all\]|overall|is viso|skupaj"
     r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
 )
-_TOTAL = re.compile(_TOTALS)
 _FOOTNOTE = re.compile(r"(?<=[^,; ])( \d\)| ?\([a-z\d]\))$")
 # Offices date a count, and a rate for a year, by its first, middle or last day. A mark
 # after it says revised or provisional, and is `?` if a code page lacked the raised letter.
@@ -115,7 +114,13 @@ _RATIO = re.compile(
 
 
 def words(label: str) -> list[str]:
+    """Split a label into plain words. `AgeGroup` and `age_group` are two each."""
     return re.findall(r"[a-z0-9]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label)))
+
+
+def mentions(text: str, pattern: str) -> bool:
+    """Tell whether the text has `pattern` as whole words. `q(x)` counts as `q x`."""
+    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words(text))))
 
 
 @lru_cache(2**12)
@@ -194,7 +199,7 @@ def some_of(labels: Iterable[str], most: int = 8) -> str:
 
 
 def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(plain(label)))
+    return bool(re.fullmatch(_TOTALS, plain(label)))
 
 
 def is_ratio(label: str) -> bool:
@@ -203,10 +208,3 @@ def is_ratio(label: str) -> bool:
 
 def is_both_sexes(label: str) -> bool:
     return is_total(label) or bool(_BOTH_SEXES.fullmatch(_BESIDE_A_SEX.sub("", plain(label))))
-
-
-def looks_like_date(label: str) -> bool:
-    """Return whether the label is a date, such as a spreadsheet makes of the ages `5-9`."""
-    month = r"(jan|feb|fev|mar|apr|avr|ma[iy]|ju[nli]|aug|aou|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-    pattern = rf"\d+[-/.]\d+[-/.]\d+.*|\d+[-. ]+{month}|{month}[- ]\d+|\d\d?/\d\d?|[34]\d{{4}}"
-    return bool(re.fullmatch(pattern, plain(label)))

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute
 
 from ...base.units import Floats, Ints, Mask
+from .labels import plain
 from .source import Source
 
 compute: Any = pyarrow.compute
@@ -70,17 +71,17 @@ def parse_numbers(
         return np.asarray(compute.match_substring_regex(cells, f"^(?:{pattern})$"))
 
     values = np.full(len(cells), np.nan)
-    is_plain = matching("-?[0-9]+") | (typed & matching(_WITH_POINT))
-    values[is_plain] = compute.cast(cells.filter(is_plain), pa.float64())
+    is_bare = matching("-?[0-9]+") | (typed & matching(_WITH_POINT))
+    values[is_bare] = compute.cast(cells.filter(is_bare), pa.float64())
     note = None
-    if not (is_plain | ~is_filled(cells)).all():
+    if not (is_bare | ~is_filled(cells)).all():
         fits = {"point": matching(_WITH_POINT), "comma": matching(_WITH_COMMA)}
-        marked = matching(".*[.,].*") & ~is_plain & (fits["point"] | fits["comma"])
+        marked = matching(".*[.,].*") & ~is_bare & (fits["point"] | fits["comma"])
         mark = source.options.get("decimal") or _decimal_mark(
             cells, rows, fits["point"] & marked, fits["comma"] & marked, source, separator
         )
         note = f"Decimal mark: {mark}." if marked.any() else None
-        chosen = fits[mark] & ~is_plain
+        chosen = fits[mark] & ~is_bare
         text = cells.filter(chosen)
         thousands = "," if mark == "point" else "."
         for old, new in ((f"[{thousands}{_GAPS}%]|^[+]", ""), (",", "."), ("[\u2212\u2013]", "-")):
@@ -101,11 +102,8 @@ def _decimal_mark(
     only_point, only_comma = np.flatnonzero(point & ~comma), np.flatnonzero(comma & ~point)
     if len(only_point) and len(only_comma):
         odd, usual = (int(at[0]) for at in sorted((only_point, only_comma), key=len))
-        raise source.error(
-            f"{cells[odd].as_py()!r} has another decimal mark than {cells[usual].as_py()!r} in row "
-            f"{rows[usual]}. Use one mark throughout.",
-            rows[odd],
-        )
+        cause = f"{cells[odd].as_py()!r} has another decimal mark than {cells[usual].as_py()!r}"
+        raise source.error(f"{cause} in row {rows[usual]}. Use one mark throughout.", rows[odd])
     if len(only_comma):
         return "comma"
     # Where the comma is the decimal mark, programs separate cells with something else.
@@ -121,3 +119,10 @@ def not_a_number(cell: str) -> str:
     if not cell:
         return "a value is blank. Fill it in, or check that the file is whole."
     return f"{cell[:60]!r} is not a number. Replace it with one."
+
+
+def looks_like_date(label: str) -> bool:
+    """Return whether the label is a date, such as a spreadsheet makes of the ages `5-9`."""
+    month = r"(jan|feb|fev|mar|apr|avr|ma[iy]|ju[nli]|aug|aou|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+    pattern = rf"\d+[-/.]\d+[-/.]\d+.*|\d+[-. ]+{month}|{month}[- ]\d+|\d\d?/\d\d?|[34]\d{{4}}"
+    return bool(re.fullmatch(pattern, plain(label)))

@@ -7,7 +7,7 @@ Counts are multiplied out where a title, heading or note says `thousands`, `in 1
 import re
 
 from ...base.units import FEMALE, MALE, SEXES
-from .labels import is_both_sexes, is_ratio, parse_sex, plain, sex_of_short_word, sexes_named, words
+from .labels import is_both_sexes, is_ratio, parse_sex, plain, sex_of_short_word, sexes_named
 from .roles import role_of_labels
 
 _BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
@@ -96,8 +96,3 @@ def parse_legend(text: str) -> dict[str, str]:
 def _meaning(word: str) -> str:
     sex = sex_of_short_word(word)
     return "Total" * is_both_sexes(word) if sex is None else SEXES[sex]
-
-
-def mentions(text: str, pattern: str) -> bool:
-    """Tell whether the text has `pattern` as whole words. `q(x)` counts as `q x`."""
-    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words(text))))

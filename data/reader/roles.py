@@ -1,7 +1,7 @@
 """What a dimension of a table classifies by: age, sex, year, parity, place or variant."""
 
-import re
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -9,37 +9,30 @@ from .labels import (
     has_age_word,
     is_both_sexes,
     is_total,
+    mentions,
     parse_age,
     parse_sex,
     parse_years,
     plain,
-    words,
 )
 
 Role = Literal["age", "sex", "year", "parity"]
-_NAMES: dict[Role, str] = {
-    "age": (
-        r"\b(age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade"
-        r"|leeftijd|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao]"
-        r"|starost|varsta|eletkor|yas)\b|^x$"
-    ),
-    "sex": r"\b(sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi"
-    r"|sexos|p ?ec)\b",
-    "parity": r"\bparity\b|\b(earlier|previous) births\b",
-    "year": (
-        r"^(calendar |reference )?(years?( id)?|period|periode|time|time period|annee|jahr|ano|ar"
-        r"|stichtag|periodo|perioden|anno|jaar|vuosi|rok|tid)$"
-    ),
+_HEADINGS: dict[Role, str] = {
+    "age": "age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade|leeftijd"
+    "|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao]|starost|varsta|eletkor|yas|^x$",
+    "sex": "sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi|sexos|p ?ec",
+    "parity": "parity|(earlier|previous) births",
+    "year": "^(calendar |reference )?(years?( id)?|period|periode|time|time period|annee|jahr|ano"
+    "|ar|stichtag|periodo|perioden|anno|jaar|vuosi|rok|tid)$",
 }
-_PLACES = re.compile(
+_PLACES = (
     r"area|geo|geography|region[ei]?|location|country|place|state|iso3|provinc(e|ias?)|municipio"
     r"|entidad|departamento|kommune?|gemeente|county|district|municipality|territor(y|io)|pays|land"
     r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue|town|city"
 )
-_MEASURE = (
-    r"\b(rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
-    r"|opposite)\b"
-)
+# With these words, a heading such as `Mean age` or `Both sexes` stands over values.
+_OF_VALUES = "rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
+_OF_VALUES += r"|opposite|^parity \d+$"
 
 
 def span_a_life(labels: Iterable[str], or_motherhood: bool = False) -> bool:
@@ -57,33 +50,34 @@ def span_a_life(labels: Iterable[str], or_motherhood: bool = False) -> bool:
     return not firsts[0] and 80 <= firsts[-1] <= 130 and steps <= {1, 4, 5}
 
 
+@lru_cache(2**12)
 def role_of_name(name: str) -> Role | None:
-    """Tell what a column with this heading classifies by. `Age 0-4` is a label, so gives None."""
-    text = " ".join(words(name))
-    if parse_age(name) or re.search(_MEASURE, text) or re.fullmatch(r"parity \d+", text):
+    """Tell what a column with this heading classifies by.
+
+    `Age 0-4` and `Sexe masculin` are labels, so they give None.
+    """
+    if parse_age(name) or parse_sex(name) is not None or mentions(name, _OF_VALUES):
         return None
-    if parse_sex(name) is not None:  # Such as `Sexe masculin`.
-        return None
-    return next((role for role, pattern in _NAMES.items() if re.search(pattern, text)), None)
+    return next((role for role, pattern in _HEADINGS.items() if mentions(name, pattern)), None)
 
 
 def names_places(name: str) -> bool:
-    return any(map(_PLACES.fullmatch, words(name)))
+    return mentions(name, _PLACES)
 
 
 def parts_of(dimension: str) -> str:
     """Return what a message calls the labels of a dimension that is read as areas."""
-    is_area = names_places(dimension) or {"column", "label", "name"} & set(words(dimension))
+    is_area = mentions(dimension, f"{_PLACES}|column|label|name")
     return "areas" if is_area else f"groups by {dimension}"
 
 
 def names_part_of_place(text: str) -> bool:
     """Tell whether the text names the urban or the rural part of a place, but not both."""
-    return len({word[:5] for word in words(text) if re.fullmatch("urban[aoe]?|rural", word)}) == 1
+    return mentions(text, "urban[aoe]?") != mentions(text, "rural")
 
 
 def names_variants(name: str) -> bool:
-    return any(re.fullmatch("(variant|scenario|projection|alternative?)s?", w) for w in words(name))
+    return mentions(name, "(variant|scenario|projection|alternative?)s?")
 
 
 def role_of_labels(labels: Iterable[str]) -> Role | None:

@@ -182,9 +182,8 @@ class Source:
 
     def by_cohort(self, instead: str) -> InputError:
         """Make the error for a table of birth cohorts, with what to use `instead`."""
-        return self.error(
-            f"it goes by birth cohort, and a run needs calendar years. Use {instead}."
-        )
+        cause = "it goes by birth cohort, and a run needs calendar years."
+        return self.error(f"{cause} Use {instead}.")
 
     def doubt(
         self, cause: str, key: str, values: Iterable[str], row: object = None, lead: str = ""

@@ -15,10 +15,8 @@ check too, so it never offers one that leads to such a reading.
 
 import re
 
-from ...reader import AgeRange, Table, parse_age
-from ...reader.labels import is_ratio, plain
-from ...reader.phrases import UNITS, mentions
-from ...reader.tidy import own_words
+from ...reader import UNITS, AgeRange, Table, own_words, parse_age
+from ...reader.labels import is_ratio, mentions, plain
 from . import plausibility
 from .kinds import BIRTHS, SIGNS, said_within, starts_as_survivors, subject_of
 from .life_measures import MEASURES
@@ -104,7 +102,7 @@ def _check_rates(table: Table, kind: str) -> None:
     (heading, title), source, values = own_words(table), table.source, table.frame["value"]
     said, rates = f"{heading} ; {title}", "|".join([_RATES, *MEASURES.values(), SIGNS["fertility"]])
     is_share = mentions(said, _SHARES) or "%" in said
-    whole = _whole_of_shares(table, within=0.02 if is_share else 0.001, fewest=5)
+    whole = _sum_of_shares(table, within=0.02 if is_share else 0.001, fewest=5)
     if whole and (is_share or not _names_rates(said, _RATES * (whole == 1))):
         cause = f"its values add up to {whole}, so they are shares of all events, not rates."
         raise source.error(f"{cause} Give events a year for each person at risk.")
@@ -136,7 +134,7 @@ def _check_counts(table: Table, kind: str) -> None:
     signs = 2 * (in_heading or is_slight) + in_title + (values % 1).any()
     is_rate = mentions(table.heading, _RATES) or (highest <= 1000 and _names_rates(heading))
     is_rate |= kind == "migration" and _names_rates(title, _RATES) and not heading
-    if is_rate or (highest <= 100 and signs + bool(_whole_of_shares(table, 0.01, 3)) > 1):
+    if is_rate or (highest <= 100 and signs + bool(_sum_of_shares(table, 0.01, 3)) > 1):
         raise table.source.error("it holds percentages, shares or rates, not counts. Give numbers.")
     if kind == "ages" and "age" in table.roles:
         by_age = [value for _, value in sorted(_by_age(table).items())]
@@ -158,7 +156,7 @@ def _by_age(table: Table) -> dict[AgeRange, float]:
     return {age: value for k, value in highest.items() if (age := parse_age(k)) and value > 0}
 
 
-def _whole_of_shares(table: Table, within: float, fewest: int) -> int:
+def _sum_of_shares(table: Table, within: float, fewest: int) -> int:
     """Return 100 or 1 if every place and year sums to that over `fewest` labels or more, else 0."""
     varying, sex = table.varying(table.dimensions, beside=[]), table.roles.get("sex")
     for name in [name for name in varying if len(table.labels(name)) >= fewest]:

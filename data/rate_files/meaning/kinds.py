@@ -5,12 +5,10 @@ from dataclasses import replace
 
 from ....base.errors import InputError
 from ...reader import Table, parse_age
-from ...reader.labels import words
+from ...reader.labels import mentions, words
 from ...reader.layout import socsim
-from ...reader.phrases import mentions
 from ...reader.roles import names_part_of_place, names_places
-from .life_columns import at_birth, survivors_in, with_functions_found
-from .life_measures import SIGNS_OF_MORTALITY
+from .life_measures import SIGNS_OF_MORTALITY, radix_rows, survivors_in, with_functions_found
 
 SIGNS_OF_FERTILITY = (
     r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
@@ -94,9 +92,8 @@ def subject_of(table: Table) -> str:
     if mentions(within := said_within(table), _PEOPLE):
         return "people"
     age, values = table.roles["age"], table.frame["value"]
-    old = [label for label, span in table.ages().items() if span.first >= 65]
-    is_old = values[table.frame[age].isin(old)].sum() > 0.55 * values.sum()
-    by_ages = "deaths" * bool(is_old and _spans_ages(table))
+    is_old = values[table.first_ages() >= 65].sum() > 0.55 * values.sum()
+    by_ages = "deaths" if is_old and _spans_ages(table) else ""
     for text in (within, table.above, age, by_ages, table.sheet, table.source.path.name):
         if found := re.search(rf"\b(({_PEOPLE})|{_OTHER_THAN_PEOPLE})\b", " ".join(words(text))):
             return "people" if found[2] else found[0]
@@ -116,7 +113,7 @@ def _spans_ages(table: Table) -> bool:
 
 def starts_as_survivors(table: Table) -> bool:
     """Tell whether age 0 has a power of ten, as the survivors of a life table do."""
-    return bool(at_birth(table)["value"].isin([10**4, 10**5, 10**6]).any())
+    return not radix_rows(table, [10**4, 10**5, 10**6]).empty
 
 
 def reject_other_kind(table: Table, kind: str) -> None:

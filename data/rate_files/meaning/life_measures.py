@@ -1,14 +1,17 @@
-"""Which measure of mortality a table holds, by its words."""
+"""Which measure of mortality a table holds, by its words or by how its columns' values agree."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
-from ...reader import Table
-from ...reader.labels import some_of
-from ...reader.phrases import mentions
-from ...reader.tidy import captions
+import numpy as np
+import pandas as pd
+
+from ....base.units import Floats, Ints
+from ...reader import UNITS, Table, captions
+from ...reader.labels import mentions, some_of
+from ...reader.roles import names_places, names_variants
 from ..schedule import check_one_label_each
-from .life_columns import survivors_in
 from .measures import stated_unit, with_measure
 
 _RISK = (
@@ -33,6 +36,8 @@ SIGNS_OF_MORTALITY = (
 )
 _OTHER_FUNCTION = re.compile(r"(n?[Ld]|[Te]) ?\(?x\)?( - .*)?")
 _NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
+_MOST_FUNCTIONS, _FEWEST_AGES = 20, 15
+_RADIXES = (1, 100, 1000, 10**4, 10**5, 10**6)
 
 
 def names_measure_and_unit(table: Table) -> bool:
@@ -88,11 +93,9 @@ def choose_measure(table: Table) -> tuple[str, Table]:
             table.caution(fact, "If it is not, give the option measure.")
             return measure, table
     if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
-        cause = (
-            "it does not say whether it holds probabilities of dying or death rates. If it holds "
-            "either, head them qx or mx."
-        )
-        raise table.source.doubt(cause, "measure", MEASURES)
+        cause = "it does not say whether it holds probabilities of dying or death rates."
+        remedy = "If it holds either, head them qx or mx."
+        raise table.source.doubt(f"{cause} {remedy}", "measure", MEASURES)
     return in_titles[0], table
 
 
@@ -106,7 +109,77 @@ def _refuse_other_functions(table: Table) -> None:
     measures = filter(table.holds_measures, table.dimensions)
     for labels in ([table.heading], *map(table.labels, measures)):
         if all(map(_OTHER_FUNCTION.fullmatch, labels)):
-            raise table.source.error(
-                f"it has only {some_of(map(repr, labels))}, and no probabilities of dying (nqx) or "
-                "death rates (nMx). Download one of those."
-            )
+            lacking = "no probabilities of dying (nqx) or death rates (nMx)"
+            cause = f"it has only {some_of(map(repr, labels))}, and {lacking}."
+            raise table.source.error(f"{cause} Download one of those.")
+
+
+def with_functions_found(table: Table) -> Table | None:
+    """Keep the column that is lx, and any qx and ex that agree with it, under those names."""
+    if not (age := table.roles.get("age")):
+        return None
+    for name in table.without_role:
+        if not 1 < len(table.labels(name)) <= _MOST_FUNCTIONS:
+            continue
+        if len(names := _functions(*_one_table(table, name, age))) > 1:
+            told = ", ".join(f"{label!r} is {symbol}" for label, symbol in names.items())
+            part = table.among(name, names)
+            table.notes.append(f"By their values, {told}.")
+            return part.with_labels(name, part.frame[name].map(names))
+    return None
+
+
+def survivors_in(table: Table) -> Table | None:
+    """Find the one column that starts at a round radix and only falls, whatever its heading."""
+    if not (age := table.roles.get("age")) or (starts := radix_rows(table, _RADIXES)).empty:
+        return None
+    for name in table.varying(table.without_role, beside=list(table.roles.values())):
+        # A place or variant is for the user to choose, even if the others have a fault.
+        if starts[name].nunique() > 1 or names_places(name) or names_variants(name):
+            return None
+        table = table.only(name, starts[name].iloc[0])
+    return table if _functions(*_one_table(table.with_labels("lx", ""), "lx", age)) else None
+
+
+def radix_rows(table: Table, radixes: Collection[int]) -> pd.DataFrame:
+    """Return the rows for age 0 whose value is one of these `radixes`."""
+    newborn = table.among(table.roles["age"], [k for k, a in table.ages().items() if a == (0, 0)])
+    return newborn.frame.loc[newborn.frame["value"].isin(radixes)]
+
+
+def _one_table(table: Table, name: str, age: str) -> tuple[Ints, dict[str, Floats]]:
+    """Return the ages in order, and each label's values, for the first place, year and sex."""
+    rows = table.frame
+    for other in table.dimensions:
+        if not (table.follows(other, name) or table.follows(other, age)):
+            rows = rows.loc[rows[other] == rows[other].iloc[0]]
+    by_age = rows.groupby([table.first_ages(), name])["value"].first().unstack()
+    return by_age.index.to_numpy(int), {str(k): by_age[k].to_numpy(float) for k in by_age}
+
+
+def _functions(ages: Ints, columns: dict[str, Floats]) -> dict[str, str]:
+    """Name the column that is lx, and any that agree with it as qx or ex."""
+    survivors = [label for label, values in columns.items() if _are_survivors(values)]
+    # Two would be of two sexes or places, which only their names could tell apart.
+    if len(survivors) != 1 or ages[0]:
+        return {}
+    alive, names = columns[survivors[0]], {survivors[0]: "lx"}
+    known = alive > alive[0] / 100  # Later, rounding hides the rates.
+    share = alive[known] / alive[0]
+    dying = 1 - share[1:] / share[:-1]
+    lived = (np.diff(ages[known]) * (share[1:] + share[:-1]) / 2).sum()
+    for label, values in columns.items():
+        own = values[known]
+        for unit in UNITS:
+            if np.abs(own[:-1] / unit - dying).sum() < 0.005 * dying.sum():
+                names[label] = f"qx per {unit if unit > 1 else 'person'}"
+        if abs(lived + share[-1] * own[-1] - own[0]) < 0.5 and own[0] > 1:
+            names[label] = "ex"
+    return names if len(set(names.values())) == len(names) else {}
+
+
+def _are_survivors(values: Floats) -> bool:
+    if len(values) < _FEWEST_AGES or values[0] not in _RADIXES:
+        return False
+    known = values[values > values[0] / 100]
+    return len(set(known)) >= _FEWEST_AGES and bool((np.diff(known) <= 0).all())

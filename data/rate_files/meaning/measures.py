@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from ...reader.labels import parse_sex, plain, sexes_named
-from ...reader.phrases import UNITS, leaves_sex_open, mentions
-from ...reader.tidy import Table, captions
+from ...reader import UNITS, Table, captions
+from ...reader.labels import mentions, parse_sex, plain, sexes_named
+from ...reader.phrases import leaves_sex_open
 
 _MULTIPLES = {
     1000: r"thousand(s|(?! [a-z])| (persons|people|inhab))|milliers|['(]000|\b000s"
@@ -15,9 +15,7 @@ _MULTIPLES = {
     10_000: "万人",
     1_000_000: r"(\(|\bin |\ben )mill?ion(s|en|es)?\b",
 }
-_STATES_UNIT = re.compile(
-    r"(?i)\W*(notes?\W+)?(units?|(all )?(figures|numbers|data)( are)? in|in)\b"
-)
+_STATES_UNIT = r"(?i)\W*(notes?\W+)?(units?|(all )?(figures|numbers|data)( are)? in|in)\b"
 _NOT_A_UNIT = re.compile(r"\b(per|nearest|rounded to|rounded in|je|pro) (one )?\S+")
 _BESIDE_A_MEASURE = (
     r"margin|error|surviv\w+|survie|sopravv\w+|superviv\w+|p ?x|crude|total fertility"
@@ -47,7 +45,7 @@ def with_measure(table: Table, pattern: str) -> Table | None:
 
 def unit_of_counts(table: Table, texts: list[str]) -> int:
     """Return how many persons a value of 1 stands for, by the option `unit` or these `texts`."""
-    notes = [line for line in table.titles if _STATES_UNIT.match(line)]
+    notes = [line for line in table.titles if re.match(_STATES_UNIT, line)]
     said = _NOT_A_UNIT.sub("", plain(" ; ".join([*texts, *table.dimensions, *notes])))
     found = (unit for unit, pattern in _MULTIPLES.items() if re.search(plain(pattern), said))
     return int(table.source.options.get("unit", next(found, 1)))
@@ -75,9 +73,9 @@ def stated_unit(table: Table) -> int | None:
 def sex_in_captions(table: Table) -> int | None:
     """Return the one sex that the heading, the titles or the sheet's name speak of."""
     for caption in [*captions(table), table.sheet]:
-        if sexes := sexes_named(caption):
-            if len(sexes) == 1:
-                refuse_open_sex(table, caption)
+        if len(sexes := sexes_named(caption)) == 1:
+            refuse_open_sex(table, caption)
+        if sexes:
             return min(sexes) if len(sexes) == 1 else None
     return parse_sex(table.sheet)
 
@@ -86,7 +84,6 @@ def refuse_open_sex(table: Table, caption: str) -> None:
     """Refuse to take the whole table's sex from a `caption` that may mean both sexes."""
     for line in (table.heading, *table.titles, *table.dimensions):
         if line in caption and leaves_sex_open(line):
-            raise table.source.error(
-                f"{' '.join(line.split())[:120]!r} does not say which sex the values are for. "
-                "Give a column `sex`, or a title that names just one sex, or both in full."
-            )
+            cause = f"{' '.join(line.split())[:120]!r} does not say which sex the values are for."
+            remedy = "Give a column `sex`, or a title that names just one sex, or both in full."
+            raise table.source.error(f"{cause} {remedy}")

@@ -7,8 +7,8 @@ from typing import Any
 
 from ....base.errors import InputError
 from ....base.units import SEXES
+from ...reader import Table
 from ...reader.labels import sexes_named, sexes_of_names
-from ...reader.tidy import Table
 
 
 def caution_on_name(table: Table) -> None:
@@ -34,10 +34,7 @@ def one_sex_only(table: Table, sex: int) -> InputError:
     except OSError:
         beside = []
     others = [name for name in beside if sexes_of_names(name, source.path.name)]
-    return source.doubt(
-        f"it covers the {SEXES[sex]} sex only. Give a column for each sex, a column `sex`, or the "
-        "other sex's file in the option `with`.",
-        "with",
-        get_close_matches(source.path.name, others, 2, 0.7),
-        lead="Here: ",
-    )
+    ways = "a column for each sex, a column `sex`, or the other sex's file in the option `with`"
+    likely = get_close_matches(source.path.name, others, 2, 0.7)
+    cause = f"it covers the {SEXES[sex]} sex only. Give {ways}."
+    return source.doubt(cause, "with", likely, lead="It may be in the same folder: ")

@@ -18,13 +18,11 @@ Every year of every table is tested, whatever its format and options.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ....base.units import Floats
-from ...reader import Source, Table
-from ...reader.source import Caution
+from ...reader import Caution, Grid, Table
 
 
 @dataclass(frozen=True)
@@ -39,9 +37,24 @@ class Figure:
     def is_usual(self, values: Floats | np.floating) -> bool:
         return bool(((self.usual[0] <= values) & (values <= self.usual[1])).all())
 
-    def check(self, values: Floats, first_year: int | None, table: Table, *signs: Any) -> None:
-        """Check a table's `values` of this measure. Any `signs` are passed to `suspicion`."""
-        check(self, values, first_year, table.source, table.notes, suspicion(table, *signs))
+    def check(self, values: Floats, start: int | None, origin: Table | Grid, suspect: str) -> None:
+        """Refuse impossible `values`, and add a caution for unusual ones.
+
+        Their first axis is the year, from `start`. `suspect` is the remedy to give if they can only
+        be a misreading. If it is empty, they are accepted.
+        """
+        for (low, high), refuses in ((self.possible, suspect), (self.usual, "")):
+            if len(outside := np.argwhere(~((low <= values) & (values <= high)))):
+                value = values[*outside[0]]
+                when = f" in {start + outside[0, 0]}" if start else ""
+                shown = f"{value:,.{0 if abs(value) > 999 else 2}f}"
+                fact = f"{self.name} is {shown}{when}, outside {low:,.10g} to {high:,.10g}."
+                if refuses or origin.source.is_trial or not np.isfinite(value):
+                    raise origin.source.error(f"{fact} {suspect or 'Check the values.'}")
+                if (low, high) == self.usual:
+                    remedy = "If that is not meant, check its unit and columns."
+                    origin.notes.append(Caution(f"The table is extreme: {fact}", remedy))
+                    return
 
 
 LIFE_EXPECTANCY = Figure("life expectancy at birth", (20, 100), (3, 110))
@@ -49,33 +62,6 @@ TOTAL_FERTILITY = Figure("total fertility", (0.6, 10), (0.3, 12))
 YEARLY_EVENTS = Figure("the highest yearly rate per man", (0, 1), (0, 1))
 NET_MIGRANTS = Figure("the number of net migrants a year", (-1e7, 1e7), (-1e8, 1e8))
 PEOPLE = Figure("the number counted", (1, 2e9), (1, 2e10))
-
-
-def check(
-    figure: Figure,
-    values: Floats,
-    first_year: int | None,
-    source: Source,
-    notes: list[str],
-    suspect: str = "",
-) -> None:
-    """Refuse impossible `values`, whose first axis is the year, and add a caution for unusual ones.
-
-    `suspect` is the remedy to give if they can only be a misreading. Without it they are accepted.
-    """
-    for (low, high), refuses in ((figure.possible, suspect), (figure.usual, "")):
-        outside = np.argwhere(~((low <= values) & (values <= high)))
-        if len(outside):
-            value = values[*outside[0]]
-            when = f" in {first_year + outside[0, 0]}" if first_year else ""
-            shown = f"{value:,.{0 if abs(value) > 999 else 2}f}"
-            fact = f"{figure.name} is {shown}{when}, outside {low:,.10g} to {high:,.10g}."
-            if refuses or source.is_trial or not np.isfinite(value):
-                raise source.error(f"{fact} {suspect or 'Check the values.'}")
-            if (low, high) == figure.usual:
-                remedy = "If that is not meant, check its unit and columns."
-                notes.append(Caution(f"The table is extreme: {fact}", remedy))
-                return
 
 
 def reject_constant_column(table: Table) -> None:

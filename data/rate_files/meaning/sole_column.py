@@ -9,10 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from ....base.errors import InputError
-from ...reader import Table
-from ...reader.labels import is_ratio
-from ...reader.phrases import mentions
-from ...reader.source import Caution
+from ...reader import Caution, Table
+from ...reader.labels import is_ratio, mentions
 from .kinds import BIRTHS, RATE, is_plainly_rates
 
 _COUNTS = rf"{BIRTHS}|births|deaths|women|pop\w*|exposures?|thousands?|weights?"

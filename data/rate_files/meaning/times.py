@@ -2,7 +2,7 @@
 
 import re
 
-from ...reader.labels import plain, words
+from ...reader.labels import mentions, plain
 from ...reader.roles import names_places
 
 _YEAR = r"(?<!\d)(1[89]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|[1-4])?(?!\d)"
@@ -15,7 +15,7 @@ _PERIOD = (
 )
 _SHORT_DATE = r"\d\d?([-/.])\d\d?\1\d\d|(fy ?)?\d\d/\d\d|fy ?\d\d"
 _FILLER = r"\b(st|nd|rd|th|first|second|third|fourth|of|to|de|[a-z]|i+|iv)\b"
-_OF_CODES = {"code", "id", "tract", "ward", "zone", "postcode", "zip", "fips"}
+_OF_CODES = "code|id|tract|ward|zone|postcode|zip|fips"
 
 
 def are_times(heading: str, labels: list[str]) -> bool:
@@ -23,13 +23,12 @@ def are_times(heading: str, labels: list[str]) -> bool:
 
     `Leeds 2021` and `York 2021` are therefore not times.
     """
-    said = " ".join(words(heading))
-    if re.search(r"^(date|datum|month|mois|monat|quartal|trimestre|time|period|year)s?$", said):
+    if mentions(heading, "^(date|datum|month|mois|monat|quartal|trimestre|time|period|year)s?$"):
         return True
     rests = []
     for label in labels:
         named = f"{heading} {label}"
-        may_be_code = names_places(named) or not _OF_CODES.isdisjoint(words(named))
+        may_be_code = names_places(named) or mentions(named, _OF_CODES)
         text = plain(label)
         letters, periods = re.subn(_PERIOD, " ", re.sub(r"[\W\d_]+", " ", text))
         rest = re.sub(_FILLER, " ", letters).split()

@@ -6,7 +6,7 @@ from .. import files
 from ..files import TwoParts
 from ..source import Source, SourceLike
 from . import px, text
-from .grid import Grid, Texts, grid_of, starts_note
+from .grid import Grid, Texts, grid_of, recoded, starts_note
 from .workbooks import read_parquet, read_sheet
 
 

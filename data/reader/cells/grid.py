@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,11 @@ _NOTE = re.compile(
     r"|page \d+|table \d+|end of)\b|.*\w ?:$",
     re.I,
 )
+
+
+def recoded(cells: Texts | Sequence[str], change: Callable[[str], Any]) -> Texts:
+    """Apply `change` to every cell, with one call for each distinct text."""
+    return np.asarray(np.frompyfunc(cache(change), 1, 1)(np.asarray(cells, object)))
 
 
 def starts_note(cell: str) -> bool:
@@ -61,16 +66,14 @@ class Grid:
     def is_note(self) -> Mask:
         """For each row, whether it starts as a note, a source line or a comment does."""
         first = self.cells[np.arange(len(self.cells)), self.filled.argmax(axis=1)]
-        notes = {cell for cell in set(first) if starts_note(cell) and not is_missing_mark(cell)}
-        # `Men:` beside many numbers is a label.
-        few_numbers = self.numeric.sum(axis=1) < 2
+        starts = recoded(first, lambda cell: starts_note(cell) and not is_missing_mark(cell))
         is_comment = np.array([cell.startswith("#") for cell in first])
-        return np.array([cell in notes for cell in first]) & (few_numbers | is_comment)
+        # `Men:` beside many numbers is a label.
+        return starts.astype(bool) & (is_comment | (self.numeric.sum(axis=1) < 2))
 
     def where(self, test: Callable[[str], bool]) -> Mask:
-        passing = set(filter(test, set(self.cells.flat)))
-        found = np.fromiter(map(passing.__contains__, self.cells.flat), bool, self.cells.size)
-        return found.reshape(self.cells.shape)
+        """Mark the cells that pass the `test`."""
+        return recoded(self.cells, test).astype(bool)
 
     def line(self, row: int) -> str:
         return " ".join(filter(None, self.cells[row]))
@@ -128,6 +131,4 @@ def _as_text(cell: Any) -> str:
         return cell.replace("\u200b", "").replace("\xad", "").strip()
     if isinstance(cell, date):
         return cell.isoformat()[:10]
-    if cell is None or cell != cell:
-        return ""
-    return str(cell).removesuffix(".0")
+    return "" if cell is None or cell != cell else str(cell).removesuffix(".0")

@@ -13,12 +13,6 @@ from ..source import Caution, Source
 from .aligned import split_aligned
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030"]
 _SAMPLE_LINES, _SAMPLE_LETTERS = 300, 2**19
 
@@ -33,24 +27,24 @@ def decode(raw: bytes, source: Source) -> tuple[str, str]:
         has_position = isinstance(error, UnicodeDecodeError)
         row = raw.count(b"\n", 0, error.start) + 1 if has_position else None
         cause = f"it cannot be read as {encoding}. Check that it is whole, and save it as UTF-8."
-        raise source.doubt(cause, "encoding", ["cp1252"], row, "If it is Western: ") from None
+        raise source.doubt(cause, "encoding", ["cp1252"], row, "If it is Windows text: ") from None
     if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.I):
         raise source.error("this is not a table. Save it as CSV, xlsx, xls or Parquet.")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n")
     note = f"Encoding: {encoding}."
     if not known:
         odd = re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", text[:_SAMPLE_LETTERS])
-        note = Caution(
-            f"The encoding {encoding} is a guess{f', which gives {odd[0]!r}' if odd else ''}.",
-            "If letters look wrong, save the file as UTF-8, or give the option encoding.",
-        )
+        fact = f"The encoding {encoding} is a guess{f', which gives {odd[0]!r}' if odd else ''}."
+        remedy = "If letters look wrong, save the file as UTF-8, or give the option encoding."
+        note = Caution(fact, remedy)
     return text.replace("\r\n", "\n").replace("\r", "\n"), note
 
 
 def _evident_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     start = raw[:2000]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if 2 * high_bytes.count(0) > len(high_bytes):

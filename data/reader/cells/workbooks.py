@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from ....base.errors import InputError
-from ..files import Limits, choose_part
+from ..files import Limits, check_size, choose_part
 from ..numbers import is_number
 from ..source import Source
 
@@ -29,15 +29,15 @@ def read_parquet(raw: bytes, source: Source, limits: Limits) -> Any:
     import pyarrow.parquet as pq
 
     try:
-        about = pq.read_metadata(pa.BufferReader(raw))
+        file = pq.ParquetFile(pa.BufferReader(raw))
+        about = file.metadata
         limits.check_cells(about.num_rows * about.num_columns, source)
         stated = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
-        _check_unpacked(stated, 4 * limits.megabytes, source)
-        file = pq.ParquetFile(pa.BufferReader(raw))
+        check_size(stated, 4 * limits.megabytes, source)
         batches, size = [], 0
         for batch in file.iter_batches(4096):  # Repeated text takes more room than is stated.
             batches.append(batch)
-            _check_unpacked(size := size + batch.nbytes, 4 * limits.megabytes, source)
+            check_size(size := size + batch.nbytes, 4 * limits.megabytes, source)
         return pa.Table.from_batches(batches, file.schema_arrow)
     except (pa.ArrowException, OSError, UnicodeError):
         raise source.error("the Parquet file is damaged or cut short. Save it again.") from None
@@ -56,9 +56,8 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException:  # Calamine reports some damage as a Rust panic, which is no Exception.
-        raise source.error(
-            "the workbook is damaged, cut short or locked by a password. Save it again."
-        ) from None
+        cause = "the workbook is damaged, cut short or locked by a password. Save it again."
+        raise source.error(cause) from None
 
 
 def _has_data(book: Any, name: str) -> bool:
@@ -79,7 +78,7 @@ def _repacked(raw: bytes, source: Source) -> bytes:
         if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
             raise source.error("this archive is not an xlsx file. Unpack it, or save it as xlsx.")
         parts = archive.infolist()
-        _check_unpacked(sum(part.file_size for part in parts), _WORKBOOK_LIMITS.megabytes, source)
+        check_size(sum(part.file_size for part in parts), _WORKBOOK_LIMITS.megabytes, source)
         for part in parts:
             with archive.open(part) as file:  # A part longer than stated fails its checksum.
                 content = file.read(part.file_size + 1)
@@ -111,8 +110,3 @@ def _span_of_ods(content: bytes) -> int:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1][:9]))
-
-
-def _check_unpacked(size: int, megabytes: int, source: Source) -> None:
-    if size > megabytes * 2**20:
-        raise source.error(f"it unpacks to over the limit of {megabytes} MB. Keep only the table.")

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ....base.errors import InputError
 from ..source import Source
-from .packed import TwoParts, choose_part, members, unpacked
+from .packed import TwoParts, check_size, choose_part, members, unpacked
 
 
 @dataclass(frozen=True)
@@ -16,9 +16,8 @@ class Limits:
 
     def check_cells(self, cells: int, source: Source) -> None:
         if cells > self.cells:
-            raise source.error(
-                f"it spans more than the limit of {self.cells:,} cells. Keep only the table."
-            )
+            cause = f"it spans more than the limit of {self.cells:,} cells. Keep only the table."
+            raise source.error(cause)
 
 
 TABLE_LIMITS = Limits(megabytes=20, cells=3_000_000)
@@ -37,10 +36,7 @@ def stored_bytes(source: Source, limits: Limits) -> bytes:
         status = source.path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise source.error("this is not a file. Name a CSV, xlsx, xls or Parquet file.")
-        if status.st_size > limits.megabytes * 2**20:
-            raise source.error(
-                f"it is over the limit of {limits.megabytes} MB. Keep only the rows that you need."
-            )
+        check_size(status.st_size, limits.megabytes, source, "it is")
         return source.path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {source.path}: {error.strerror}. Check the path.") from None

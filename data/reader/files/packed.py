@@ -40,14 +40,17 @@ def unpacked(raw: bytes, source: Source, megabytes: int) -> bytes:
         if len(raw) <= most and raw.startswith(b"\x1f\x8b"):
             raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(most + 1)
     except _DAMAGE:
-        raise source.error(
-            "the archive is damaged, cut short or locked by a password. Download it again."
-        ) from None
-    if len(raw) > most:
-        raise source.error(
-            f"it unpacks to over the limit of {megabytes} MB. Keep only the rows that you need."
-        )
+        cause = "the archive is damaged, cut short or locked by a password. Download it again."
+        raise source.error(cause) from None
+    check_size(len(raw), megabytes, source)
     return raw
+
+
+def check_size(size: int, megabytes: int, source: Source, it_is: str = "it unpacks to") -> None:
+    """Refuse a `size` in bytes that is over the limit."""
+    if size > megabytes * 2**20:
+        cause = f"{it_is} over the limit of {megabytes} MB. Keep only the rows that you need."
+        raise source.error(cause)
 
 
 def members(raw: bytes) -> list[str]:

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
 from ....base.units import Floats
-from ..cells import Grid, Texts
+from ..cells import Grid, Texts, recoded
 
 _HEADER_WITHIN = 40
 Labels = Texts | Sequence[str]
@@ -117,11 +116,6 @@ def _is_footer(body: Grid, row: int) -> bool:
     line = body.part([row])
     has_value = line.missing[0, 1:].any() or re.search(r"\d", " ".join(line.cells[0, 1:]))
     return bool(line.is_note[0] or (line.filled.sum() < 3 and not has_value))
-
-
-def recoded(cells: Labels, change: Callable[[str], str]) -> Texts:
-    """Apply `change` to every cell, with one call for each distinct text."""
-    return np.asarray(np.frompyfunc(cache(change), 1, 1)(np.asarray(cells, object)))
 
 
 def with_values(block: Block, change: Callable[[str], str]) -> Block:

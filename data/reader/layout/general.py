@@ -20,6 +20,9 @@ from .headings import column_dimensions, stepped_ages
 from .stacks import with_halves_stacked
 from .structure import Layout, column_name, find_layout
 
+STATED_LAYOUT = {"header", "labels"}
+"""The options by which the user states a layout, so that none is guessed."""
+
 
 def general_block(grid: Grid) -> Block:
     """Find the header, labels and values of a table that is in no publisher's format."""
@@ -68,7 +71,7 @@ def _without_numbering(grid: Grid) -> Grid:
 
 def _without_header(grid: Grid) -> Block | None:
     """Read one column of values without a header, as PxWeb gives, if the labels are clear."""
-    if {"header", "labels"} & grid.source.options.keys() or not grid.filled.all():
+    if STATED_LAYOUT & grid.source.options.keys() or not grid.filled.all():
         return None
     if not (grid.numeric | grid.missing)[:, -1].all():
         return None
@@ -88,8 +91,7 @@ def _row_dimensions(grid: Grid, layout: Layout) -> list[tuple[str, Texts]]:
     for name, column in zip(names, layout.label_columns, strict=True):
         if plain(name).endswith(" code") and plain(name)[:-5] in map(plain, names):
             continue
-        if plain(name) == "x":  # Life tables head their ages so.
-            name = "age"
+        name = "age" if plain(name) == "x" else name  # Life tables head their ages so.
         labels = filled_down(grid.cells[layout.body, column])
         if not labels[0] and labels[-1] and column < layout.value_columns[0]:
             which = f"the label under {name!r}" if name else "a label on the left"

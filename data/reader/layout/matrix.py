@@ -32,9 +32,8 @@ def all_numbers(block: Grid, most: float = np.inf, what: str = "0 or more") -> F
     if len(wrong := np.argwhere(~((values >= 0) & (values <= most)))):
         row, column = wrong[0]
         cell = str(block.cells[row, column])
-        cause = f"{cell!r} is not {what}. Correct it."
-        if np.isnan(values[row, column]):
-            cause = not_a_number(cell)
+        is_text = np.isnan(values[row, column])
+        cause = not_a_number(cell) if is_text else f"{cell!r} is not {what}. Correct it."
         raise block.source.error(cause, block.rows[row])
     return values
 
@@ -44,7 +43,5 @@ def check_even(block: Grid) -> None:
     lengths = block.filled.shape[1] - block.filled[:, ::-1].argmax(axis=1)
     usual = np.bincount(lengths).argmax()
     if (odd := lengths != usual).any():
-        raise block.source.error(
-            f"it has {lengths[odd][0]} values where the other rows have {usual}. Make them alike.",
-            block.rows[odd][0],
-        )
+        cause = f"it has {lengths[odd][0]} values where the other rows have {usual}."
+        raise block.source.error(f"{cause} Make them alike.", block.rows[odd][0])

@@ -55,10 +55,9 @@ def _under_one_header(grid: Grid, header: Ints, data: Ints, is_lone: Mask) -> li
         return [grid]
     titles = [data[data < row][-1] + 1 for row in again]
     first, *ends = [*titles, len(grid.rows)]
-    return [grid.part(slice(first))] + [
-        grid.part(np.r_[title:row, header, row:end])
-        for title, row, end in zip(titles, again, ends, strict=True)
-    ]
+    later = zip(titles, again, ends, strict=True)
+    parts = [np.r_[title:row, header, row:end] for title, row, end in later]
+    return [grid.part(rows) for rows in (slice(first), *parts)]
 
 
 def with_steps_as_labels(grid: Grid) -> Grid:

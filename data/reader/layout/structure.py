@@ -14,9 +14,7 @@ from ..roles import role_of_name, span_a_life
 _CLASSIFIER = re.compile(
     r"\b([ck]ode?|codigo|codice|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$"
 )
-_REMARKS = re.compile(
-    r"notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source|atrybut"
-)
+_REMARKS = "notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source|atrybut"
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
 _MOST_HEADER_ROWS = 4
 
@@ -40,10 +38,8 @@ def find_layout(grid: Grid) -> Layout:
     while not stated and has_data.any() and _has_lost_values(grid, start - 1, has_data):
         start -= 1
     if not has_data.any():
-        raise grid.source.error(
-            "no rows with labels and numbers were found. A table needs a header row and a column "
-            "of labels."
-        )
+        cause = "no rows with labels and numbers were found."
+        raise grid.source.error(f"{cause} A table needs a header row and a column of labels.")
     if start == 0:
         row = grid.rows[0]
         cause = "there is no header above this row. Add one that names the columns."
@@ -67,10 +63,8 @@ def _stated_header(grid: Grid) -> list[int]:
 
 def _first_data_row(grid: Grid, has_data: Mask) -> int:
     rows = np.flatnonzero(has_data).tolist()
-    for row in rows:
-        if not (_is_title(grid, row, rows) or _is_header_with_numbers(grid, row)):
-            return row
-    return len(has_data)
+    data = (at for at in rows if not (_is_title(grid, at, rows) or _is_numeric_header(grid, at)))
+    return next(data, len(has_data))
 
 
 def _has_lost_values(grid: Grid, row: int, has_data: Mask) -> bool:
@@ -118,7 +112,7 @@ def _names_a_role(grid: Grid, row: int) -> bool:
     return any(role_of_name(c) and not (len(words(c)) > 4 and re.search(r"\d", c)) for c in cells)
 
 
-def _is_header_with_numbers(grid: Grid, row: int) -> bool:
+def _is_numeric_header(grid: Grid, row: int) -> bool:
     """Tell whether the row's numbers are years, ages or sizes that head the columns."""
     numbers = grid.cells[row][grid.numeric[row]].tolist()
     texts = grid.cells[row][grid.filled[row] & ~grid.numeric[row]].tolist()
@@ -140,8 +134,7 @@ def _is_header_with_numbers(grid: Grid, row: int) -> bool:
     if not grid.filled[row, 0]:
         return True
     has_headings = row > 0 and grid.filled[row - 1][grid.numeric[row]].all()
-    is_label = parse_age(texts[0]) or parse_sex(texts[0]) is not None
-    return not has_headings and not is_label
+    return not has_headings and not parse_age(texts[0]) and parse_sex(texts[0]) is None
 
 
 def _check_width(grid: Grid, start: int, has_data: Mask) -> None:
@@ -202,7 +195,7 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
         classifies = _CLASSIFIER.search(" ".join(words(name))) if name else column == 0
         return bool(classifies) and column != used[-1] and is_whole(column)
 
-    used = [c for c in used if not _REMARKS.fullmatch(" ".join(words(names[c])))]
+    used = [c for c in used if not re.fullmatch(_REMARKS, " ".join(words(names[c])))]
     labels = list(filter(holds_labels, used))
     roles = [column for column in labels if role_of_name(names[column])]
     has_value = any(plain(names[column]) == "value" for column in used)

@@ -19,9 +19,8 @@ from ..source import PEOPLES_COLUMNS, Caution, Source
 from . import ipums, opop, pums
 
 _SURVEYS = (ipums, pums)
-_SUFFIXES = [
-    end + gz for gz in ("", ".gz") for end in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
-]
+_SUFFIXES = [".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet"]
+_SUFFIXES += [f"{suffix}.gz" for suffix in _SUFFIXES]
 _REQUIRED, _LINKS = ("sex", "age", "household"), ("partner", "mother", "father")
 _USUAL = {
     "id": ("id", "person_id", "personid", "pid"),
@@ -46,8 +45,7 @@ def read_people(source: Source) -> People:
     found = _find(source)
     persons = found.get("persons", source)
     if opop.knows(persons):
-        living, departed = opop.read(persons)
-        people = People(living, departed, None, opop.NAME, [opop.CAUTION])
+        people = People(*opop.read(persons), publisher=opop.NAME, notes=[opop.CAUTION])
     else:
         people = _in_own_columns(persons)
     if not len(people.living):
@@ -144,9 +142,8 @@ def _with_ids(records: Records, is_survey: bool) -> Records:
     links = [name for name in _LINKS if name in records.names]
     if "id" not in records.names:
         if links:
-            raise records.origin.error(
-                f"{links[0]} needs ids. Head their column id, or name it in the option id."
-            )
+            cause = f"{links[0]} needs ids. Head their column id, or name it in the option id."
+            raise records.origin.error(cause)
         return records.with_columns(id=np.arange(len(records)).astype(str))
     ids, homes = pd.Series(records.ids("id")), pd.Series(records.ids("household"), dtype=str)
     if not (is_survey or ids.duplicated().any()):

@@ -44,10 +44,9 @@ def read(source: Source) -> tuple[Records, Records]:
     )
     living, kin = rows.loc[rows["dod"] == 0], ["id", "sex", "mother", "father"]
     living = living.assign(age=living["born"].abs(), **_homes(living))
-    return (
-        _records(source, living[[*kin, "age", "household", "partner", "status", "group"]]),
-        _records(source, rows.loc[rows["dod"] != 0, [*kin, "born", "gone"]]),
-    )
+    living = living[[*kin, "age", "household", "partner", "status", "group"]]
+    dead = rows.loc[rows["dod"] != 0, [*kin, "born", "gone"]]
+    return _records(source, living), _records(source, dead)
 
 
 def _rows(source: Source) -> pd.DataFrame:
@@ -58,9 +57,8 @@ def _rows(source: Source) -> pd.DataFrame:
     lines = {number: line for number, line in enumerate(content.split("\n"), 1) if line.strip()}
     wrong = next((number for number, line in lines.items() if not good.fullmatch(line)), None)
     if wrong or not lines:
-        raise source.error(
-            "a row needs 14 numbers set off by spaces. Use the file as SOCSIM wrote it.", wrong
-        )
+        cause = "a row needs 14 numbers set off by spaces. Use the file as SOCSIM wrote it."
+        raise source.error(cause, wrong)
     plain = io.StringIO("\n".join(" ".join(line.split()) for line in lines.values()))
     return pd.read_csv(plain, sep=" ", names=_COLUMNS).set_axis(list(lines))
 

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,32 +15,13 @@ from ....base.errors import InputError
 from ....base.folders import columns_file
 from ....base.units import Ints, Mask
 from .. import files
-from ..cells import Grid, grid_of, read_parquet, read_sheet, starts_note, text
+from ..cells import grid_of, read_parquet, read_sheet, starts_note, text
 from ..numbers import compute
 from ..source import Source, SourceLike
 from .record_list import MISSING, Records, in_usual_characters, is_filled
 
 _LIMITS = files.RECORD_LIMITS
 _HEADER_WITHIN = 300
-
-
-@dataclass(frozen=True)
-class _Header:
-    """The names that a header must have, each under any of its spellings."""
-
-    required: Sequence[str]
-    spellings: Mapping[str, Sequence[str]]
-
-    def find(self, rows: Sequence[Iterable[str]], source: Source) -> int:
-        wanted = {n.lower(): set(self.spellings.get(n, [n.lower()])) for n in self.required}
-        names = [set(map(_name, row)) for row in rows]
-        lacking = [[name for name in wanted if wanted[name].isdisjoint(row)] for row in names]
-        if fewest := min(lacking, key=len):
-            cause = f"no header row names {', '.join(fewest)}."
-            remedy = f"The file needs the columns {', '.join(wanted)}."
-            hint = f" If it has another name, give it as the option {fewest[0]}."
-            raise source.error(f"{cause} {remedy}{hint if self.spellings else ''}")
-        return lacking.index(fewest)
 
 
 def read_records(
@@ -62,15 +43,31 @@ def read_records(
     Raises:
         InputError: If a required column is absent, or a row does not fit the header.
     """
-    source, header = Source.parse(source), _Header(required, spellings or {})
+    source = Source.parse(source)
+    wanted = {name.lower(): (spellings or {}).get(name, [name.lower()]) for name in required}
+
+    def header_among(rows: Sequence[Iterable[str]]) -> int:
+        """Find the first row that has every required name, under any of its spellings."""
+        names = (set(map(_name, row)) for row in rows)
+        lacking = [[name for name in wanted if row.isdisjoint(wanted[name])] for row in names]
+        if fewest := min(lacking, key=len):
+            cause = f"no header row names {', '.join(fewest)}."
+            remedy = f"The file needs the columns {', '.join(wanted)}."
+            hint = f" If it has another name, give it as the option {fewest[0]}."
+            raise source.error(f"{cause} {remedy}{hint if spellings else ''}")
+        return lacking.index(fewest)
+
     raw = files.read_bytes(source, _LIMITS)
     if is_text := _written_columns(raw, source):
-        return _as_written(raw, is_text, source, header)
+        header_among([is_text])
+        return _as_written(raw, is_text, source)
     kind = files.format_of(raw, source)
     if kind == "parquet":
-        return _from_parquet(read_parquet(raw, source, _LIMITS), source, header)
+        table = read_parquet(raw, source, _LIMITS)
+        header_among([table.column_names])
+        return _from_parquet(table, source)
     if kind == "workbook":
-        return _from_grid(grid_of(read_sheet(raw, source)[1], source, _LIMITS, []), header)
+        return _from_rows(read_sheet(raw, source)[1], header_among, source)
     content, encoding = text.decode(raw, source)
     del raw
     stated = source.options.get("separator")
@@ -79,13 +76,12 @@ def read_records(
         for number, line in enumerate(text.first_lines(content), 1)
         for separator in ([stated] if stated else text.SEPARATORS)
     ]
-    names, number, separator = candidates[header.find([row for row, _, _ in candidates], source)]
+    names, number, separator = candidates[header_among([row for row, _, _ in candidates])]
     if separator == "spaces":
-        rows = text.split_rows(content, separator, source)
-        records = _from_grid(grid_of(rows, source, _LIMITS, [], separator), header)
+        records = _from_rows(text.split_rows(content, separator, source), header_among, source)
     else:
         records = _from_separated(content, names, number, separator, source)
-    return replace(records, notes=(encoding, f"Separator: {separator}."))
+    return replace(records, _separator=separator, notes=(encoding, f"Separator: {separator}."))
 
 
 def _written_columns(raw: bytes, source: Source) -> dict[str, bool]:
@@ -100,9 +96,8 @@ def _written_columns(raw: bytes, source: Source) -> dict[str, bool]:
         raise InputError(f"{path} is damaged. Use another copy, or delete it.") from None
 
 
-def _as_written(raw: bytes, is_text: dict[str, bool], source: Source, header: _Header) -> Records:
+def _as_written(raw: bytes, is_text: dict[str, bool], source: Source) -> Records:
     """Read a file that Kintown wrote, with nothing trimmed or guessed."""
-    header.find([is_text], source)
     try:
         table = _read_csv(raw, list(is_text))[1:]
     except pa.ArrowException:
@@ -156,7 +151,7 @@ def _from_separated(
     lines = header_row + 1 + np.arange(len(table) + len(odd_rows))
     lines = lines[~np.isin(lines, list(odd_rows))][:-1]
     columns = [column[:-1] for column in table.columns]
-    records = _records(source, names, columns, lines, [], separator)
+    records = _records(source, names, columns, lines, [])
     last = records.lines[-1] if len(records) else header_row
     for number, cells in odd_rows.items():
         is_footer = number > last and _is_prose(cells[0], sum(map(bool, cells)))
@@ -175,16 +170,15 @@ def _is_prose(first_cell: str, filled_cells: int) -> bool:
     return starts_note(first_cell) or (filled_cells == 1 and len(first_cell.split()) > 2)
 
 
-def _from_grid(grid: Grid, wanted: _Header) -> Records:
-    header = wanted.find(grid.cells[:_HEADER_WITHIN].tolist(), grid.source)
+def _from_rows(rows: Iterable[Sequence[Any]], header_among: Callable, source: Source) -> Records:
+    grid = grid_of(rows, source, _LIMITS, [])
+    header = header_among(grid.cells[:_HEADER_WITHIN].tolist())
     body = grid.part(slice(header + 1, None))
     columns = [pa.chunked_array([column], pa.string()) for column in body.cells.T]
-    names = grid.cells[header].tolist()
-    return _records(grid.source, names, columns, body.rows, list(body.typed.T), grid.separator)
+    return _records(source, grid.cells[header].tolist(), columns, body.rows, list(body.typed.T))
 
 
-def _from_parquet(table: Any, source: Source, header: _Header) -> Records:
-    header.find([table.column_names], source)
+def _from_parquet(table: Any, source: Source) -> Records:
     columns, typed = [], []
     for name, column in zip(table.column_names, table.columns, strict=True):
         is_float = pa.types.is_floating(column.type)
@@ -195,16 +189,11 @@ def _from_parquet(table: Any, source: Source, header: _Header) -> Records:
             columns.append(column.cast(pa.string()).fill_null(""))
         except pa.ArrowException:
             raise source.error(f"{name} holds neither text nor numbers. Remove it.") from None
-    return _records(source, table.column_names, columns, np.arange(len(table)) + 1, typed, "")
+    return _records(source, table.column_names, columns, np.arange(len(table)) + 1, typed)
 
 
 def _records(
-    source: Source,
-    names: list[str],
-    columns: list[Any],
-    lines: Ints,
-    typed: list[Mask],
-    separator: str,
+    source: Source, names: list[str], columns: list[Any], lines: Ints, typed: list[Mask]
 ) -> Records:
     """Make records without the empty rows, a footer, a total, or columns that have no name."""
     # A survey's own SEX may stand beside a sex that someone worked out from it.
@@ -224,9 +213,8 @@ def _records(
     for name, column in list(zip(names, columns, strict=True))[1:]:  # The first may be an index.
         if not name and (stray := is_filled(column) & kept).any():
             at = int(stray.argmax())
-            raise source.error(
-                f"{column[at].as_py()!r} has no heading. Name its column.", lines[at]
-            )
+            cause = f"{column[at].as_py()!r} has no heading. Name its column."
+            raise source.error(cause, lines[at])
     named = {name: own.filter(kept) for name, own in zip(names, columns, strict=True) if name}
     is_typed = {name: mask[kept] for name, mask in zip(names, typed, strict=False)}
-    return Records(source, lines[kept], named, is_typed, separator)
+    return Records(source, lines[kept], named, is_typed)

@@ -36,10 +36,6 @@ class Records:
     notes: tuple[str, ...] = ()
 
     @property
-    def source(self) -> str:
-        return str(self.origin)
-
-    @property
     def names(self) -> list[str]:
         return list(self._columns)
 

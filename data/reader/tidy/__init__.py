@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ....base.units import SEXES
-from ..cells import Grid
-from ..labels import parse_years, some_of
-from ..layout import Block, FoundTable, find_tables, recoded
-from ..phrases import mentions
+from ..cells import Grid, recoded
+from ..labels import mentions, parse_years, some_of
+from ..layout import Block, find_tables, general_block, publishers_block
 from ..roles import names_part_of_place, role_of_labels, role_of_name
 from ..source import Caution, Doubt, Source
 from . import selection
@@ -39,25 +38,27 @@ def table_of(grids: list[Grid], source: Source, of_rates: bool = False) -> Table
 
 def tidy(grid: Grid, of_rates: bool = False) -> Table:
     """Tidy one grid. Missing values stay as NaN, since a caller may need only some columns."""
-    found = find_tables(grid)
-    return _one_of(found, grid, of_rates) if len(found) > 1 else _table(found[0], of_rates)
+    if known := publishers_block(grid):
+        return _table(known[0], of_rates, publisher=known[1])
+    if len(parts := find_tables(grid)) > 1:
+        return _one_of(parts, grid, of_rates)
+    return _table(general_block(parts[0]), of_rates)
 
 
-def _one_of(found: list[FoundTable], grid: Grid, of_rates: bool) -> Table:
+def _one_of(parts: list[Grid], grid: Grid, of_rates: bool) -> Table:
     """Reduce stacked tables to one.
 
     They are never added up: they must be one for each sex, or count the same people, or the user
     must choose.
     """
-    parts = [each.grid for each in found]
     starts = some_of(f"{part.rows[0]} ({part.line(0)[:40]!r})" for part in parts)
     cause = f"it holds {len(parts)} tables, from rows {starts}. Keep one."
     doubt = grid.source.doubt(cause, "table", [str(n + 1) for n in range(len(parts))])
     tables: list[Table] = []
     faulty = None
-    for each in found[:_MOST_TABLES]:
+    for part in parts[:_MOST_TABLES]:
         try:
-            tables.append(_table(each, of_rates))
+            tables.append(_table(general_block(part), of_rates))
         except UnknownLabel:  # The year or place that is wanted may be in another.
             continue
         except ValueError as fault:
@@ -100,8 +101,8 @@ def _is_of_both_sexes(table: Table | None) -> bool:
     return bool(table and sex_of(table) is None and mentions(table.above, "total|both sexes"))
 
 
-def _table(found: FoundTable, of_rates: bool) -> Table:
-    table = _in_long_form(block := found.block(), found.publisher)
+def _table(block: Block, of_rates: bool, publisher: str = "") -> Table:
+    table = _in_long_form(block, publisher)
     understood = partial(_understood, legend=find_legend(table))  # Before any code is dropped.
     try:
         return _tidied(table := chosen(table, block.usual, understood), block, of_rates)
@@ -128,38 +129,33 @@ def _understood(table: Table, legend: tuple[str, dict[str, str]] | None) -> Tabl
 
 def _tidied(table: Table, block: Block, of_rates: bool) -> Table:
     """Drop what is not data, such as totals, and refuse labels that come twice."""
-    if publisher := table.publisher:
+    if table.publisher:
         table = selection.without_repeats(selection.without_empty(table))
     table = selection.without_bounds(selection.without_blank_columns(table))
     table = without_totals(table, of_rates)
     if repeat := table.repeat(table.dimensions):
-        cause = f"{repeat[0]} Keep one of them."
-        if years := _year_without_repeats(table, repeat[1]):
-            lead = "Or keep the latest year, which has no repeats: "
-            raise table.source.doubt(cause, "where", years, repeat[1], lead)
-        rows = table.frame["row"][table.frame["value"].notna()]
-        if not publisher and rows.loc[rows <= repeat[1]].diff().max() > 2:
-            cause += " If a further table starts here, remove it or give it a title and a header."
-        more = [] if publisher or block.values.cells.shape[1] == 1 else [str(len(block.down) + 1)]
-        if more:
-            check = "A column of labels may have been taken for values. If not, keep one of them."
-            cause = cause.replace("Keep one of them.", check)
-        lead = "If the next column holds labels too: "
-        raise table.source.doubt(cause, "labels", more, repeat[1], lead)
+        raise _repeated(table, block, *repeat)
     return with_plain_ages(replace(table, roles=roles_of(table) | table.roles))
 
 
-def _year_without_repeats(table: Table, first_repeat: int) -> list[str]:
-    """Find the latest year, if it has no repeats.
-
-    It must start before the first repeat, or it could belong to a further table.
-    """
+def _repeated(table: Table, block: Block, cause: str, row: int) -> Doubt:
+    """Make the error for labels that come again in this `row`, with the likeliest remedy."""
+    source, remedy, more = table.source, "Keep one of them.", []
     name = table.year_dimension()
     for latest in present_first(list(filter(parse_years, table.labels(name))))[:1] if name else ():
         part = table.only(str(name), latest)
-        if part.frame["row"].to_numpy().min() < first_repeat and not part.repeat(table.dimensions):
-            return [latest]
-    return []
+        # A year that starts after the repeat could belong to a further table.
+        if part.frame["row"].to_numpy().min() < row and not part.repeat(table.dimensions):
+            lead = "Or keep the latest year, which has no repeats: "
+            return source.doubt(f"{cause} {remedy}", "where", [latest], row, lead)
+    if not table.publisher and block.values.cells.shape[1] > 1:
+        remedy = "A column of labels may have been taken for values. If not, keep one of them."
+        more = [str(len(block.down) + 1)]
+    rows = table.frame["row"][table.frame["value"].notna()]
+    if not table.publisher and rows.loc[rows <= row].diff().max() > 2:
+        remedy += " If a further table starts here, remove it or give it a title and a header."
+    lead = "If the next column holds labels too: "
+    return source.doubt(f"{cause} {remedy}", "labels", more, row, lead)
 
 
 def _in_long_form(block: Block, publisher: str) -> Table:
@@ -176,16 +172,12 @@ def _in_long_form(block: Block, publisher: str) -> Table:
         else:
             name = role_of_labels(labels) or name if name == "column" else name
             columns[_unused(name, columns)] = np.tile(np.array(labels, object), height)
-    dimensions = list(columns)
-    columns |= {
-        "value": (body.numbers() * np.reshape(block.scale, (-1, 1))).ravel(),
-        "row": body.rows.repeat(width),
-        "cell": body.cells.ravel(),
-    }
+    values = (body.numbers() * np.reshape(block.scale, (-1, 1))).ravel()
+    own = {"value": values, "row": body.rows.repeat(width), "cell": body.cells.ravel()}
     notes = [f"Format: {publisher or 'general'}.", *body.notes]
     heading, titles = " ".join(headings).strip(), [*block.above, *block.below]
-    frame, above = pd.DataFrame(columns), " ".join(block.above)
-    table = Table(body.source, frame, dimensions, {}, heading, titles, [], notes)
+    frame, above = pd.DataFrame(columns | own), " ".join(block.above)
+    table = Table(body.source, frame, list(columns), {}, heading, titles, [], notes)
     return replace(table, publisher=publisher, above=above, sheet=body.sheet)
 
 

@@ -15,8 +15,8 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from ..labels import AgeRange, is_total, looks_like_date, parse_age, plain, sexes_named, some_of
-from ..phrases import mentions
+from ..labels import AgeRange, is_total, mentions, parse_age, plain, sexes_named, some_of
+from ..numbers import looks_like_date
 from ..roles import span_a_life
 from .table import Table
 from .totals import parts_sum_to_total, total_by_another_name
@@ -69,9 +69,8 @@ def with_ages_found(table: Table) -> Table:
         codes = [n for n in table.dimensions if n != name and mentions(n, "code")]
         codes = [n for n in codes if len(table.labels(n)) > 1 and not table.varying([n], [name])]
         table = replace(table, dimensions=[n for n in table.dimensions if n not in codes])
-        rests = {label: rest for label, (_, rest) in parts.items()}
         ages_name = "age group" if "age" in table.dimensions else "age"
-        table = table.with_labels(name, old.map(rests))
+        table = table.with_labels(name, old.map({k: rest for k, (_, rest) in parts.items()}))
         return table.with_labels(ages_name, old.map({k: v[0] for k, v in parts.items()}), "age")
     return table
 
@@ -223,33 +222,33 @@ def _without_subtotals(table: Table, name: str) -> Table:
     ordered = sorted(filter(None, ages))
     if len(ages) > 500 or all(a.last < b.first for a, b in pairwise(ordered)):
         return table
-    if extra := _after_whole_run(ages):
+    if extra := _extra_groups_at_end(ages):
         return table.setting_aside(name, table.keeping(codes < len(ages) - extra))
     groups, has_value = _groups(table, name), table.frame["value"].notna().to_numpy()
     present = np.zeros((groups.max() + 1, len(ages)), bool)
     present[groups[has_value], codes[has_value]] = True
     patterns, pattern_of = np.unique(present, axis=0, return_inverse=True)
-    spare = np.zeros(patterns.shape, bool)
+    redundant = np.zeros(patterns.shape, bool)
     for number, pattern in enumerate(patterns):
         given = sorted({age for age, has in zip(ages, pattern, strict=True) if age and has})
         for at, age in enumerate(ages):
             if age and (age.first < age.last or not pattern[at]):
-                spare[number, at] = _is_spare(age, given, bool(table.publisher) and not pattern[at])
-    is_spare = spare[pattern_of.ravel()[groups], codes]
-    return table.setting_aside(name, table.keeping(~is_spare))
+                is_unpublished = bool(table.publisher) and not pattern[at]
+                redundant[number, at] = _is_redundant(age, given, is_unpublished)
+    return table.setting_aside(name, table.keeping(~redundant[pattern_of.ravel()[groups], codes]))
 
 
-def _is_spare(age: AgeRange, given: list[AgeRange], is_unpublished: bool) -> bool:
+def _is_redundant(age: AgeRange, given: list[AgeRange], is_unpublished: bool) -> bool:
     """Return whether the age groups that are `given` with values make this one redundant."""
     is_covered = any(a != age and a.first <= age.first <= age.last <= a.last for a in given)
     is_covered |= age.is_open and any(a.first >= age.first for a in given)
     # As `95+` beside `95` and `100+`, where an office has lengthened its table.
     is_outgrown = age.is_open and bool(given) and given[-1].is_open and given[-1] > age
     is_outgrown &= any(a.first == age.first and a != age for a in given)
-    return (is_unpublished and is_covered) or is_outgrown or _is_made_up(age, given)
+    return (is_unpublished and is_covered) or is_outgrown or _is_subtotal(age, given)
 
 
-def _after_whole_run(ages: list[AgeRange | None]) -> int:
+def _extra_groups_at_end(ages: list[AgeRange | None]) -> int:
     """Count the extra groups, such as 18-20, that follow finer ones which cover all ages."""
     expected = 0
     for count, age in enumerate(ages, 1):
@@ -264,7 +263,7 @@ def _after_whole_run(ages: list[AgeRange | None]) -> int:
     return 0
 
 
-def _is_made_up(whole: AgeRange, parts: list[AgeRange]) -> bool:
+def _is_subtotal(whole: AgeRange, parts: list[AgeRange]) -> bool:
     """Return whether finer groups make up the `whole` exactly, or at least three overlap it.
 
     The second case is that of `18+` among five-year groups.

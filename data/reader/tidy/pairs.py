@@ -37,19 +37,15 @@ def joined(first: Table, second: Table, source: Source, is_one_page: bool = Fals
     second = _named_alike(second.with_labels(name, other, "sex"), first)
     headings = [[w for w in words(t.heading) if parse_sex(w) is None] for t in (first, second)]
     if set(first.dimensions) != set(second.dimensions) or headings[0] != headings[1]:
-        both = " and ".join(repr([*t.dimensions, t.heading]) for t in (first, second))
-        raise source.error(f"the two tables have different headings: {both}. Make them alike.")
+        found = " and ".join(repr([*t.dimensions, t.heading]) for t in (first, second))
+        raise source.error(f"the two tables have different headings: {found}. Make them alike.")
     rows = second.frame["row"] + (0 if is_one_page else SECOND_TABLE)
     notes = [*first.notes, *second.notes, f"The first table is {own}, the second {other}."]
-    totals = tuple(
-        (summed, sums.assign(**{name: part.labels(name)[0]}))
-        for part in (first, second)
-        for summed, sums in part.totals
-        if summed != name
-    )
+    totals = [(n, sums.assign(**{name: own})) for n, sums in first.totals if n != name]
+    totals += [(n, sums.assign(**{name: other})) for n, sums in second.totals if n != name]
     frame = pd.concat([first.frame, second.frame.assign(row=rows)], ignore_index=True)
-    titles = first.titles + second.titles
-    return replace(first, source=source, frame=frame, titles=titles, notes=notes, totals=totals)
+    both = replace(first, source=source, frame=frame, totals=tuple(totals))
+    return replace(both, titles=first.titles + second.titles, notes=notes)
 
 
 def _named_alike(table: Table, model: Table) -> Table:

@@ -6,11 +6,11 @@ their years differ.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any
 
 from ....base.errors import InputError, unknown
-from ..labels import is_total, parse_age, parse_years, plain, sexes_named, some_of
-from ..phrases import mentions
+from ..labels import is_total, mentions, parse_age, parse_years, plain, sexes_named, some_of
 from ..roles import Role, names_places, role_of_labels, role_of_name, span_a_life
 from .table import Table
 
@@ -24,6 +24,8 @@ _NO_ROLE = (
     r"|geburtsjahr\w*|jahrgang|nacimiento|nascita"
 )
 _BOUND = re.compile(r"(lower|upper)( (bound|limit|ci))?|se|standard error|moe|margin of error")
+_Label = tuple[str, str]
+"""A dimension, and one of its labels."""
 
 
 class UnknownLabel(InputError):
@@ -55,7 +57,7 @@ def chosen(table: Table, usual: dict[str, str], understood: Callable[[Table], Ta
 
 def _narrowed(table: Table, option: str) -> tuple[Table, list[str]]:
     """Keep the labels that the option names. Also return the names that fit no label."""
-    by_label = {}
+    by_label: dict[str, _Label] = {}
     year, left = roles_of(table).get("year"), []
     # `Switzerland` may be a citizenship too, and `2020` a code. The place or year is meant.
     meant = [name for name in table.dimensions if name == year or names_places(name)]
@@ -73,7 +75,7 @@ def _narrowed(table: Table, option: str) -> tuple[Table, list[str]]:
             kept.setdefault(year, []).extend(within)
         elif plain(wanted) in (plain(table.heading), "value", "obs_value"):
             continue
-        elif found := _by_short_name(table, wanted, list(dict.fromkeys(by_label.values()))):
+        elif found := _by_short_name(table, wanted, set(by_label.values())):
             kept.setdefault(found[0], []).append(found[1])
         else:
             left.append(wanted)
@@ -92,9 +94,7 @@ def _refuse_two_meanings(table: Table, name: str, label: str) -> None:
             raise table.source.error(cause)
 
 
-def _by_short_name(
-    table: Table, wanted: str, labels: list[tuple[str, str]]
-) -> tuple[str, str] | None:
+def _by_short_name(table: Table, wanted: str, labels: Collection[_Label]) -> _Label | None:
     """Find the label with this short name.
 
     `Canada` finds `Canada, place of residence`, but `Ireland` never finds `Northern Ireland`.
@@ -102,13 +102,13 @@ def _by_short_name(
     found = [each for each in labels if plain(wanted) == _ROUND_A_NAME.sub("", plain(each[1]))]
     if not found and parse_years(wanted):  # A year of an era may have ours in brackets.
         found = [each for each in labels if f"({wanted})" in plain(each[1])]
-    if len(found) == 1:
-        table.notes.append(f"{wanted!r} is taken as {found[0][1]!r}.")
-        return found[0]
-    if found:
-        listed = some_of(repr(label) for _, label in sorted(found))
+    if not found:
+        return None
+    listed = some_of(repr(label) for _, label in sorted(found))
+    if len(found) > 1:
         raise table.source.error(f"{wanted!r} could be any of {listed}. Write one in full.")
-    return None
+    table.notes.append(f"{wanted!r} is taken as {listed}.")
+    return found[0]
 
 
 def _within(table: Table, year: str, span: tuple[int, int]) -> list[str]:
@@ -126,18 +126,15 @@ def roles_of(table: Table) -> dict[Role, str]:
                 raise table.source.unknown("column", wanted, table.dimensions)
             roles[role] = by_name[plain(wanted)]
     # Where a column of codes and one of words have the same role, the words are preferred.
-    by_labels: dict[str, Role | None]
     by_labels = {name: role_of_labels(table.labels(name)) for name in table.dimensions}
-    for name in sorted(table.dimensions, key=lambda name: by_labels[name] is None):
-        if (role := role_of_name(name)) and name not in roles.values():
-            roles.setdefault(role, name)
+    words_first = sorted(table.dimensions, key=lambda name: by_labels[name] is None)
     free = [name for name in table.dimensions if not mentions(name, _NO_ROLE)]
-    for name in free:
-        if (role := by_labels[name]) and name not in roles.values():
+    guesses: list[tuple[Any, str]] = [(role_of_name(name), name) for name in words_first]
+    guesses += [(by_labels[name], name) for name in free]
+    guesses += [("age", n) for n in free if span_a_life(table.labels(n), not names_places(n))]
+    for role, name in guesses:
+        if role and name not in roles.values():
             roles.setdefault(role, name)
-    for name in free:
-        if name not in roles.values() and span_a_life(table.labels(name), not names_places(name)):
-            roles.setdefault("age", name)
     return roles
 
 
@@ -145,9 +142,7 @@ def without_bounds(table: Table) -> Table:
     """Drop the columns that give an estimate's interval or standard error."""
     for name in [name for name in table.dimensions if name.startswith("column")]:
         bounds = [label for label in table.labels(name) if _BOUND.fullmatch(plain(label))]
-        if bounds and len(table.labels(name)) == len(bounds) + 1:
-            table.notes.append(f"Left out as uncertainty: {', '.join(map(repr, bounds))}.")
-            table = table.keeping(~table.frame[name].isin(bounds))
+        table = table.without_extras(name, bounds, "uncertainty")
     return table
 
 

@@ -30,7 +30,7 @@ def with_sexes_found(table: Table) -> Table:
         if len(plainly) > 1 and role_of_labels(plainly) == "sex":
             if ratios := [label for label in labels if label not in plainly]:
                 table.notes.append(f"Left out as ratios: {', '.join(map(repr, ratios))}.")
-            table = table.without(name, ratios) if ratios else table
+                table = table.without(name, ratios)
             return table.with_labels(name, table.frame[name], "sex")
         if split := split_off_sex(labels):
             sexes, rests = (table.frame[name].map(dict(zip(labels, p, strict=True))) for p in split)

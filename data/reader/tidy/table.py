@@ -10,26 +10,22 @@ from typing import Any
 import pandas as pd
 
 from ....base.errors import InputError
-from ..labels import AgeRange, is_ratio, is_total, parse_age, parse_years, some_of, words
+from ..labels import AgeRange, is_ratio, is_total, mentions, parse_age, parse_years, some_of
 from ..numbers import is_missing_mark, not_a_number
 from ..roles import Role, names_places, names_variants, role_of_labels, role_of_name
 from ..source import Caution, Doubt, Source
 
-_MAY_BE_NIL = ("", "-", "\u2013", "\u2014")
-_OF_MEASURES = re.compile(
-    r"\b(indic\w*|measures?|functions?|elements?|variables?|statistics?|gho|contents|series)\b"
-)
-_A_MEASURE = re.compile(
-    r"\b([n15]?[adelmpqstf] ?x|asfr|tfr|rates?|per|ratio|probab\w+|hazards?|expect\w+|surviv\w+"
+_MAY_MEAN_ZERO = ("", "-", "\u2013", "\u2014")
+_OF_MEASURES = r"indic\w*|measures?|functions?|elements?|variables?|statistics?|gho|contents|series"
+_A_MEASURE = (
+    r"[n15]?[adelmpqstf] ?x|asfr|tfr|rates?|per|ratio|probab\w+|hazards?|expect\w+|surviv\w+"
     r"|births|deaths|marriages|divorces|\w*migra\w+|net|arrivals|departures|in|out|(in|out)flows?"
     r"|population|persons?|women|men|exposures?|numbers?|nombre|counts?|percent\w*|shares?|years"
     r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances"
-    r"|sopravviventi|decessi|speranza)\b"
+    r"|sopravviventi|decessi|speranza"
 )
-_OF_REMARKS = re.compile(
-    r"\b(source|survey|status|record|published|notes?|flags?|quality|method|code|id|index|n|cohort"
-    r"|birth|naissance|date)\b"
-)
+_OF_REMARKS = "source|survey|status|record|published|notes?|flags?|quality|method|code|id|index|n"
+_OF_REMARKS += "|cohort|birth|naissance|date"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +77,10 @@ class Table:
         labels = self.labels(self.roles["age"]) if "age" in self.roles else []
         return {label: age for label in labels if (age := parse_age(label))}
 
+    def first_ages(self) -> pd.Series:
+        """Return the age at which each row's group starts, or NaN if its label is no age."""
+        return self.frame[self.roles["age"]].map({k: age.first for k, age in self.ages().items()})
+
     def caution(self, fact: str, remedy: str = "") -> None:
         """Add a note that goes with the results, since something was guessed or filled in."""
         self.notes.append(Caution(fact, remedy))
@@ -119,6 +119,13 @@ class Table:
         """Apply the same `change` to the frame and to the totals that were set aside."""
         totals = tuple((name, change(rows)) for name, rows in self.totals)
         return replace(self, frame=change(self.frame), totals=totals)
+
+    def without_extras(self, dimension: str, extras: list[str], what: str) -> "Table":
+        """Drop the `extras`, such as ratios, if they stand beside just one other measure."""
+        if not extras or len(self.labels(dimension)) != len(extras) + 1:
+            return self
+        self.notes.append(f"Left out as {what}: {', '.join(map(repr, extras))}.")
+        return self.with_all_rows(lambda rows: rows.loc[~rows[dimension].isin(extras)])
 
     def without(self, dimension: str, labels: Collection[str]) -> "Table":
         """Drop these labels, or raise an error if a place or variant has no others."""
@@ -164,9 +171,9 @@ class Table:
             return False
         labels = self.labels(dimension)
         are_codes = all(len(k) < 4 and k.isupper() for k in labels) and "QX" not in labels
-        known = sum(bool(_A_MEASURE.search(" ".join(words(k)))) for k in labels if not are_codes)
-        is_named = _OF_MEASURES.search(" ".join(words(dimension)))
-        return bool(is_named) or len(labels) == 1 or (known > 1 and 2 * known >= len(labels))
+        known = sum(mentions(k, _A_MEASURE) for k in labels if not are_codes)
+        are_known = len(labels) == 1 or (known > 1 and 2 * known >= len(labels))
+        return are_known or mentions(dimension, _OF_MEASURES)
 
     def classifying(self) -> list[str]:
         """List the dimensions, such as place or variant, whose labels must not be mixed."""
@@ -174,7 +181,7 @@ class Table:
         def classifies(name: str) -> bool:
             if name in self.roles.values() or len(labels := self.labels(name)) < 2:
                 return False
-            is_remark = _OF_REMARKS.search(" ".join(words(name))) and "marital" not in words(name)
+            is_remark = mentions(name, _OF_REMARKS) and not mentions(name, "marital")
             has_role = role_of_name(name) or role_of_labels(labels) or _are_years(labels)
             return names_places(name) or not (is_remark or has_role or self.holds_measures(name))
 
@@ -251,15 +258,15 @@ class Table:
                 raise source.error(not_a_number(cell), row)
             if "missing" not in source.options:
                 cause = f"{cell!r} stands in for a value. Fill it in." if cell else not_a_number("")
-                may_be_nil = lacking["cell"].isin(_MAY_BE_NIL).all()
+                may_be_zero = lacking["cell"].isin(_MAY_MEAN_ZERO).all()
                 # Dashes at every age are a place that did not exist yet.
                 is_gap = "age" in self.roles and len(lacking) >= len(self.labels(self.roles["age"]))
-                is_gap = is_gap or self.publisher or not may_be_nil
+                is_gap = is_gap or self.publisher or not may_be_zero
                 if is_gap and (years := self._complete_years(lacking)):
                     doubt = source.doubt(cause, "where", years, row, "Or keep the whole years: ")
                     doubt.offer = f"years that have no {cell or 'blank'!r} in place of a value."
                     raise doubt
-                zero = ["zero"] if may_be_nil or are_slight else []
+                zero = ["zero"] if may_be_zero or are_slight else []
                 raise source.doubt(cause, "missing", zero, row, "If all such cells mean 0: ")
         if len(lacking):
             self.notes.append("Missing values are read as 0.")

@@ -27,8 +27,7 @@ import numpy as np
 import pandas as pd
 from pandas.util import hash_pandas_object
 
-from ..labels import is_both_sexes, is_total, parse_age, plain, sexes_named
-from ..phrases import mentions
+from ..labels import is_both_sexes, is_total, mentions, parse_age, plain, sexes_named
 from ..roles import role_of_labels
 from .table import Table
 
@@ -85,13 +84,13 @@ def without_totals(table: Table, of_rates: bool) -> Table:
             # Any other may be the very rate that is wanted, and the rest only a part's.
             totals = [label for label in totals if mentions(label, "total fertility|tfr")]
         rest = table.without(name, totals)
-        if name not in table.roles.values() and 2 * _cells(rest) < _cells(table):
+        if name in table.without_role and 2 * _age_sex_cells(rest) < _age_sex_cells(table):
             raise table.choice(name, f"most ages have only {totals[0]!r}, a total.", among=[])
         table = table.setting_aside(name, rest)
     return table
 
 
-def _cells(table: Table) -> int:
+def _age_sex_cells(table: Table) -> int:
     keys = [table.roles[role] for role in ("age", "sex") if role in table.roles]
     return len(table.frame.drop_duplicates(keys)) if keys else 0
 

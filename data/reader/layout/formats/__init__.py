@@ -21,7 +21,5 @@ FORMATS = tuple(import_module(f".{name}", __name__) for name in _MODULES.split()
 
 
 def known_format(grid: Grid) -> tuple[Block, str] | None:
-    for publisher in FORMATS:
-        if block := publisher.read(grid):
-            return block, publisher.NAME
-    return None
+    """Return the grid's block and its publisher's name, if it is in one of these formats."""
+    return next(((block, each.NAME) for each in FORMATS if (block := each.read(grid))), None)

@@ -21,10 +21,8 @@ def read(grid: Grid) -> Block | None:
 
 
 def _dimensions(columns: dict[str, Texts]) -> dict[str, Texts]:
-    found: dict[str, Texts] = {}
-    for name, cells in columns.items():
-        found |= dimension(name, name, cells, cells)
-    return found
+    each = (dimension(name, name, cells, cells) for name, cells in columns.items())
+    return {name: labels for found in each for name, labels in found.items()}
 
 
 def _across(name: str, labels: list[str]) -> list[tuple[str, Texts]]:

@@ -19,7 +19,8 @@ _MEASURES = {
     "marriage": "marriages per person",
     "divorce": "divorces per person, by duration of marriage",
 }
-_Key = tuple[str, str, str]
+_Blocks = dict[tuple[str, str], dict[str, tuple[int, list[float]]]]
+"""By event and sex, and then by group: a block's row, and its rate in each month of age."""
 
 
 def read(grid: Grid) -> Block | None:
@@ -27,22 +28,18 @@ def read(grid: Grid) -> Block | None:
     lines = (line for line in lines if not line[1].startswith("*"))
     if not (first := next(lines, None)) or not _START.fullmatch(first[1]):
         return None
-    blocks = _blocks(grid, [first, *lines])
-    kinds = defaultdict(list)
-    for (event, sex, who), (_, months) in blocks.items():
-        kinds[event, sex].append((who, _by_year(event, months)))
     labels, cells, rows = [], [], []
-    for (event, sex), found in kinds.items():
-        are_alike = all(np.array_equal(rates, found[0][1]) for _, rates in found)
-        statuses = {who.split()[0] for who, _ in found}
+    for (event, sex), blocks in _blocks(grid, [first, *lines]).items():
+        found = [(who, row, _by_year(event, months)) for who, (row, months) in blocks.items()]
+        are_alike = all(np.array_equal(rates, found[0][2]) for *_, rates in found)
+        statuses = {who.split()[0] for who in blocks}
         if event == "birth" and not (are_alike and {"single", "married"} <= statuses):
             fact = "SOCSIM has these births for some women only, and here they apply to all."
             grid.notes.append(Caution(fact, "Give rates for all women."))
-        for who, rates in found[:1] if are_alike else found:
-            group = "everyone" if are_alike else who
+        for group, row, rates in [("everyone", *found[0][1:])] if are_alike else found:
             labels += [(_MEASURES[event], sex, group, str(age)) for age in range(len(rates))]
             cells += map(repr, rates.tolist())
-            rows += [blocks[event, sex, who][0]] * len(rates)
+            rows += [row] * len(rates)
     if not cells:
         raise grid.source.error("it has no rates for a whole year of age. Check that it is whole.")
     grid.notes.append("Monthly rates are turned into yearly ones.")
@@ -52,19 +49,17 @@ def read(grid: Grid) -> Block | None:
     return Block(body, list(zip(names, np.array(labels, object).T, strict=True)))
 
 
-def _blocks(grid: Grid, lines: list[tuple[int, str]]) -> dict[_Key, tuple[int, list[float]]]:
-    """Return each block's row and its rate in each month of age, by event, sex and group."""
-    blocks: dict[_Key, tuple[int, list[float]]] = {}
+def _blocks(grid: Grid, lines: list[tuple[int, str]]) -> _Blocks:
+    blocks: _Blocks = defaultdict(dict)
     months: list[float] = []
     for at, line in lines:
         row = int(grid.rows[at])
         if start := _START.fullmatch(line):
             event, group, sex, status, parity = (part or "" for part in start.groups())
-            key = (event.lower(), sex.upper(), f"{status.lower()} {group}{parity}")
-            if key in blocks:
+            who, key = f"{status.lower()} {group}{parity}", (event.lower(), sex.upper())
+            if who in blocks[key] and key[0] in _MEASURES:
                 raise grid.source.error(f"{line!r} is given twice. Keep one.", row)
-            months = []
-            blocks |= {key: (row, months)} if key[0] in _MEASURES else {}
+            blocks[key][who] = row, (months := [])
             continue
         rate = _RATE.fullmatch(line)
         end = 12 * int(rate[1]) + int(rate[2]) if rate else -1
@@ -72,7 +67,7 @@ def _blocks(grid: Grid, lines: list[tuple[int, str]]) -> dict[_Key, tuple[int, l
             cause = f"{line[:60]!r} is not a higher age in years and months, and a monthly rate."
             raise grid.source.error(f"{cause} Correct it.", row)
         months += [float(rate[3])] * (min(end, 12 * AGES) - len(months))
-    return blocks
+    return {key: own for key, own in blocks.items() if key[0] in _MEASURES}
 
 
 def _by_year(event: str, months: list[float]) -> Floats:
