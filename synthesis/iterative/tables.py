@@ -62,6 +62,7 @@ def plan_areas(
         cells: dict[str, list[Cell]] = {name: [] for name in LAYOUTS}
         for name, by_area in read.items():
             serves_all = len(by_area) == 1 and (name in optional or len(read["ages"]) == 1)
+            serves_all |= len(set(areas)) == 1 and list(by_area) == ["all"]  # It names no area.
             if area not in by_area and not serves_all:
                 raise InputError(f"{sources[name]} lacks the area {area!r}. Add it, or use --area.")
             cells[name] = by_area.get(area) or next(iter(by_area.values()))

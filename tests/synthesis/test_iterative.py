@@ -226,3 +226,14 @@ def test_a_melbourne_area_runs_for_twenty_years(public_data, tmp_path, order):
     (area,) = rules.plan_areas("melbourne", *tables, areas=["Thornbury"])
     Census([rules.build_area(area)]).write(tmp_path)
     run_checked(tmp_path, order)
+
+
+def test_sizes_that_name_no_area_serve_the_one_area_that_is_chosen(tmp_path):
+    (sizes := tmp_path / "sizes.csv").write_text("size,households\n1,1000\n2,2000\n")
+    (plan,) = plan_areas(EXAMPLE["ages"], sizes, areas=["Upper Example"])
+    assert [cell.value for cell in plan.sizes] == [1000, 2000]
+    with pytest.raises(InputError, match="lacks the area"):
+        plan_areas(EXAMPLE["ages"], sizes)
+    sizes.write_text("area,size,households\nLower Example,1,1000\nLower Example,2,2000\n")
+    with pytest.raises(InputError, match="Upper Example"):
+        plan_areas(EXAMPLE["ages"], sizes, areas=["Upper Example"])
