@@ -27,38 +27,23 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (
-    run,
-    resume,
-    serve,
-    sweep,
-    sensitivity,
-    calibrate,
-    measures,
-    atlas,
-    validate,
-    orders,
-):
+for command in (run, resume, serve, measures):
     app.command()(command)
+for command in (sweep, sensitivity, calibrate, atlas, validate, orders):
+    app.command(rich_help_panel="Studies of many runs")(command)
 app.add_typer(synth.app, name="synth")
 app.add_typer(data.app, name="data")
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print("kintown", version("kintown"))
-        raise typer.Exit
-
-
-@app.callback()
+@app.callback(invoke_without_command=True)
 def _before_any_command(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    pass
+    if version:
+        from importlib import metadata
+
+        print("kintown", metadata.version("kintown"))
+        raise typer.Exit
 
 
 def _run_with_data() -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument
 
 from ..base.errors import InputError
-from .common import runner_for
+from .common import print_results, runner_for
 from .options import Jobs, Scheduler
-from .sweep import Out, Restart, print_run_counts
+from .sweep import Out, Restart, run_counts
 
 
 def calibrate(
@@ -20,7 +20,6 @@ def calibrate(
 ) -> None:
     """Find the settings, within ranges, that best meet targets. The same command resumes."""
     from ..experiments.calibration import Calibration, run_calibration
-    from ..experiments.reports import where_to_look
 
     calibration, folder = Calibration.read(file), out or Path("runs", file.stem)
     try:
@@ -28,6 +27,5 @@ def calibrate(
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     fit = run_calibration(calibration, folder, runner_for(jobs, scheduler), overwrite)
-    print(*fit.findings(), *fit.notes, sep="\n")
-    print_run_counts(len(fit.trials), fit.resumed, fit.other_version)
-    print(where_to_look(folder))
+    counts = run_counts(len(fit.trials), fit.resumed, fit.other_version)
+    print_results([*fit.findings(), *fit.notes, counts], folder)

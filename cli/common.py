@@ -59,3 +59,10 @@ def runner_for(jobs: int | None, scheduler: str | None, description: str = "Runs
     from ..experiments.runner import Runner
 
     return Runner(jobs, partial(progress, description=description), scheduler)
+
+
+def print_results(lines: Iterable[str], folder: Path) -> None:
+    """Print a command's findings, and then where its report is."""
+    from ..experiments.reports import where_to_look
+
+    print(*lines, where_to_look(folder), sep="\n")

@@ -28,8 +28,8 @@ Order = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="ageing-first, calendar, split-fertility, split-exposure, intuitive, or a list such "
-        "as death,ageing,marriage,birth,divorce.",
+        help="continuous, ageing-first, calendar, split-fertility, split-exposure, intuitive, or a "
+        "list such as death,ageing,marriage,birth,divorce.",
     ),
 ]
 Mortality = Annotated[str | None, Option(metavar="FILE", help="A life table: FILE or FILE#SHEET.")]

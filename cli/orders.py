@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from . import options
-from .common import choose_folder, runner_for, settings_from, with_scenario
+from .common import choose_folder, print_results, runner_for, settings_from, with_scenario
 
 _FLAGS = {name: flag for name, flag in options.RUN_FLAGS.items() if name not in ("clock", "order")}
 
@@ -29,8 +29,7 @@ def orders(
 
     from ..experiments.orders.report import write_order_study
     from ..experiments.orders.study import study_orders
-    from ..experiments.reports import where_to_look
 
     study = study_orders(with_scenario(scenario, settings), seeds, runner_for(jobs, scheduler))
     conclusions = write_order_study(study, folder, overwrite, [scenario] if scenario else [])
-    print(*conclusions, where_to_look(folder), sep="\n")
+    print_results(conclusions, folder)

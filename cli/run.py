@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
 from . import options
-from .common import choose_folder, progress, settings_from, with_scenario
+from .common import choose_folder, print_results, progress, settings_from, with_scenario
 from .sweep import sweep_scenario
 
 if TYPE_CHECKING:
@@ -114,7 +114,6 @@ def _run_to_the_end(
     `inputs` are the scenario or the checkpoint, which may be among the folder's old results.
     """
     from ..base.results import results_folder, results_in
-    from ..experiments.reports import where_to_look
     from ..experiments.run_files import check_exports, write_run
     from ..experiments.run_report import summary
     from ..model.checkpoints import FILE_NAME, Checkpoint
@@ -153,4 +152,4 @@ def _run_to_the_end(
     if is_in_place and model.earlier and not has_saved:  # It holds the parent run's state.
         has_saved = True
         save()
-    print(*summary(model), where_to_look(folder), sep="\n")
+    print_results(summary(model), folder)

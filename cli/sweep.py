@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..base.errors import InputError
-from .common import choose_folder, runner_for
+from .common import choose_folder, print_results, runner_for
 from .options import Futures, Jobs, Scheduler
 
 if TYPE_CHECKING:
@@ -41,24 +41,18 @@ def sweep(
     report_runs(run_sweep(design, folder, runner_for(jobs, scheduler), overwrite))
 
 
-def sweep_scenario(
-    settings: dict[str, Any],
-    out: Path | None,
-    overwrite: bool,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    **design: int,
-) -> None:
+def sweep_scenario(given: dict[str, Any], out: Path | None, overwrite: bool, **design: Any) -> None:
     """Run one scenario many times, for `kintown run` with --futures or --replicates."""
     from ..experiments.sweep import Sweep, run_sweep
 
+    runner = runner_for(design.pop("jobs", None), design.pop("scheduler", None))
     if not design:
         raise InputError("--jobs and --scheduler are for many runs. Add --futures or --replicates.")
-    sweep = Sweep.of_scenario(settings, **design)
+    sweep = Sweep.of_scenario(given, **design)
     folder = out or choose_folder(None, False, "study")
     if not out:
         print(f"If this stops, the same command with --out {folder} resumes.", file=sys.stderr)
-    report_runs(run_sweep(sweep, folder, runner_for(jobs, scheduler), overwrite))
+    report_runs(run_sweep(sweep, folder, runner, overwrite))
 
 
 def sensitivity(
@@ -77,23 +71,19 @@ def sensitivity(
     folder, runner = out or Path("runs", f"{file.stem}-{method}"), runner_for(jobs, scheduler)
     outcomes = outcome or ["population"]
     result = run_sensitivity(Sweep.read(file), folder, method, outcomes, runner, overwrite)
-    for line in result.findings():
-        print(line)
-    report_runs(result.runs)
+    report_runs(result.runs, *result.findings())
 
 
-def print_run_counts(finished: int, resumed: int, other_version: str | None) -> None:
-    print(f"Finished runs: {finished:,}, of which {resumed:,} were there already.")
+def run_counts(finished: int, resumed: int, other_version: str | None) -> str:
+    text = f"Finished runs: {finished:,}, of which {resumed:,} were there already."
     if other_version:
-        print(f"Kintown {other_version} made them. To run them again, pass --overwrite.")
+        text += f"\nKintown {other_version} made them. To run them again, pass --overwrite."
+    return text
 
 
-def report_runs(result: "SweepResult") -> None:
-    from ..experiments.reports import where_to_look
-
-    for line in filter(None, [result.finding, *result.notes]):
-        print(line)
-    print_run_counts(len(result.outcomes), result.resumed, result.other_version)
+def report_runs(result: "SweepResult", *findings: str) -> None:
+    counts = run_counts(len(result.outcomes), result.resumed, result.other_version)
+    print(*filter(None, [*findings, result.finding, *result.notes, counts]), sep="\n")
     if result.failures:
         run, error = next(iter(result.failures.items()))
         print(
@@ -102,4 +92,4 @@ def report_runs(result: "SweepResult") -> None:
             file=sys.stderr,
         )
         raise Exit(1)
-    print(where_to_look(result.folder))
+    print_results([], result.folder)

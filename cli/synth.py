@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from ..base.errors import InputError
-from .common import choose_folder, runner_for
+from .common import choose_folder, print_results, runner_for
 from .options import Jobs, Out, Overwrite, Scheduler, with_options
 
 app = typer.Typer(help="Build people and households from census tables.", no_args_is_help=True)
@@ -74,7 +74,6 @@ def _synthesise(
     method: ModuleType, required: dict[str, Any], optional: dict[str, Any], **shared: Any
 ) -> None:
     from ..experiments.census import Census
-    from ..experiments.reports import where_to_look
 
     folder = choose_folder(shared["out"], shared["overwrite"], "synth")
     for name, value in required.items():
@@ -86,5 +85,5 @@ def _synthesise(
     runner = runner_for(shared["jobs"], shared["scheduler"], "Areas")
     census = Census(runner.map(method.build_area, method.plan_areas(**options)))
     census.write(folder, shared["overwrite"], options)
-    print(*census.summary(), sep="\n")
-    print(f"{where_to_look(folder)}\nRun from it: kintown run --from {folder}")
+    print_results(census.summary(), folder)
+    print(f"Run from it: kintown run --from {folder}")

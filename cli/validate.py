@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..base.errors import InputError
-from .common import choose_folder, runner_for
+from .common import choose_folder, print_results, runner_for
 from .options import Jobs, Out, Overwrite, Revision, Scheduler
 
 
@@ -54,11 +54,10 @@ def validate(
         Option(metavar="FOLDER", help="Countries' published families. Default: KINTOWN_DATA."),
     ] = None,
 ) -> None:
-    """Compare the Intuitive and Split-Fertility designs with the UN's projection, 1950-2100."""
+    """Compare runs of 1950-2100 with the UN's projection, or families with published figures."""
     folder, runner = choose_folder(out, overwrite, "validate"), runner_for(jobs, scheduler)
 
     from ..experiments import validation
-    from ..experiments.reports import where_to_look
     from ..experiments.validation import families as uk
     from ..experiments.validation import report, scorecard
 
@@ -86,4 +85,4 @@ def validate(
         )
         report.write_validation(result, folder, overwrite)
         lines = report.findings(result)
-    print(*lines, where_to_look(folder), sep="\n")
+    print_results(lines, folder)

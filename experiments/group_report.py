@@ -5,8 +5,9 @@ import pandas as pd
 from ..model import TownModel
 from ..model.measures.catalogue import MEASURES
 from .reports import COLOURS, Section, charts
+from .reports.pages import paragraphs
 
-_YEARS_MEASURED = 10
+YEARS_MEASURED = 10
 _SHOWN = ["total_fertility", "life_expectancy_women", "life_expectancy_men", "mean_household_size"]
 _SHOWN += ["old_without_children", "old_without_close_kin", "old_unknown"]
 
@@ -41,7 +42,7 @@ def _has_households(model: TownModel, column: str) -> bool:
 def _all_measures(model: TownModel, column: str) -> pd.DataFrame:
     """The indicators and the shares of kin, and then any other `outcomes` that groups have."""
     groups = model.by(column)
-    table = groups.indicators(_YEARS_MEASURED).join(groups.kin_shares())
+    table = groups.indicators(YEARS_MEASURED).join(groups.kin_shares())
     named = [name for name in model.settings.outcomes if MEASURES[name].of_groups]
     return table.join(groups.measure(*(name for name in named if name not in table)))
 
@@ -53,17 +54,12 @@ def group_measures(model: TownModel, column: str) -> pd.DataFrame:
 
 
 def _section(model: TownModel, column: str) -> Section:
-    groups, section = model.by(column), Section(f"By {column}")
+    groups = model.by(column)
     series, pyramids = groups.series(), groups.pyramids()
     sizes = pyramids.groupby("group", sort=False)["people"].sum()
     drawn = [label for label in sizes.index if label in sizes.nlargest(len(COLOURS))]
-    section.paragraphs.append(
-        f"Fertility and life expectancy are from up to {_YEARS_MEASURED} years' events. They count "
-        "people in the group that they were in last, so they mislead where people change groups. "
-        "Sampling error is large: with 100 deaths, life expectancy can be 3 years out."
-    )
-    if len(drawn) < len(sizes):
-        section.paragraphs.append(f"The charts show the {len(drawn)} largest groups.")
+    notes = paragraphs("text/groups.html", years=YEARS_MEASURED, drawn=drawn, sizes=sizes)
+    section = Section(f"By {column}", notes)
     names = {label: str(label) for label in sizes.index}
     if column == "town" and model.sources.town_map.names:
         names |= {str(town.number): f"{town.name} (#{town.number})" for town in model.grid.towns}

@@ -9,8 +9,9 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 
 from ...space.country_maps import world_map
-from ..reports import Section, charts, write_report
-from ..reports.words import defined, heading, settings_table, un_source, with_margins
+from ..reports import Section, charts
+from ..reports.pages import write_page
+from ..reports.words import heading, with_margins
 from ..sweep import Sweep, SweepResult
 
 _MOST_MAPS, _COUNTRIES_IN_A_CHART = 6, 6
@@ -18,32 +19,13 @@ _EXTENT = (-180, 180, -90, 90)
 
 
 def write_atlas_report(path: Path, table: pd.DataFrame, sweep: Sweep, result: SweepResult) -> None:
-    sections, findings = [], []
-    for name, rows in table.groupby("measure", sort=False):
-        sections += [_maps(str(name), rows), _trends(str(name), rows)]
-        if len(known := rows.dropna(subset="value")):
-            last = known[known["year"] == known["year"].max()].sort_values("value")
-            low, high = (
-                f"{row.value:,.3g} ({row.country})" for row in last.iloc[[0, -1]].itertuples()
-            )
-            findings.append(f"{heading(str(name))} in {last['year'].max()}: from {low} to {high}.")
-    basis = table.drop_duplicates("country", keep="last")[["country", "families"]]
-    design = (
-        f"Each figure is the mean of {sweep.replicates} runs, and its margin is half of a 95% "
-        "interval. That is sampling error alone. Family rules are fitted to recent figures, so "
-        f"dates far from today are less certain. Failed runs: {len(result.failures):,}."
-    )
-    sections += [
-        Section("How well each country's families are known", tables=[basis]),
-        Section("Design", [design, *result.notes], tables=[settings_table(sweep.settings)]),
-    ]
-    sources = [un_source(sweep.settings.get("revision", 2019)), "Places: GeoNames (CC BY 4.0)."]
-    write_report(path, "Kintown atlas", sections, " ".join(findings), sources)
+    by_measure = ((str(name), rows) for name, rows in table.groupby("measure", sort=False))
+    measures = {name: (_maps(name, rows), _trends(name, rows)) for name, rows in by_measure}
+    write_page(path, "atlas.html", atlas=table, measures=measures, sweep=sweep, runs=result)
 
 
 def _maps(name: str, rows: pd.DataFrame) -> Section:
-    shown = "Maps show inhabited land, and a dot at each country's largest place. Grey is unknown."
-    section, (codes, largest) = Section(heading(name), [defined(name), shown]), world_map()
+    section, (codes, largest) = Section(heading(name)), world_map()
     rows = rows.dropna(subset="value")
     years, scale = rows["year"].unique(), {"vmin": rows["value"].min(), "vmax": rows["value"].max()}
     for year in years[np.linspace(0, len(years) - 1, min(len(years), _MOST_MAPS)).astype(int)]:

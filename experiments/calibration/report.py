@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...model import Settings
 from ...model.settings.scenarios import scenario_text
-from ..reports import COLOURS, Section, report_may_fail, write_report, write_tables
-from ..reports.words import sources_of
+from ..reports import COLOURS, Section, report_may_fail, write_tables
+from ..reports.pages import write_page
 from .result import Fit
 from .scales import Scales
 from .spec import Calibration
@@ -20,23 +20,14 @@ def write_fit(folder: Path, calibration: Calibration, fit: Fit) -> None:
     (folder / "scenario.toml").write_text(scenario_text(Settings.of(fit.scenario)), "utf-8")
     write_tables(folder, {"fit": fit.targets, "settings": fit.ranges})
     with report_may_fail(report := folder / "report.html"):
-        result, *cautions = fit.findings()
-        cautions += fit.notes
-        sections = [Section("Findings", cautions)] if cautions else []
-        sections += [_targets(calibration, fit), _settings(calibration, fit)]
-        sources = ["Targets: those of the calibration's file.", *sources_of([fit.scenario])]
-        write_report(report, "Kintown calibration", sections, result, sources)
+        sections = {"targets": _targets(calibration, fit), "settings": _settings(calibration, fit)}
+        write_page(report, "calibration.html", fit=fit, checks=calibration.checks, **sections)
 
 
 def _targets(calibration: Calibration, fit: Fit) -> Section:
     table, seeds = fit.targets, calibration.checks
-    meaning = (
-        f"A fitted value is the mean over {seeds} seed{'s' * (seeds > 1)} that the search never "
-        "used. Its margin is half of a 95% interval, and covers sampling error alone. The grey "
-        "band is the tolerance."
-    )
     shown = table.drop(columns=["missing", "missing_in_search"])
-    section = Section("Targets", [meaning], tables=[_readable(shown)])
+    section = Section("Targets", tables=[_readable(shown)])
     errors = table["error"] / table["tolerance"]
     worst = errors.abs().dropna().nlargest(_MOST_DRAWN).index.sort_values()
     title = "Errors" if len(table) <= _MOST_DRAWN else f"The {_MOST_DRAWN} largest errors"
@@ -61,10 +52,7 @@ def _targets(calibration: Calibration, fit: Fit) -> Section:
 
 def _settings(calibration: Calibration, fit: Fit) -> Section:
     scales = Scales(calibration.ranges)
-    lines = ["To run these settings: kintown run scenario.toml"]
-    if fit.other_version:
-        lines.append(f"Kintown {fit.other_version} made these runs.")
-    section = Section("Settings", lines, tables=[_readable(fit.ranges)])
+    section = Section("Settings", tables=[_readable(fit.ranges)])
     for name in calibration.ranges:
         with section.chart(name, "Run", "") as axes:
             tried = [trial.settings[name] for trial in fit.trials[: -calibration.checks]]

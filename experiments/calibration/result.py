@@ -20,6 +20,7 @@ from scipy.special import stdtrit
 
 from ...base.units import Floats
 from ..reports.intervals import listed
+from ..reports.pages import paragraphs
 from .runs import Trial
 from .scales import Scales
 from .spec import Calibration
@@ -27,19 +28,6 @@ from .surface import Surface
 
 _EDGE, _LOOSE = 0.01, 0.25  # Shares of a range.
 _MOST_NAMED = 6
-_UNCLEAR = (
-    "Outside the tolerance, but by no more than sampling error could explain: {}. Raise "
-    "initial_population, replicates or checks."
-)
-_NO_VALUE = (
-    "Some runs gave no value for {}. Only the other runs count, which may bias the fit. Raise "
-    "initial_population, or narrow the ranges."
-)
-_AT_EDGE = "At the edge of the range: {}. A wider range may fit better."
-_UNIDENTIFIED = (
-    "The targets do not pin down {}: quite different values fit about as well. Add targets, "
-    "tighten tolerances, raise initial_population, or fit fewer settings."
-)
 
 
 @dataclass(frozen=True)
@@ -109,29 +97,16 @@ class Fit:
         """The result in a sentence, and then whatever qualifies it."""
         targets, ranges = self.targets, self.ranges
         names = targets["outcome"] + " in " + targets["year"].astype(str)
-        verdicts, count = targets["verdict"], len(targets)
-        share = f"{(verdicts == 'met').sum()} of {count} target{'s' * (count > 1)} on fresh seeds"
-        found = listed([f"{k} = {value:g}" for k, value in self.settings.items()], _MOST_NAMED)
-        result = f"With {found}, the model meets {share}."
-        remedy = (
-            "Other settings within the ranges may do better. Raise replicates or "
-            "initial_population, or lower any pull."
-        )
-        if self.out_of_reach:
-            result = f"The targets cannot be met within these ranges: the best fit found, {found}, "
-            result += f"meets {share}."
-            remedy = "Widen the ranges, fit other settings, or check that the targets agree."
-        elif not self.settled:
-            remedy = "The search was still improving when it ended. Raise runs."
-        cautions = {
-            f"Missed: {{}}. {remedy}": names[verdicts == "missed"],
-            _UNCLEAR: names[verdicts == "unclear"],
-            _NO_VALUE: names[targets["missing"] + targets["missing_in_search"] > 0],
-            _AT_EDGE: ranges["setting"][ranges["at_edge"]],
-            _UNIDENTIFIED: ranges["setting"][~ranges["pinned"]],
+        subjects = {
+            "fitted": [f"{name} = {value:g}" for name, value in self.settings.items()],
+            "missed": names[targets["verdict"] == "missed"],
+            "unclear": names[targets["verdict"] == "unclear"],
+            "no_value": names[targets["missing"] + targets["missing_in_search"] > 0],
+            "at_edge": ranges["setting"][ranges["at_edge"]],
+            "unidentified": ranges["setting"][~ranges["pinned"]],
         }
-        named = {text: list(subjects) for text, subjects in cautions.items() if len(subjects)}
-        return [result, *(text.format(listed(each, _MOST_NAMED)) for text, each in named.items())]
+        lists = {key: listed(list(each), _MOST_NAMED) for key, each in subjects.items()}
+        return paragraphs("text/calibration.html", fit=self, **lists)
 
 
 def _is_out_of_reach(

@@ -12,7 +12,7 @@ from ...base.units import Floats
 
 _MOST_POINTS = 500  # The work grows with their cube.
 _SMOOTHING = np.logspace(-5, 3, 25)
-_FEWEST_TO_BEND = 3
+_FEWEST_FOR_A_SPLINE = 3
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _smooth(points: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
     linear, kernel = _with_ones(points), _kernel(points, points)
     contrasts = null_space(linear.T)
     bends, noise = np.zeros_like(errors), np.zeros(errors.shape[1])
-    if (spare := contrasts.shape[1]) >= _FEWEST_TO_BEND:
+    if (spare := contrasts.shape[1]) >= _FEWEST_FOR_A_SPLINE:
         roughness, shapes = np.linalg.eigh(contrasts.T @ kernel @ contrasts)
         shapes = contrasts @ shapes
         amounts, variances = shapes.T @ errors, roughness.clip(0) + _SMOOTHING[:, None]

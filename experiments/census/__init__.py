@@ -18,20 +18,12 @@ from ...base.units import NONE, SEXES, YEAR, Ints
 from ...data.reader.source import with_frames_kept
 from ...space.towns import TownMap
 from ...synthesis.areas import Area
-from ..reports import Section, report_may_fail, write_report, write_tables
-from ..reports.words import file_names
+from ..reports import Section, report_may_fail, write_tables
+from ..reports.pages import paragraphs, write_page
 
 FORMAT = 1
 _LINKS = ("partner", "mother", "father")
 _TARGETS = ("raw", "reconciled")
-_SENTENCES = {
-    "placed in the open last size": "{} spare persons joined households of the largest size.",
-    "placed in communal households": "{} spare persons live in communal households.",
-    "households left unbuilt": "{} households were left unbuilt, for lack of persons.",
-    "not built": "{} households could not be built from the persons at hand.",
-    "children whom no family fits": "{} children fit no family, and have no parents on record.",
-    "children housed with no adult": "{} children live with no adult.",
-}
 _MOST_POINTS, _MOST_ROWS = 3_000, 60
 
 
@@ -80,23 +72,14 @@ class Census:
         return pd.concat(persons, ignore_index=True), pd.concat(households, ignore_index=True)
 
     def summary(self) -> list[str]:
-        persons = sum(len(area.persons) for area in self.areas)
-        homes = sum(len(area.households) for area in self.areas)
-        lines = [f"Made {persons:,} persons in {homes:,} households. Areas: {len(self.areas)}."]
-        measured = self.fit.query("total > 0")
-        for table in measured["table"].unique():
+        """Sentences on what was made, how well it fits each table, and what was adjusted."""
+        fits = {}
+        for table, rows in self.fit.query("total > 0").groupby("table", sort=False):
             cells = self.cells[self.cells["table"] == table]
             for target in _TARGETS[: 1 if cells["raw"].equals(cells["reconciled"]) else 2]:
-                rows = measured[(measured["table"] == table) & (measured["against"] == target)]
-                lines.append(
-                    f"{table.capitalize()}, against the {target} table: median error "
-                    f"{rows['absolute_error'].median():.2%}. Of {len(rows)} areas, Freeman-Tukey "
-                    f"rejects {(rows['p'] < 0.05).sum()}; p > 0.95 in {(rows['p'] > 0.95).sum()}."
-                )
-        for (step, table), rows in self.adjustments.groupby(["step", "table"], sort=False):
-            if abs(change := float(rows["change"].sum())) >= 0.5:
-                lines.append(_in_words(str(step), str(table), change))
-        return lines
+                fits[table, target] = rows[rows["against"] == target]
+        changes = self.adjustments.groupby(["step", "table"], sort=False)["change"].sum()
+        return paragraphs("text/census.html", areas=self.areas, fits=fits, changes=changes)
 
     def write(
         self, folder: str | Path, overwrite: bool = False, options: Mapping[str, Any] | None = None
@@ -110,37 +93,25 @@ class Census:
             write_tables(draft, tables)
             (draft / "synth.json").write_text(json.dumps(record, indent=2, default=str), "utf-8")
             with report_may_fail(report := draft / "report.html"):
-                title, sources = "Households from census tables", _sources(options)
-                write_report(report, title, self._sections(), self._result(), sources)
+                self._write_report(report, options)
 
-    def _result(self) -> str:
-        errors = self.fit.query("total > 0 and against == 'raw'").groupby("table")["absolute_error"]
-        made = self.summary()[0].partition(". ")[0]
-        if not len(worst := errors.median().nlargest(1)):
-            return f"{made}."
-        where = " in the median area" * (len(self.areas) > 1)
-        return (
-            f"{made}, which differ from each census table by at most {worst.iloc[0]:.1%}{where} "
-            f"(the table of {worst.index[0]})."
-        )
-
-    def _sections(self) -> list[Section]:
-        method = (
-            "The error is the sum of absolute differences over the table's total. Freeman-Tukey "
-            "rejects at p < 0.05. A raw table is as published, and a reconciled one has had the "
-            "adjustments below."
-        )
-        sections = [Section("Summary", [*self.summary()[1:], method])]
-        sections += [self._table_section(str(table)) for table in self.cells["table"].unique()]
+    def _write_report(self, path: Path, options: Mapping[str, Any]) -> None:
+        raw = self.fit.query("total > 0 and against == 'raw'")
         largest = self.adjustments.sort_values("change", key=abs, ascending=False)[:_MOST_ROWS]
-        note = "The largest are shown. adjustments.csv has them all."
-        if len(largest):
-            sections.append(Section("Adjustments", [note], tables=[largest.round({"change": 1})]))
-        return sections
+        write_page(
+            path,
+            "census.html",
+            summary=self.summary(),
+            errors=raw.groupby("table")["absolute_error"].median(),
+            has_areas=len(self.areas) > 1,
+            sections=[self._table_section(str(table)) for table in self.cells["table"].unique()],
+            adjustments=largest.round({"change": 1}),
+            files={k: v for k, v in options.items() if isinstance(v, str | Path) and k != "areas"},
+        )
 
     def _table_section(self, table: str) -> Section:
         section, cells = Section(table.capitalize()), self.cells[self.cells["table"] == table]
-        with section.chart("Each cell of each area", "Census count", "Made") as axes:
+        with section.chart("Each cell of each area", "Census count", "Synthesised") as axes:
             shown = cells.sample(min(len(cells), _MOST_POINTS), random_state=1)
             axes.axline((0, 0), slope=1, color="0.8")
             for target, marker in zip(_TARGETS, "o+", strict=True):
@@ -159,31 +130,6 @@ class Census:
             table_of_cells = totals.round().astype(int).join(shares.add_suffix(" %"))
             section.tables.append(table_of_cells.reset_index())
         return section
-
-
-def _in_words(step: str, table: str, change: float) -> str:
-    """An adjustment, summed over the areas, as a sentence."""
-    count, is_more = f"{abs(change):,.0f}", change > 0
-    if step.startswith("totals"):
-        is_more = is_more == (step == "totals disagree")  # The rules count places minus persons.
-        when = " once reconciled" * step.endswith("reconciled")
-        return (
-            f"In all, the tables{when} have {count} {'more' if is_more else 'fewer'} persons than "
-            "places in households."
-        )
-    if step in _SENTENCES:
-        return _SENTENCES[step].format(count)
-    verb, place = ("added", "to") if is_more else ("took", "from")
-    cause = "Scaling" if step == "scaled" else f"The reconciling step '{step}'"
-    return f"{cause} {verb} {count} {place} the table of {table}."
-
-
-def _sources(options: Mapping[str, Any]) -> list[str]:
-    files = {k: v for k, v in options.items() if isinstance(v, str | Path) and k != "areas"}
-    named = [
-        f"{name.replace('_', ' ').capitalize()}: {file_names(v)}." for name, v in files.items()
-    ]
-    return named or ["The census tables that were given."]
 
 
 def towns_for(sizes: Sequence[int], town_map: TownMap) -> Ints:

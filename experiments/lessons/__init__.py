@@ -1,6 +1,5 @@
 """The lessons in lessons.toml. The dashboard opens them, and examples/ has each as a script."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -26,10 +25,6 @@ class Lesson:
     seeds: int = 3
 
 
-def _read(path: Path) -> Iterator[Lesson]:
-    for each in read_toml(path)["lessons"]:
-        yield Lesson(**each | {"charts": tuple(each.get("charts", ()))})
-
-
-LESSONS = tuple(_read(Path(__file__).with_name("lessons.toml")))
+_ENTRIES = read_toml(Path(__file__).with_name("lessons.toml"))["lessons"]
+LESSONS = tuple(Lesson(**each | {"charts": tuple(each.get("charts", ()))}) for each in _ENTRIES)
 MOMENTUM, ORDER, SPLIT_FERTILITY, OLD_AGE, HOUSEHOLDS, FUTURES = LESSONS

@@ -1,22 +1,19 @@
-"""Self-contained HTML reports: SVG charts in a Jinja page."""
+"""Self-contained HTML reports: sections of SVG charts and tables, which `pages` lays out."""
 
 import base64
 import html
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader
 
 from ...base.folders import write_csv
 from .colours import COLOURS as COLOURS
-from .tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,23 +45,6 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
     """Write each table in the folder, as a CSV file of its name."""
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
-
-
-def write_report(
-    path: Path,
-    title: str,
-    sections: Sequence[Section],
-    result: str = "",
-    sources: Sequence[str] = (),
-) -> None:
-    """Write a page that opens with the `result` and ends with the `sources`. Text is escaped."""
-    sections = [*sections, Section("Sources", list(sources))] if sources else sections
-    loader = FileSystemLoader(Path(__file__).parent / "templates")
-    templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    page = templates.get_template("report.html")
-    tables = [[Table.of(each) for each in section.tables if len(each)] for section in sections]
-    parts = {"title": title, "result": result, "sections": sections, "tables": tables}
-    path.write_text(page.render(**parts, version=version("kintown")), "utf-8")
 
 
 @contextmanager

@@ -21,7 +21,7 @@ def listed(words: Sequence[str], most: int = 99) -> str:
     """Join words as "a, b and c". A list of over `most` ends with the number left out."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def what_is_covered(drawn: Collection[str] = ("seed",), subject: str = "They") -> str:

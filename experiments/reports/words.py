@@ -1,6 +1,6 @@
-"""Numbers, settings and the sources of data, worded for reports."""
+"""Numbers, measures and settings, worded for reports."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -9,16 +9,6 @@ import pandas as pd
 from ...data.reader.source import Source
 from ...model import Settings
 from ...model.measures.catalogue import MEASURES
-from ...model.settings.kinds import OWN_MAP, UK_REGIONS
-
-_OF_PRESETS = {
-    "uk": (
-        "People, births, deaths and migration: curves fitted to the United Kingdom in United "
-        "Nations, World Population Prospects 2019, medium variant (CC BY 3.0 IGO).",
-        "Family rules: Kintown's, fitted to figures of the Office for National Statistics.",
-    ),
-    "paper": ("People and rates: Elsheikh (2023).", "Family rules: Elsheikh (2023)."),
-}
 
 
 def in_words(people: float) -> str:
@@ -54,7 +44,7 @@ def with_margins(name: str, means: Iterable[float], margins: Iterable[float]) ->
 
 def shown(name: str, value: Any) -> str:
     """A setting's value as a report shows it."""
-    if _is_a_file(name, value):
+    if is_a_file(name, value):
         return file_names(value)
     if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
         return ", ".join(value)
@@ -75,37 +65,5 @@ def file_names(source: Any) -> str:
     return " and ".join(PurePath(part.path).name for part in Source.parse(source).parts)
 
 
-def sources_of(runs: Iterable[Mapping[str, Any]]) -> list[str]:
-    """The sources of data for runs with these settings, each listed once."""
-    return list(dict.fromkeys(line for settings in runs for line in _of_a_run(settings)))
-
-
-def _of_a_run(settings: Mapping[str, Any]) -> Iterator[str]:
-    rates, families = _OF_PRESETS[settings.get("preset", "uk")]
-    country = str(settings.get("country") or "").strip()
-    if country.lower() == "example":
-        rates = "People, births, deaths and migration: an invented country, made from formulas."
-    elif country:
-        un, variant = un_source(settings.get("revision", 2019)), settings.get("variant", "medium")
-        rates = f"People, births, deaths and migration of {country}: {un}, {variant} variant."
-        if settings.get("future"):
-            rates += " Random futures: Kintown's paths within the UN's prediction intervals."
-        if families == _OF_PRESETS["uk"][1]:
-            families = (
-                "Family rules: Kintown's fit, for the country or its region, to the UN's Database "
-                "on Household Size and Composition 2019 and its figures on unions; or the UK's."
-            )
-    yield from (rates, families)
-    if settings.get("regions") == UK_REGIONS:
-        yield "Regions: Kintown's fit to the ONS's estimates (Open Government Licence)."
-    if settings.get("communal_homes") == "uk":
-        yield "Communal homes: Kintown's fit to figures from the ONS's 2021 census and from HESA."
-    if settings.get("density") == OWN_MAP:
-        yield "Places: GeoNames (CC BY 4.0)."
-    for name, value in settings.items():
-        if _is_a_file(name, value):
-            yield f"In place of the built-in {name.replace('_', ' ')}: {file_names(value)}."
-
-
-def _is_a_file(name: str, value: Any) -> bool:
+def is_a_file(name: str, value: Any) -> bool:
     return Settings.names_file(name, str(value) if isinstance(value, PurePath) else value)

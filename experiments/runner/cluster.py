@@ -24,7 +24,7 @@ from ...data.sources.wpp_files import wpp_folder
 from .tasks import Failure, attempt
 
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 30
-_PATIENCE = "distributed.scheduler.no-workers-timeout"
+_TIMEOUT = "distributed.scheduler.no-workers-timeout"
 _MOST_SUBMITTED = 2_000  # This keeps a large cluster busy, and bounds the memory used.
 
 
@@ -49,7 +49,7 @@ def _portable(task: Any) -> Any:
     return {name: place(value) for name, value in task.items()} if isinstance(task, dict) else task
 
 
-class _Copies(WorkerPlugin):
+class _InputCopies(WorkerPlugin):
     """The input files, written under each worker's own folder, workers that join later included."""
 
     def __init__(self, files: Iterable[Path]) -> None:
@@ -92,8 +92,8 @@ def on_cluster(
 
     Tasks are sent even if there is no worker, since an adaptive cluster starts some only then.
     """
-    copies, running = _Copies(files), {}
-    with _connect(address) as client, _watching(client, running) as deserted:
+    copies, running = _InputCopies(files), {}
+    with _connect(address) as client, _watching(client, running) as no_workers:
         client.register_plugin(copies, name=copies.name)
         try:
             waiting, finished = enumerate(map(_portable, tasks)), as_completed(loop=client.loop)
@@ -113,8 +113,8 @@ def on_cluster(
                 except CancelledError:
                     raise InputError(
                         f"{address} has no workers left. Start one (dask worker {address}) and run "
-                        f"again. If they are slow to start, set Dask's {_PATIENCE}, such as to 10m."
-                        if deserted.is_set()
+                        f"again. If they are slow to start, set Dask's {_TIMEOUT}, such as to 10m."
+                        if no_workers.is_set()
                         else f"Lost the scheduler at {address}. Restart it and run again."
                     ) from None
                 except KilledWorker as error:
@@ -130,24 +130,24 @@ def on_cluster(
 @contextmanager
 def _watching(client: Client, running: Iterable[Any]) -> Iterator[threading.Event]:
     """Cancel the running tasks if no worker appears in time, since Dask would wait for ever."""
-    over, deserted = threading.Event(), threading.Event()
-    patience = parse_timedelta(dask.config.get(_PATIENCE, None) or _SECONDS_FOR_A_WORKER)
+    done, no_workers = threading.Event(), threading.Event()
+    timeout = parse_timedelta(dask.config.get(_TIMEOUT, None) or _SECONDS_FOR_A_WORKER)
 
     def watch() -> None:
         last_seen = monotonic()
-        while not over.wait(patience / 10):
+        while not done.wait(timeout / 10):
             with suppress(Exception):  # A lost scheduler cancels the tasks by itself.
                 if client.nthreads():
                     last_seen = monotonic()
-                elif monotonic() - last_seen > patience:
-                    deserted.set()
+                elif monotonic() - last_seen > timeout:
+                    no_workers.set()
                     client.cancel(list(running))
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        yield deserted
+        yield no_workers
     finally:
-        over.set()
+        done.set()
 
 
 def _connect(address: str) -> Client:

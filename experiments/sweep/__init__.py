@@ -82,16 +82,13 @@ def run_sweep(
     """
     from .report import write_sweep_report  # Workers start sooner without its libraries.
 
-    findings = []
-
-    def report(result: SweepResult) -> None:
+    def report(result: SweepResult) -> str:
         found = result.scenarios, result.outcomes, result.failures, result.other_version
         with output_folder(result.folder, overwrite=True) as draft:
             results = result.folder / "results.csv"
-            findings.append(write_sweep_report(draft, sweep, *found, results, result.notes))
+            return write_sweep_report(draft, sweep, *found, results, result.notes)
 
-    result = run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
-    return replace(result, finding=findings[0])
+    return run_scenarios(sweep, sweep.scenarios(), Path(folder), runner, overwrite, report)
 
 
 def run_scenarios(
@@ -100,12 +97,13 @@ def run_scenarios(
     folder: Path,
     runner: Runner | None,
     overwrite: bool,
-    report: Callable[[SweepResult], None] = lambda result: None,
+    report: Callable[[SweepResult], str | None] = lambda result: None,
 ) -> SweepResult:
     """Run each scenario with each of the sweep's draws, write results.csv, and call `report`.
 
-    RunId counts through the scenarios first, and then through the draws. Runs that another version
-    of Kintown made are written and reported, and it is an error if some are lacking.
+    `report` may return the result's `finding`. RunId counts through the scenarios first, and then
+    through the draws. Runs that another version of Kintown made are written and reported, and it
+    is an error if some are lacking.
     """
     (checked, files, notes, own), draws = _check(sweep, scenarios), sweep.draws()
     design = sweep.model_dump(exclude={"settings", "grid", "checkpoint"})
@@ -147,7 +145,7 @@ def run_scenarios(
             write_csv(errors, draft / "failures.csv")
     found = scenarios, outcomes, failures, len(done), store.other_version, notes
     result = SweepResult(folder, *found)
-    report(result)
+    result = replace(result, finding=report(result) or "")
     if runs and store.other_version:
         raise InputError(
             f"{folder} holds {len(done):,} of {len(done) + len(runs):,} runs, made by Kintown "

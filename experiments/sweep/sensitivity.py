@@ -21,8 +21,9 @@ from ...base.units import Floats
 from ...model import Settings
 from ...model.measures.catalogue import find_measure, recorded
 from ...model.measures.frames import COUNTS
-from ..reports import Section, report_may_fail, write_report
-from ..reports.intervals import row_means, what_is_covered
+from ..reports import Section, report_may_fail
+from ..reports.intervals import row_means
+from ..reports.pages import paragraphs, write_page
 from ..runner import Runner
 from . import SweepResult, run_scenarios
 from .groups import check_grouped, parts_of
@@ -49,22 +50,8 @@ class Sensitivity:
     """For each outcome: the share of the runs' variance that is sampling error."""
 
     def findings(self) -> list[str]:
-        lines = []
-        for outcome, rows in self.effects.groupby("outcome", sort=False):
-            effects = ", ".join(
-                f"{row.setting} {row.effect:.3g} ± {row.margin:.2g}"
-                for row in rows.dropna(subset="effect").itertuples()
-            )
-            line = f"{str(outcome).capitalize()}: {effects or 'no effect can be measured'}. "
-            if missing := self.runs.outcomes[outcome].isna().sum():
-                line += (
-                    f"{missing:,} of {len(self.runs.outcomes):,} runs gave no value, so effects "
-                    "that rest on them are left out. Narrow the ranges, or raise the population."
-                )
-            else:
-                line += f"The seed alone is {self.seed_shares[str(outcome)]:.1%} of the variance."
-            lines.append(line)
-        return lines
+        """For each outcome: the settings' effects, and the share of sampling error."""
+        return paragraphs("text/sensitivity.html", **vars(self))
 
 
 def run_sensitivity(
@@ -196,27 +183,16 @@ def _write(result: Sensitivity, method: str, sweep: Sweep) -> None:
     with output_folder(result.runs.folder, overwrite=True) as draft:
         write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
         with report_may_fail(report := draft / "report.html"):
-            sections, sources = _sections(result, method), sweep_sources(sweep, [{}])
-            write_report(report, "Which settings matter?", sections, _result(result), sources)
+            measured = result.effects.dropna(subset="effect")
+            by_size = measured.query("effect != 0").sort_values("effect", key=abs, ascending=False)
+            page = {"study": result, "largest": by_size.drop_duplicates("outcome").sort_index()}
+            page |= {"sections": _sections(measured), "sources": sweep_sources(sweep, [{}])}
+            write_page(report, "sensitivity.html", method=method, METHODS=METHODS, **page)
 
 
-def _result(result: Sensitivity) -> str:
-    measured = result.effects.dropna(subset="effect").query("effect != 0")
-    largest = measured.sort_values("effect", key=abs, ascending=False).drop_duplicates("outcome")
-    parts = [
-        f"{setting} matters most for {', '.join(rows['outcome'])}"
-        for setting, rows in largest.sort_index().groupby("setting", sort=False)
-    ]
-    return f"Of the settings tried, {'; '.join(parts) or 'none has a measurable effect'}."
-
-
-def _sections(result: Sensitivity, method: str) -> list[Section]:
-    meaning = f"Method: {method}. An effect is {METHODS[method]}."
-    meaning += f" Margins are half of a 95% interval. {what_is_covered()}"
-    if result.runs.other_version:
-        meaning += f" Kintown {result.runs.other_version} made these runs."
-    sections = [Section("Findings", [*result.findings(), meaning, *result.runs.notes])]
-    for outcome, rows in result.effects.dropna(subset="effect").groupby("outcome", sort=False):
+def _sections(effects: pd.DataFrame) -> list[Section]:
+    sections = []
+    for outcome, rows in effects.groupby("outcome", sort=False):
         section = Section(str(outcome).capitalize(), tables=[rows.drop(columns="outcome")])
         sections.append(section)
         with section.chart(f"Effects on {outcome}", "Effect", "") as axes:

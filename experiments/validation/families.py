@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...base.folders import write_csv
 from ...base.results import results_folder
 from ...model import TownModel
 from ...model.measures.families import family_sizes
-from ..reports import Section, report_may_fail, write_report
+from ..reports import report_may_fail
 from ..reports.intervals import means_with_margins
-from ..reports.words import sources_of
+from ..reports.pages import write_page
 from ..runner import Runner
 
 _COHORTS = "ONS, cohort fertility in England and Wales, 2014"
@@ -79,11 +80,9 @@ def validate_families(
     population: int = 200_000, replicates: int = 5, seed: int = 1, runner: Runner | None = None
 ) -> pd.DataFrame:
     """Each figure, with its mean over the replicates and half of a 95% interval."""
-    tasks = [
-        {"initial_population": population, "seed": seed + n} for n in range(max(replicates, 1))
-    ]
-    runs = pd.DataFrame((runner or Runner()).map(_run, tasks)).assign(all=0).set_index("all")
-    means, table = means_with_margins(runs, "all").iloc[0], pd.DataFrame(FIGURES)
+    tasks = [{"initial_population": population, "seed": seed + n} for n in range(replicates or 1)]
+    runs, table = pd.DataFrame((runner or Runner()).map(_run, tasks)), pd.DataFrame(FIGURES)
+    means = means_with_margins(runs, np.zeros(len(runs))).iloc[0]
     table.insert(3, "kintown", [means[each.name] for each in FIGURES])
     table.insert(4, "margin", [means[f"{each.name}_margin"] for each in FIGURES])
     return table
@@ -99,19 +98,9 @@ def write_families(table: pd.DataFrame, folder: str | Path, overwrite: bool = Fa
         write_csv(table, draft / "families.csv")
         with report_may_fail(report := draft / "report.html"):
             shares = table.query("published < 1")
-            gaps = (
-                100
-                * (shares["kintown"] - shares["published"]).abs().groupby(shares["fitted"]).mean()
-            )
-            result = (
-                f"The fitted shares are off by {gaps[True]:.1f} points on average, and those that "
-                f"were set aside by {gaps[False]:.1f}. Only the second kind tests the model."
-            )
-            readable = _readable(table)
-            sources = [f"Published figures: {'; '.join(readable['Source'].unique())}."]
-            sections = [Section("Each figure", tables=[readable])]
-            title = "The UK's families in 2020"
-            write_report(report, title, sections, result, [*sources, *sources_of([{}])])
+            points = 100 * (shares["kintown"] - shares["published"]).abs()
+            errors = points.groupby(shares["fitted"]).mean()
+            write_page(report, "uk_families.html", errors=errors, figures=_readable(table))
 
 
 def _run(settings: Mapping[str, Any]) -> dict[str, float]:
@@ -125,8 +114,5 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
         return ["too few people" if text.startswith("nan") else text for text in texts]
 
     columns = {"Measure": table["meaning"], "Published": shown("published")}
-    columns |= {
-        "Kintown": shown("kintown"),
-        "Fitted?": table["fitted"].map({True: "yes", False: "no"}),
-    }
+    columns |= {"Kintown": shown("kintown"), "Fitted?": np.where(table["fitted"], "yes", "no")}
     return pd.DataFrame(columns | {"Source": table["source"]})

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.artist import setp
 
 from ...base.results import results_folder
-from ..reports import COLOURS, Section, report_may_fail, write_report, write_tables
-from ..reports.words import un_source
+from ..reports import COLOURS, Section, report_may_fail, write_tables
+from ..reports.pages import paragraphs, write_page
 from . import DESIGNS, MEASURES, Validation
 
-_MOST_COUNTRIES_DRAWN = 6
+_MOST_DRAWN = 6
 _WHOLE_RUN = "1950-2099"
 _COLOUR = dict(zip(DESIGNS, COLOURS, strict=False))
 
@@ -24,92 +24,32 @@ def write_validation(validation: Validation, folder: str | Path, overwrite: bool
         years = {"years": validation.years} if len(validation.years) else {}
         write_tables(draft, {"periods": validation.periods, "divergence": divergence, **years})
         with report_may_fail(report := draft / "report.html"):
-            sections = _sections(validation, divergence)
-            title, sources = "Kintown against the UN's projection", _sources(validation.periods)
-            write_report(report, title, sections, _result(validation), sources)
-
-
-def _result(validation: Validation) -> str:
-    worst = _worst(validation).groupby("design", sort=False)["worst"]
-    best = worst.median().idxmin()
-    own = worst.get_group(best)
-    return (
-        f"The closest design, {best}, is within 1% of the projection's births, deaths and "
-        f"population in {(own < 1).sum()} of {len(own)} countries, and at most "
-        f"{own.max():.2f}% off."
-    )
-
-
-def _sources(periods: pd.DataFrame) -> list[str]:
-    revision = periods["revision"].iloc[0] if "revision" in periods else 2019
-    lines = [f"Real countries: {un_source(revision)}."]
-    if revision == 2024:
-        lines.append(
-            "Its five-year tables are regrouped from yearly ones by the R package wpp2024, and "
-            "are not official UN data sets."
-        )
-    return [*lines, "Designs: Bacon et al. (2023). Split-exposure is Kintown's variant."]
-
-
-def _sections(validation: Validation, divergence: pd.DataFrame) -> list[Section]:
-    sections = [Section("Findings", [*findings(validation), *_notes(validation.periods)])]
-    for clock, table in (("5-year", "Table 4"), ("year", "Table 5")):
-        rows = divergence[divergence["design"].str.endswith(f"/{clock}")]
-        if len(rows):
-            heading = f"Divergence in percent, {clock} steps (the paper's {table})"
-            sections.append(Section(heading, tables=[_wide(rows)]))
-    if len(yearly := validation.yearly_divergence()):
-        text = "The column edge is the largest change in deaths from one period to the next."
-        sections.append(Section("Single years, in percent", [text], tables=[yearly.round(2)]))
-    worst = _worst(validation).groupby("country", sort=False)["worst"].min()
-    for country in worst.nlargest(_MOST_COUNTRIES_DRAWN).index:
-        sections.append(_figures(validation.periods[validation.periods["country"] == country]))
-    return sections
+            periods, worst = validation.periods, _worst(validation)
+            drawn = worst.groupby("country", sort=False)["worst"].min().nlargest(_MOST_DRAWN).index
+            clocks = divergence["design"].str.partition("/")[2]
+            write_page(
+                report,
+                "validation.html",
+                periods=periods,
+                findings=findings(validation),
+                by_design=worst.groupby("design", sort=False)["worst"],
+                by_clock={clock: _wide(rows) for clock, rows in divergence.groupby(clocks)},
+                yearly=validation.yearly_divergence(),
+                sections=[_figures(periods[periods["country"] == country]) for country in drawn],
+            )
 
 
 def findings(validation: Validation) -> list[str]:
-    lines, large, yearly = [], validation.large_countries(), validation.yearly_divergence()
-    for design, rows in _worst(validation).groupby("design", sort=False):
-        worst = rows.nlargest(1, "worst").iloc[0]
-        lines.append(
-            f"{design}: under 1% on births, deaths and population in {(rows['worst'] < 1).sum()} "
-            f"of {len(rows)}. The largest divergence is {worst['worst']:.2f}%, "
-            f"in {worst['country']}."
-        )
-        own = yearly[(yearly["design"] == design) & yearly["country"].isin(large)]
-        if len(own):
-            close = rows["worst"][rows["country"].isin(large)] < 1
-            lines.append(
-                f"{design}, with over a million people: under 1% in {close.sum()} of {len(close)}. "
-                f"The median divergence of single years is {own['births'].median():.2f}% for "
-                f"births and {own['deaths'].median():.2f}% for deaths."
-            )
-    return lines
+    """For each design: in how many countries it is within 1% of the UN, and its worst."""
+    large, yearly = validation.large_countries(), validation.yearly_divergence()
+    values = {"worst": _worst(validation), "yearly": yearly[yearly["country"].isin(large)]}
+    return paragraphs("text/validation.html", large=large, **values)
 
 
 def _worst(validation: Validation) -> pd.DataFrame:
+    """Each run's largest divergence, among births, deaths and population, as `worst`."""
     whole = validation.divergence().query(f"period == '{_WHOLE_RUN}'")
     return whole.assign(worst=whole[MEASURES].max(axis=1))
-
-
-def _notes(periods: pd.DataFrame) -> list[str]:
-    notes = [
-        "Divergence is the sum of absolute differences over five-year periods, as a share of the "
-        "UN's total, for runs by quota."
-    ]
-    if (periods["un_events"] == "projected").any():
-        notes.append(
-            "Where the UN's published births and deaths were not at hand, the targets are those "
-            "of the cohort-component projection. The column un_events of periods.csv says which."
-        )
-    if short := periods.query("unfound_emigrants > 0")["country"].nunique():
-        notes.append(
-            f"In {short} of the countries, some emigrants could not be found. The column "
-            "unfound_emigrants of periods.csv counts them, in agents for the whole run."
-        )
-    if periods["country"].nunique() > _MOST_COUNTRIES_DRAWN:
-        notes.append(f"Charts show the {_MOST_COUNTRIES_DRAWN} countries that fit worst.")
-    return notes
 
 
 def _wide(rows: pd.DataFrame) -> pd.DataFrame:

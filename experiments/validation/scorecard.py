@@ -13,16 +13,12 @@ from ...data.demography.countries import Country
 from ...data.sources.family_figures import SIZES, family_figures, figures_folder
 from ...data.sources.wpp import country_names, un_country
 from ...model import TownModel
-from ..family_report import HEADLINES, MARKS, marked, readable
-from ..reports import Section, report_may_fail, write_report
-from ..reports.words import sources_of
+from ..family_report import HEADLINES, readable, with_basis
+from ..reports import report_may_fail
+from ..reports.pages import paragraphs, write_page
 from ..runner import Runner
 
 _YEARS, _YEAR_OF_UNIONS = (2000, 2025), 2015
-_NO_TABLES = (
-    "The published tables were not found, so the reference is the shipped schedules, and not "
-    "observations. To compare with those, set KINTOWN_DATA or give --data."
-)
 
 
 def score_countries(
@@ -73,7 +69,7 @@ def lines(table: pd.DataFrame) -> list[str]:
     shown = mean_errors(table)
     if table["code"].nunique() == 1:
         shown = readable(table).drop(columns="Source")
-    caveats = [_NO_TABLES] * bool(table["observed"].isna().to_numpy().all())
+    caveats = paragraphs("text/no_tables.html", scores=table)
     return [*shown.to_string(index=False).splitlines(), *caveats]
 
 
@@ -81,15 +77,10 @@ def write_scorecard(table: pd.DataFrame, folder: str | Path, overwrite: bool = F
     """Write families.csv and report.html."""
     with results_folder(Path(folder), overwrite) as draft:
         write_csv(table, draft / "families.csv")
-        with report_may_fail(report := draft / "report.html"):
-            sections = [Section("Mean errors", [MARKS], tables=[mean_errors(table)])]
-            sections += [Section(str(c), tables=[readable(t)]) for c, t in table.groupby("country")]
-            result = (
-                "A figure that is an input shows that the fit holds. Predictions test the model."
-            )
-            result = _NO_TABLES if table["observed"].isna().to_numpy().all() else result
-            credits = sources_of([{"country": table["country"].iloc[0]}])
-            write_report(report, "Families, observed and simulated", sections, result, credits)
+        with report_may_fail(path := draft / "report.html"):
+            countries = {name: readable(rows) for name, rows in table.groupby("country")}
+            errors, caveats = mean_errors(table), paragraphs("text/no_tables.html", scores=table)
+            write_page(path, "scorecard.html", errors=errors, countries=countries, caveats=caveats)
 
 
 def _references(country: Country, figures: pd.DataFrame | None) -> pd.DataFrame:
@@ -100,7 +91,7 @@ def _references(country: Country, figures: pd.DataFrame | None) -> pd.DataFrame:
         own = own[(own["source"] != "UN, unions") | (own["year"] == _YEAR_OF_UNIONS)]
         means = own.groupby(["measure", "source", "year"]).agg(observed=("value", "mean"))
         rows = means.groupby(["measure", "source"]).tail(1).reset_index()
-    return marked(country, rows, _YEARS).assign(code=country.code, country=country.name)
+    return with_basis(country, rows, _YEARS).assign(code=country.code, country=country.name)
 
 
 def _run(task: tuple[dict[str, Any], set[int]]) -> pd.Series:

@@ -35,9 +35,9 @@ def test_conclusions_come_from_the_runs(tmp_path):
     assert "no precedence explains" in conclusions(Analysis(nothing.runs, nothing.years))[0]
 
 
-@pytest.mark.parametrize(("broken", "tables"), [("write_report", 7), ("Analysis", 2)])
+@pytest.mark.parametrize(("broken", "tables"), [("write_page", 7), ("Analysis", 2)])
 def test_a_failing_report_leaves_the_tables(tmp_path, monkeypatch, broken, tables):
-    monkeypatch.setattr(f"kintown.experiments.orders.report.{broken}", lambda *_: 1 / 0)
+    monkeypatch.setattr(f"kintown.experiments.orders.report.{broken}", lambda *_, **__: 1 / 0)
     write_order_study(invented_study(effect=50), tmp_path)
     assert len(list(tmp_path.glob("*.csv"))) == tables
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 67 * 4

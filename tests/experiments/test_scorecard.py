@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("short_past")
 def test_each_figure_is_simulated_in_its_own_year_and_marked(public_data, tmp_path):
     public_data("families")
     result = kintown(*SMALL, "--country", "Italy", "--country", "Finland", "--out", tmp_path)
-    assert "The old alone" in result.stdout
+    assert "Older people living alone" in result.stdout
     table = pd.read_csv(tmp_path / "families.csv").set_index(["country", "measure"]).sort_index()
     alone = table.loc["Italy", "old_women_alone"]
     assert alone[["year", "observed", "basis"]].tolist() == [2011, 0.38, "input"]
@@ -43,7 +43,7 @@ def test_mean_errors_count_each_country_once():
     table = pd.DataFrame(rows, columns=["code", "measure", "error"]).assign(source="invented")
     assert mean_errors(table).to_numpy().tolist() == [
         ["Childless women", 2, 2],
-        ["The worst share of family sizes", 1, 5],
+        ["Family sizes, largest error", 1, 5],
     ]
 
 
