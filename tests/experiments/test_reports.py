@@ -8,6 +8,7 @@ import pytest
 
 from kintown.experiments.census import Census
 from kintown.experiments.reports import Section, report_may_fail, where_to_look, write_report
+from kintown.experiments.reports.pages import sources_of
 from kintown.experiments.run_report import write_run_report
 from kintown.experiments.sweep import run_sweep
 from kintown.experiments.sweep.spec import Sweep
@@ -125,3 +126,8 @@ def test_a_sweeps_report_names_its_scenarios_by_their_values(tmp_path):
     assert f"{sizes[1]:.0f} (fertility_scale 0) to {sizes[0]:.0f} (fertility_scale 2)" in result
     assert "invented" in sources
     assert "<h2>Over time</h2>" in page
+
+
+def test_printed_sentences_keep_a_users_text_as_it_was_given():
+    name = "<p>a  {{ 1 }} &amp; b</p>"
+    assert f"deaths and migration of {name}: United" in sources_of([{"country": name}])[0]
