@@ -12,7 +12,6 @@ from pathlib import Path
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
-from distributed import LocalCluster
 from typer.main import get_command
 
 from kintown.cli import app
@@ -94,6 +93,8 @@ def run(words):
     if words[1] == "serve":
         serve(words[2:])
     elif "--scheduler" in words:
+        from distributed import LocalCluster
+
         local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
         with LocalCluster(n_workers=1, threads_per_worker=1, protocol="tcp", **local) as cluster:
             words[words.index("--scheduler") + 1] = cluster.scheduler_address
