@@ -9,7 +9,7 @@ from ..base.units import NONE, Id
 from ..space.houses import take_vacant, vacate
 from .state.chains import unlink
 from .state.events import BIRTH, DEATH, DIVORCE, EMIGRATION, MARRIAGE, MOVE
-from .state.households import COMMUNAL, eldest_member, enter, is_communal
+from .state.households import COMMUNAL, eldest_member, enter, is_communal, note_eldest
 from .state.people import (
     DIVORCED,
     MARRIED,
@@ -21,6 +21,7 @@ from .state.people import (
     link_to_parents,
     lives_with_a_parent,
 )
+from .state.positions import NOBODY, note_change_of_partner
 from .state.roster import relist
 from .state.tables import (
     ALIVE,
@@ -84,6 +85,7 @@ def remove(tables: Tables, person: Id) -> None:
     remember(tables, ALIVE, person, 1)
     _leave_home(tables, person)
     people.alive[person], people.household[person], people.town[person] = False, NONE, NONE
+    people.position_bit[person] = NOBODY
     relist(tables.singles, people, person)
 
 
@@ -228,6 +230,7 @@ def _leave_home(tables: Tables, person: Id) -> None:
     if households.eldest[home] == person:
         households.eldest[home] = eldest_member(people, households, home)
         _note_change(tables, home)
+    note_eldest(people, households, home)
     if households.size[home] == 0:
         _vacate(tables, households.house[home], households.town[home])
 
@@ -258,6 +261,7 @@ def _set_status(tables: Tables, person: Id, status: int, partner: Id, date: int)
     remember(tables, STATUS_SINCE, person, people.status_since[person])
     people.partner[person], people.status[person] = partner, status
     people.status_since[person] = date
+    note_change_of_partner(people, person)
     relist(tables.singles, people, person)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..agents.state import State
 from ..agents.state.chains import drop_the_ended, unlink
-from ..agents.state.households import Households, _admit
+from ..agents.state.households import Households, _admit, note_eldest
 from ..agents.state.people import (
     People,
     has_a_minor,
@@ -15,6 +15,7 @@ from ..agents.state.people import (
     is_present,
     lives_with_a_parent,
 )
+from ..agents.state.positions import NOBODY
 from ..base.arrays import first_of_each
 from ..base.kernels import Kernel
 from ..base.units import NONE, Ints, Mask
@@ -43,7 +44,10 @@ def transfer(self: Households, ids: Ints, households: Ints, dates: Ints | None =
     left = left.compress(_release(people, self, movers, left))
     _replace_the_eldest(people, self, left)
     people.household[movers] = homes
+    people.position_bit[movers] = NOBODY
     _admit(people, self, movers, homes)
+    for home in old[moves]:
+        note_eldest(people, self, home)
     self.largest = int(self.size.max(initial=0))
     is_empty = self.size[left] == 0
     self.flag(left.compress(~is_empty))

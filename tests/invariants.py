@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 
 from kintown.agents import Household, Person
+from kintown.agents.state import positions
 from kintown.agents.state.roster import GONE, PARTNERED
 from kintown.base.units import FEMALE, MALE, NONE, YEAR
 
@@ -35,6 +36,12 @@ def check_columns(model):
     by_age = living[np.lexsort((living, people.born[living]))]
     eldest = by_age[np.unique(people.household[by_age], return_index=True)[1]]
     assert np.array_equal(households.eldest[current], eldest)
+    position = np.zeros(people.rows, int)
+    at_home = np.where(households.size[homes] == 1, positions.ALONE, positions.WITH_YOUNGER_PEOPLE)
+    at_home[households.eldest[homes] != living] = positions.WITH_AN_ELDER
+    union = np.where(people.partner[living] == NONE, positions.SINGLE, positions.IN_A_COUPLE)
+    position[living] = at_home & union
+    assert np.array_equal(people.position_bit, position)
     places, current = (current[(households.house[current] < 0) == each] for each in (True, False))
     assert (households.size[places] == 1).all(), "nobody joins a resident of a communal home"
     occupied = households.house[current]

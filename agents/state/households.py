@@ -12,6 +12,7 @@ from ...base.units import NONE, Id, Ints
 from ...space.houses import Houses
 from .chains import Chains, link
 from .people import People, is_older
+from .positions import ALONE, WITH_AN_ELDER, WITH_YOUNGER_PEOPLE, set_position
 
 TYPES = ("one person", "couple", "couple with children", "lone parent", "other")
 COMMUNAL, COMMUNAL_TYPE = -2, "communal home"
@@ -137,11 +138,27 @@ def is_communal(households: Households, homes: Any) -> Any:
 
 
 def enter(people: People, households: Households, person: Id, home: Id) -> None:
+    """Add someone to a household's list, and bring its members' positions up to date."""
     link(households.newest_member, people.next_housemate, person, home)
-    people.town[person] = households.town[home]
-    if households.eldest[home] == NONE or is_older(people, person, households.eldest[home]):
-        households.eldest[home] = person
+    people.town[person], eldest = households.town[home], households.eldest[home]
     households.size[home] += 1
+    if eldest == NONE:
+        households.eldest[home] = person
+        set_position(people, person, ALONE)
+        return
+    older, younger = (person, eldest) if is_older(people, person, eldest) else (eldest, person)
+    households.eldest[home] = older
+    set_position(people, younger, WITH_AN_ELDER)
+    if older == person or people.next_housemate[person] == eldest:  # They may have been alone.
+        set_position(people, older, WITH_YOUNGER_PEOPLE)
+
+
+def note_eldest(people: People, households: Households, home: Id) -> None:
+    """Set the position of a household's eldest member, after someone has left it."""
+    eldest = households.eldest[home]
+    if eldest != NONE:
+        is_alone = people.next_housemate[households.newest_member[home]] == NONE
+        set_position(people, eldest, ALONE if is_alone else WITH_YOUNGER_PEOPLE)
 
 
 def eldest_member(people: People, households: Households, home: Id) -> Id:

@@ -45,6 +45,8 @@ class People(Columns):
     mothers_previous_child: Ints
     fathers_previous_child: Ints
     next_housemate: Ints
+    position_bit: Ints
+    """Their position in their household, as `positions.py` codes it."""
 
     def __init__(self) -> None:
         link = (np.int32, NONE)
@@ -69,6 +71,7 @@ class People(Columns):
             mothers_previous_child=link,
             fathers_previous_child=link,
             next_housemate=link,
+            position_bit=(np.int8, 0),
         )
         self._by_mother = Chains(self, "youngest_child", self, "mothers_previous_child")
         self._by_father = Chains(self, "youngest_child", self, "fathers_previous_child")

@@ -8,7 +8,7 @@ from ...base.units import NONE, Id
 
 def fetch_history(people: Any, person: Id) -> None:
     """Prefetch the columns that weights read."""
-    prefetch(person, (people.partner, people.born, people.status_since))
+    prefetch(person, (people.position_bit, people.partner, people.born, people.status_since))
     prefetch(person, (people.parity, people.youngest_born, people.youngest_child))
 
 

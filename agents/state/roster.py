@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ...base.arrays import stable_order
 from ...base.kernels import Kernel
-from ...base.units import AGES, FEMALE, MALE, NEVER, NONE, YEAR, Column, Id, Ints
+from ...base.units import AGES, FEMALE, MALE, NEVER, YEAR, Column, Id, Ints
 from ...space.towns import CELLS
 from .people import MARRIED, People
 
-_SEX_OFFSET, _LAST_KEY = 2**30, 2**31
+_SEX_OFFSET = 2**30
 _BIRTHDAYS = (np.array([FEMALE, MALE])[:, None] * _SEX_OFFSET + np.arange(AGES) * YEAR).ravel()
 PARTNERED, GONE = CELLS, 2 * CELLS
 
@@ -35,8 +35,8 @@ def relist(singles: Singles, people: People, person: Id) -> None:
 
 
 def _town_and_status(people: People, person: Id) -> Any:
-    town = people.town[person]
-    return GONE if town == NONE else int(town) + PARTNERED * int(people.status[person] == MARRIED)
+    town = int(people.town[person]) + PARTNERED * int(people.status[person] == MARRIED)
+    return town if people.alive[person] else GONE
 
 
 class Roster:
@@ -71,9 +71,11 @@ class Roster:
         newcomers = newcomers[people.alive[newcomers]]
         keys = self._keys_of(newcomers)
         order = stable_order(keys)
-        new = newcomers[order], keys[order]
+        newcomers, keys = newcomers[order], keys[order]
+        gone, before = np.flatnonzero(self.singles.towns == GONE), self.keys.searchsorted(keys)
+        old = self.listed, self.keys, self.singles.towns
         self.listed, self.keys, towns, places = _merge(
-            people, self.listed, self.keys, *new, self.singles.towns, people.rows
+            people, *old, gone, newcomers, keys, before, people.rows
         )
         self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
         self._edges_date, self.singles = None, Singles(towns, places)
@@ -159,27 +161,44 @@ def _merge(
     people: People,
     listed: Column,
     keys: Column,
+    towns: Column,
+    gone: Ints,
     newcomers: Ints,
     new_keys: Ints,
-    towns: Column,
+    before: Ints,
     rows: int,
 ) -> tuple[Column, Column, Ints, Column]:
-    """Two sorted lists as one, without those who have gone, and its index of singles."""
-    room = len(listed) + len(newcomers)
-    ids, merged_keys = np.empty(room, np.int32), np.empty(room, np.int32)
-    merged_towns, places = np.empty(room, np.uint8), np.empty(rows, np.int32)
-    length = old = 0
-    for new in range(len(newcomers) + 1):
-        next_key = new_keys[new] if new < len(newcomers) else _LAST_KEY
-        while old < len(keys) and keys[old] < next_key:
-            ids[length], merged_keys[length] = listed[old], keys[old]
-            merged_towns[length], places[listed[old]] = towns[old], length
-            length, old = length + people.alive[listed[old]], old + 1
-        if new < len(newcomers):
-            ids[length], merged_keys[length] = newcomers[new], next_key
-            merged_towns[length] = _town_and_status(people, newcomers[new])
-            places[newcomers[new]], length = length, length + 1
-    return ids[:length], merged_keys[:length], merged_towns[:length], places
+    """The roster and its index, without the places that are `gone`, and with the newcomers.
+
+    Each newcomer goes `before` a place. The long runs between such changes are copied whole.
+    """
+    length = len(listed) - len(gone) + len(newcomers)
+    ids, merged_keys = np.empty(length, np.int32), np.empty(length, np.int32)
+    merged_towns, places = np.empty(length, np.uint8), np.empty(rows, np.int32)
+    at = old = new = dropped = 0
+    while at < length:
+        next_gone = gone[dropped] if dropped < len(gone) else len(listed)
+        end = min(before[new], next_gone) if new < len(before) else next_gone
+        _copy(listed, ids, old, end, at)
+        _copy(keys, merged_keys, old, end, at)
+        _copy(towns, merged_towns, old, end, at)
+        at, old = at + end - old, end
+        if new < len(before) and before[new] == old:
+            ids[at], merged_keys[at] = newcomers[new], new_keys[new]
+            merged_towns[at] = _town_and_status(people, newcomers[new])
+            at, new = at + 1, new + 1
+        else:
+            old, dropped = old + 1, dropped + 1
+    for place in range(length):
+        places[ids[place]] = place
+    return ids, merged_keys, merged_towns, places
+
+
+def _copy(source: Column, target: Column, first: int, end: int, to: int) -> None:
+    """The bounds are settled before the loop, so that it copies many cells at a time."""
+    source, target = source[first:end], target[to:]
+    for at in range(min(len(source), len(target))):
+        target[at] = source[at]
 
 
 @Kernel

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...agents.state.positions import ANYONE
 from ...base.errors import InputError
 from ...base.units import AGES, Floats, Ints
 from .declarations import Declaration
@@ -43,6 +44,11 @@ class Channel(NamedTuple):
     by_region: Floats = NO_SHARES
     """By region, sex and age, the share of `expected`. The strata then go by region too."""
 
+    @property
+    def among(self) -> int:
+        """The household positions of those to whom its events can happen."""
+        return self.declaration.among if self.declaration and self.mode != DECIDED else ANYONE
+
     def room_for_risks(self, years: float) -> Floats:
         """By sex and age: how many times more candidates there must be than usual."""
         highest = 1.0 if self.is_aligned else self.risks.highest
@@ -62,6 +68,7 @@ class Channels(NamedTuple):
     """The fields of `Channel` for all of a slice's channels, laid end to end."""
 
     number: Ints
+    among: Ints
     mode: Ints
     count: Ints  # pyright: ignore[reportIncompatibleMethodOverride]
     expected: Floats
@@ -101,6 +108,7 @@ class Channels(NamedTuple):
         risks = [each.risks for each in channels]
         return cls(
             np.array([each.declaration.number if each.declaration else -1 for each in channels]),
+            np.array([each.among for each in channels]),
             np.array([each.mode for each in channels]),
             np.array([each.count for each in channels]),
             expected.ravel(),

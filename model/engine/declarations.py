@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ...agents.state.positions import ANYONE
 from ...base.kernels.code import with_globals
 from ...base.units import Id
 from .context import Now
@@ -36,6 +37,8 @@ class Declaration:
     """True or false, or the share of the rate that they have."""
     weight: Rule = everyone
     """It is ignored unless the process's `most_weight` returns an upper bound on it."""
+    among: int = ANYONE
+    """Only people in these household positions are at risk, whatever `at_risk` says."""
 
     def __post_init__(self) -> None:
         DECLARED[self.name] = self

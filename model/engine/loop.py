@@ -55,11 +55,14 @@ def run_queue(
         rows.
     """
     now, table = by_reference(state), by_reference(all_channels)
-    people, homes = now.people, now.households
+    people = now.people
     for at in range(len(dates)):
-        if at + 2 * _AHEAD < len(dates):  # These decide whether most candidates are at risk.
-            prefetch(ids[at + 2 * _AHEAD], (people.partner, people.household))
-            prefetch(people.household[ids[at + _AHEAD]], (homes.eldest, homes.size))
+        if at + 2 * _AHEAD < len(dates):
+            prefetch(ids[at + 2 * _AHEAD], (people.position_bit,))
+            if _is_in_position(now, table, channels[at + _AHEAD], ids[at + _AHEAD]):
+                prefetch(ids[at + _AHEAD], (people.household, people.born, people.mother))
+        if not _is_in_position(now, table, channels[at], ids[at]):
+            continue
         person = _struck(now, table, channels[at], cells[at], ids[at], dates[at])
         if person != NONE:
             fetch_all(now.tables, person)
@@ -80,11 +83,13 @@ def ask(ids: Ints, number: int, for_weights: bool, date: int, state: Now) -> Flo
     return answers
 
 
+def _is_in_position(now: Now, table: Channels, channel: int, person: Id) -> bool:
+    return now.people.position_bit[person] & table.among[channel] != 0
+
+
 def _struck(now: Now, table: Channels, channel: int, cell: int, person: Id, date: int) -> Id:
     """The person who has the event for which this one is a candidate, or NONE if nobody does."""
-    people, mode = now.people, table.mode[channel]
-    if people.household[person] == NONE:  # They have died or left.
-        return NONE
+    mode = table.mode[channel]
     if mode == DECIDED:
         return person
     kept = at_risk(table.number[channel], now, person, date)
@@ -238,7 +243,7 @@ def _belongs(now: Now, table: Channels, channel: int, person: Id, date: int, str
     """Whether someone has the stratum's ages, its parity if any, and a risk near `among`."""
     fetch_all(now.tables, person)
     youngest, oldest, parity, is_newborn, among = stratum
-    if not (now.people.alive[person] and youngest <= _cell_on(now, person, date) % AGES <= oldest):
+    if not youngest <= _cell_on(now, person, date) % AGES <= oldest:
         return False
     if table.mode[channel] == CANDIDATE and not _is_exposed(now, person, date):
         return False
@@ -251,6 +256,8 @@ def _belongs(now: Now, table: Channels, channel: int, person: Id, date: int, str
 
 def _weight(now: Now, table: Channels, channel: int, person: Id, date: int, among: float) -> float:
     """Someone's weight within their stratum, including any aligned relative risk."""
+    if not _is_in_position(now, table, channel, person):
+        return 0.0
     share = at_risk(table.number[channel], now, person, date)
     if share == 0:
         return 0.0

@@ -59,6 +59,7 @@ class Declared(Transition):
 
     def at_risk(self, model: World, ids: Ints) -> Mask | Floats:
         shares = answers(model, self.declaration, ids, for_weights=False)
+        shares *= model.population.people.position_bit[ids] & self.declaration.among != 0
         is_a_test = self.declaration.at_risk.__annotations__["return"] is bool
         return shares.astype(np.bool_) if is_a_test else shares
 

@@ -27,6 +27,7 @@ A share `same_sex_share` of the couples are two men or two women instead.
 from ...agents.kin import are_close_kin
 from ...agents.operations import move_with_children, unite
 from ...agents.state.people import has_a_minor, is_single_at, lives_with_a_parent
+from ...agents.state.positions import SINGLE
 from ...base.units import ADULT_AGE, FEMALE, MALE, NONE, YEAR, Id
 from ..engine.context import Now, can_move_to, with_chance
 from ..engine.declarations import Declaration
@@ -107,4 +108,4 @@ def _mother_of_his_child(now: Now, man: Id, date: int) -> Id:
 
 
 class Partnering(Declared, Marriage):  # pyright: ignore[reportIncompatibleMethodOverride]
-    declaration = Declaration("partnering", _form_a_couple, _is_single)
+    declaration = Declaration("partnering", _form_a_couple, _is_single, among=SINGLE)

@@ -20,6 +20,7 @@ import math
 
 from ...agents.operations import found, move_with_children, part
 from ...agents.state.people import is_parent, is_present, lives_with_a_parent, stands_for_a_couple
+from ...agents.state.positions import IN_A_COUPLE
 from ...agents.state.prefetching import fetch_all
 from ...base.units import NONE, YEAR, Id
 from ..engine.context import Now, can_move_to, with_chance
@@ -74,7 +75,7 @@ def _part(now: Now, man: Id, date: int) -> None:
 
 
 class Separation(Declared, Divorce):
-    declaration = Declaration("separation", _part, _is_in_a_couple, _relative_hazard)
+    declaration = Declaration("separation", _part, _is_in_a_couple, _relative_hazard, IN_A_COUPLE)
 
     def most_weight(self, model: World) -> float:
         rules = model.family_rules

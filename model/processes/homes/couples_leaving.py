@@ -9,6 +9,7 @@ households split. They move within their town.
 """
 
 from ....agents.state.people import lives_with_a_parent, stands_for_a_couple
+from ....agents.state.positions import IN_A_COUPLE, WITH_AN_ELDER
 from ....base.units import NONE, YEAR, Id
 from ....data.demography.family_rules import LONGER_STAY
 from ....data.demography.rates import Rate
@@ -25,8 +26,6 @@ _YOUNG = 32
 
 def _share_of_the_rate(now: Now, man: Id, date: int) -> float:
     people, partner, home = now.people, now.people.partner[man], now.people.household[man]
-    if partner == NONE or now.households.eldest[home] == man:
-        return 0.0
     if now.households.eldest[home] == partner or not stands_for_a_couple(people, man):
         return 0.0
     if is_crowded(now, home):
@@ -55,7 +54,9 @@ def _need_for_them(now: Now, home: Id, date: int) -> float:
 
 class CouplesLeaving(Declared, OfCouples):
     name = "couples-leaving"
-    declaration = Declaration(name, set_up_home, _share_of_the_rate)
+    declaration = Declaration(
+        name, set_up_home, _share_of_the_rate, among=IN_A_COUPLE & WITH_AN_ELDER
+    )
 
     def rate(self, model: World) -> Rate:
         return model.rates.couples_leaving

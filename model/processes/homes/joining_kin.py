@@ -25,7 +25,7 @@ OLD_PARENT = 60
 
 def _share_of_the_rate(now: Now, person: Id, date: int) -> float:
     people, home, rules = now.people, now.people.household[person], now.rules
-    if home == NONE or is_communal(now.households, home):  # Weighted draws ask the dead too.
+    if is_communal(now.households, home):
         return 0.0
     if now.households.size[home] == 1:
         return 1.0

@@ -7,7 +7,8 @@ a parent's home, or have a child under 18, also leave at the rate `leaving_kin_r
 
 from ....agents.operations import found, move_family
 from ....agents.state.people import has_a_minor, lives_with_a_parent
-from ....base.units import NONE, Id
+from ....agents.state.positions import SINGLE, WITH_AN_ELDER
+from ....base.units import Id
 from ....data.demography.family_rules import UNDER_60, for_both_sexes
 from ....data.demography.rates import Rate
 from ...engine.context import Now
@@ -18,17 +19,8 @@ from ..world import World
 _AT_ANY_AGE = for_both_sexes(1.0 * UNDER_60)
 
 
-def _is_single_at_home(now: Now, person: Id, date: int) -> bool:
-    people = now.people
-    return (
-        people.partner[person] == NONE and now.households.eldest[people.household[person]] != person
-    )
-
-
 def _has_cause_to_leave(now: Now, person: Id, date: int) -> bool:
-    return _is_single_at_home(now, person, date) and (
-        has_a_minor(now.people, person, date) or not lives_with_a_parent(now.people, person)
-    )
+    return has_a_minor(now.people, person, date) or not lives_with_a_parent(now.people, person)
 
 
 def set_up_home(now: Now, person: Id, date: int) -> None:
@@ -38,7 +30,7 @@ def set_up_home(now: Now, person: Id, date: int) -> None:
 
 class LeavingHome(Declared):
     name = "leaving-home"
-    declaration = Declaration(name, set_up_home, _is_single_at_home)
+    declaration = Declaration(name, set_up_home, among=SINGLE & WITH_AN_ELDER)
 
     def rate(self, model: World) -> Rate:
         assert model.rates.leaving_home
@@ -47,7 +39,7 @@ class LeavingHome(Declared):
 
 class LeavingKin(Declared):
     name = "leaving-kin"
-    declaration = Declaration(name, set_up_home, _has_cause_to_leave)
+    declaration = Declaration(name, set_up_home, _has_cause_to_leave, among=SINGLE & WITH_AN_ELDER)
 
     def rate(self, model: World) -> Rate:
         return _AT_ANY_AGE

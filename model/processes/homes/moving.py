@@ -8,6 +8,7 @@ so the map keeps its shape.
 import numpy as np
 
 from ....agents.operations import move_household
+from ....agents.state.positions import ELDEST
 from ....base.units import Id
 from ....data.demography.rates import Rate
 from ....space.towns import CELLS
@@ -15,10 +16,6 @@ from ...engine.context import Now, destinations
 from ...engine.declarations import Declaration
 from ..declared import Declared
 from ..world import World
-
-
-def _is_the_eldest(now: Now, person: Id, date: int) -> bool:
-    return now.households.eldest[now.people.household[person]] == person
 
 
 def _move(now: Now, person: Id, date: int) -> None:
@@ -30,7 +27,7 @@ def _move(now: Now, person: Id, date: int) -> None:
 
 class Moving(Declared):
     name = "moving"
-    declaration = Declaration(name, _move, _is_the_eldest)
+    declaration = Declaration(name, _move, among=ELDEST)
 
     def rate(self, model: World) -> Rate:
         assert model.rates.moving

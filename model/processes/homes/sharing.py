@@ -7,6 +7,7 @@ sex and about their age, if they meet any.
 from ....agents.operations import move_family
 from ....agents.state.households import is_communal
 from ....agents.state.people import is_single_at
+from ....agents.state.positions import ALONE, SINGLE
 from ....base.units import ADULT_AGE, NONE, Id
 from ....data.demography.rates import Rate
 from ...engine.context import Now
@@ -16,10 +17,8 @@ from ..declared import Declared
 from ..world import World
 
 
-def _lives_alone(now: Now, person: Id, date: int) -> bool:
-    home = now.people.household[person]
-    is_alone = now.people.partner[person] == NONE and now.households.size[home] == 1
-    return is_alone and not is_communal(now.households, home)
+def _has_a_private_home(now: Now, person: Id, date: int) -> bool:
+    return not is_communal(now.households, now.people.household[person])
 
 
 def _has_a_room(now: Now, seeker: Id, host: Id, date: int) -> float:
@@ -44,7 +43,7 @@ def _share(now: Now, person: Id, date: int) -> None:
 
 class Sharing(Declared):
     name = "sharing"
-    declaration = Declaration(name, _share, _lives_alone)
+    declaration = Declaration(name, _share, _has_a_private_home, among=SINGLE & ALONE)
 
     def rate(self, model: World) -> Rate:
         assert model.rates.sharing
