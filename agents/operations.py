@@ -227,10 +227,12 @@ def _leave_home(tables: Tables, person: Id) -> None:
     remember(tables, TOWN, person, households.town[home])
     unlink(households.newest_member, people.next_housemate, person, home)
     households.size[home] -= 1
-    if households.eldest[home] == person:
+    was_eldest = households.eldest[home] == person
+    if was_eldest:
         households.eldest[home] = eldest_member(people, households, home)
         _note_change(tables, home)
-    note_eldest(people, households, home)
+    if was_eldest or households.newest_member[home] == households.eldest[home]:
+        note_eldest(people, households, home)
     if households.size[home] == 0:
         _vacate(tables, households.house[home], households.town[home])
 

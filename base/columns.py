@@ -20,6 +20,7 @@ _MANY_ROWS, _ROOM_FOR_MANY = 2**17, 2**28
 """A table with more rows than the first number reserves the second, in bytes, so that it is seldom
 copied to grow.
 """
+_FILLED_AHEAD = 4096
 _HUGE_PAGES_FROM, _HUGE_PAGE, _STAGGER = 2**19, 2**21, 17 * 64
 
 
@@ -28,6 +29,9 @@ class Columns:
 
     Adding rows may move the columns, so do not keep one across an operation.
     """
+
+    _SIDE_BY_SIDE: tuple[str, ...] = ()
+    """These columns share one record for each row, so that one read from memory brings them all."""
 
     def __init_subclass__(cls) -> None:
         """Make the named tuple of a subclass's annotated columns, which kernels can use."""
@@ -49,6 +53,7 @@ class Columns:
         self._overwritten: list[tuple[str | Mapping[str, int], Ints, NDArray[Any]]] = []
         for name, (dtype, default) in columns.items():
             self.add_column(name, dtype, default)
+        self._make_room(0)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._storage[name][: self.rows]
@@ -87,8 +92,10 @@ class Columns:
         rows = slice(self.rows, self.rows + count)
         if rows.stop > self._capacity:
             self._make_room(rows.stop)
-        for name, value in (self.defaults | values).items() if values and count else ():
-            self._storage[name][rows] = value
+        if values and count and rows.stop > self._filled_to:  # Fill ahead, for later calls too.
+            self._filled_to = min(rows.stop + _FILLED_AHEAD, self._capacity)
+            for name, value in (self.defaults | values).items():
+                self._storage[name][rows.start : self._filled_to] = value
         return self._Tuple._make([self._storage[name][: rows.stop] for name in self._Tuple._fields])
 
     def grow_to(self, rows: int) -> None:
@@ -175,20 +182,29 @@ class Columns:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        for name, column in self._storage.items():
-            self._keep(name, column)
+        self._lay_out(self.rows)
 
     def _make_room(self, rows: int) -> None:
         """Move the columns to larger arrays. Spare rows cost no memory until they are written."""
         room = _ROOM_FOR_MANY // sum(column.itemsize for column in self._storage.values())
         self._capacity = room if _MANY_ROWS < rows < room / 2 else 2 * rows
+        self._lay_out(rows)
+
+    def _lay_out(self, rows: int) -> None:
+        """Copy the columns to arrays of the table's capacity, of which `rows` will soon be used."""
+        fields = [(name, self._storage[name].dtype) for name in self._SIDE_BY_SIDE]
+        records = _reserved(self._capacity, np.dtype(fields, align=True), rows if fields else 0, 0)
         for number, (name, old) in enumerate(self._storage.items()):
-            column = _reserved(self._capacity, old.dtype, rows, number)
+            is_shared = name in self._SIDE_BY_SIDE
+            column = (
+                records[name] if is_shared else _reserved(self._capacity, old.dtype, rows, number)
+            )
             column[: self.rows] = old[: self.rows]
             self._keep(name, column)
 
     def _keep(self, name: str, column: NDArray[Any]) -> None:
         self._storage[name], vars(self)[name] = column, column[: self.rows]
+        self._filled_to = 0
         self.views.pop(name, None)
         if column.dtype.kind in "iu" or column.dtype.char in "fd":
             self.views[name] = column.data

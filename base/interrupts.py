@@ -28,7 +28,7 @@ def interrupts_deferred() -> Iterator[None]:
     try:
         yield
     finally:
-        if signal.getsignal(signal.SIGINT) is hold:
-            signal.signal(signal.SIGINT, usual)
+        if (latest := signal.signal(signal.SIGINT, usual)) is not hold:  # The block set its own.
+            signal.signal(signal.SIGINT, latest)
     if held:
         usual(signal.SIGINT, held[0])

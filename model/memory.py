@@ -22,6 +22,7 @@ from .sources import Sources
 _BYTES_PER_PERSON_EVER, _BYTES_PER_LIVING_PERSON = 150, 115
 _BYTES_PER_PERSON_GONE = 75  # Those who went before the start have no events in the run.
 _BYTES_TO_GROUP_A_PERSON = 40
+_BYTES_OF_IMPORTS = 10**8
 _MOST_GONE_IN_A_YEAR = 5  # For each person at the start: more than any past that is accepted.
 _MOST_ROWS = 250_000_000  # Ids of people and of households are 32-bit.
 _USUAL_SHARES = {
@@ -82,6 +83,8 @@ def check_room(settings: Settings, population: Population, arriving: int = 0) ->
     own_bytes = sum(people[name].itemsize for name in own)
     needed = rows * (_BYTES_PER_PERSON_GONE + own_bytes + _bytes_to_group(settings))
     needed += living * (_BYTES_PER_LIVING_PERSON + 2 * own_bytes)  # `previously` keeps a copy.
+    if not settings.memory_limit and needed < _BYTES_OF_IMPORTS:
+        return  # Any machine that runs Kintown has so much, and to ask it takes time.
     limit = settings.memory_limit * 1e9 if settings.memory_limit else _shared_memory()
     if needed > limit or rows > _MOST_ROWS:
         raise InputError(

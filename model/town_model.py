@@ -332,7 +332,8 @@ class TownModel(Run):
             RelativeRisks.in_tables(self.settings).check(self)
             self._has_unchecked_risks = False
         year = self.population.today // YEAR  # A user may step past the end.
-        self.rates.check_years(year, year + max(round(self.clock.years), 1) - 1)
+        years = year, year + max(round(self.clock.years), 1) - 1
+        self.timeline.memo.of("years", (self.rates, years), lambda: self.rates.check_years(*years))
         if self.relative_risks.by_event:
             self.relative_risks.check(self)
 

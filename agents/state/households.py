@@ -29,6 +29,8 @@ class Households(Columns):
     eldest: Ints
     """Its oldest member: kept here because so many moves go by them."""
 
+    _SIDE_BY_SIDE = ("house", "size", "newest_member", "eldest", "town")
+
     def __init__(self, people: People, houses: Houses) -> None:
         super().__init__(
             house=(np.int32, NONE),
@@ -157,7 +159,10 @@ def note_eldest(people: People, households: Households, home: Id) -> None:
     """Set the position of a household's eldest member, after someone has left it."""
     eldest = households.eldest[home]
     if eldest != NONE:
-        is_alone = people.next_housemate[households.newest_member[home]] == NONE
+        # The size will not do, since it may include a place that is held for a newcomer.
+        is_alone = (
+            households.newest_member[home] == eldest and people.next_housemate[eldest] == NONE
+        )
         set_position(people, eldest, ALONE if is_alone else WITH_YOUNGER_PEOPLE)
 
 

@@ -48,6 +48,10 @@ class People(Columns):
     position_bit: Ints
     """Their position in their household, as `positions.py` codes it."""
 
+    # Nearly every event reads these 32 bytes. With more, whole columns would be slow to scan.
+    _SIDE_BY_SIDE = ("born", "arrived", "partner", "status_since", "youngest_child")
+    _SIDE_BY_SIDE += ("youngest_born", "next_housemate", "parity", "status", "sex")
+
     def __init__(self) -> None:
         link = (np.int32, NONE)
         super().__init__(
@@ -175,7 +179,7 @@ def is_single_at(people: People, person: Id, date: int, least_age: int) -> Any:
     """Whether someone is here on this date, single, and of at least this age."""
     return (
         people.partner[person] == NONE
-        and people.alive[person]
+        and people.position_bit[person] != 0  # This is quicker to reach than `alive`.
         and people.born[person] <= date - least_age * YEAR
         and max(people.status_since[person], people.arrived[person]) <= date < people.gone[person]
     )
@@ -189,7 +193,8 @@ def lifelong_draw(people: People, person: Id) -> float:
     """
     born = int(people.born[person])
     key = born if born % (YEAR // 365) else born + int(person)
-    return key * 0.6180339887498949 % 1
+    multiple = key * 0.6180339887498949
+    return multiple - int(multiple)  # This is far quicker than `% 1`.
 
 
 def stands_for_a_couple(people: People, person: Id) -> bool:

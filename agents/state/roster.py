@@ -10,6 +10,7 @@ from ...base.kernels import Kernel
 from ...base.units import AGES, FEMALE, MALE, NEVER, YEAR, Column, Id, Ints
 from ...space.towns import CELLS
 from .people import MARRIED, People
+from .positions import NOBODY
 
 _SEX_OFFSET = 2**30
 _BIRTHDAYS = (np.array([FEMALE, MALE])[:, None] * _SEX_OFFSET + np.arange(AGES) * YEAR).ravel()
@@ -21,6 +22,12 @@ class Singles(NamedTuple):
     """For each place on the roster: the town, plus PARTNERED for someone in a couple, or GONE."""
     places: Column
     """By id, for the living who are listed."""
+
+
+class _Entries(NamedTuple):
+    ids: Column
+    keys: Column
+    towns: Any
 
 
 def key_of(sex: Any, born: Any) -> Any:
@@ -36,7 +43,7 @@ def relist(singles: Singles, people: People, person: Id) -> None:
 
 def _town_and_status(people: People, person: Id) -> Any:
     town = int(people.town[person]) + PARTNERED * int(people.status[person] == MARRIED)
-    return town if people.alive[person] else GONE
+    return GONE if people.position_bit[person] == NOBODY else town
 
 
 class Roster:
@@ -73,9 +80,9 @@ class Roster:
         order = stable_order(keys)
         newcomers, keys = newcomers[order], keys[order]
         gone, before = np.flatnonzero(self.singles.towns == GONE), self.keys.searchsorted(keys)
-        old = self.listed, self.keys, self.singles.towns
+        old = _Entries(self.listed, self.keys, self.singles.towns)
         self.listed, self.keys, towns, places = _merge(
-            people, *old, gone, newcomers, keys, before, people.rows
+            people, old, gone, newcomers, keys, before, people.rows
         )
         self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
         self._edges_date, self.singles = None, Singles(towns, places)
@@ -159,9 +166,7 @@ def _index_singles(people: People, listed: Column, rows: int) -> tuple[Ints, Col
 @Kernel
 def _merge(
     people: People,
-    listed: Column,
-    keys: Column,
-    towns: Column,
+    entries: _Entries,
     gone: Ints,
     newcomers: Ints,
     new_keys: Ints,
@@ -172,6 +177,7 @@ def _merge(
 
     Each newcomer goes `before` a place. The long runs between such changes are copied whole.
     """
+    listed, keys, towns = entries
     length = len(listed) - len(gone) + len(newcomers)
     ids, merged_keys = np.empty(length, np.int32), np.empty(length, np.int32)
     merged_towns, places = np.empty(length, np.uint8), np.empty(rows, np.int32)

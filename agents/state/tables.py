@@ -15,10 +15,11 @@ PEOPLE, HOUSEHOLDS, HOUSES, EVENTS, JOURNAL, CHANGED_HOMES = range(6)
 LARGEST_HOME, MOST_VACANT, SAME_SEX_UNIONS = range(6, 9)
 """The rest of `Tables.used`."""
 
-_OF_PEOPLE = ("household", "town", "partner", "status", "status_since", "parity", "alive", "gone")
-_OF_HOUSEHOLDS = ("house", "town")
 HOUSEHOLD, TOWN, PARTNER, STATUS, STATUS_SINCE, PARITY, ALIVE, GONE, HOUSE, HOME_TOWN = range(10)
 """The columns whose overwritten values the journal keeps, for `previously`."""
+_COLUMNS = ("household", "town", "partner", "status", "status_since", "parity", "alive", "gone")
+_OF_PEOPLE = dict(zip(_COLUMNS, range(HOUSE), strict=True))
+_OF_HOUSEHOLDS = {"house": HOUSE, "town": HOME_TOWN}
 
 _ROWS_FOR_AN_EVENT, _MOST_SPARE_ROWS = 8, 2**18
 
@@ -106,8 +107,8 @@ def _take_in(state: State, tables: Tables) -> None:
     for table, count in zip((people, households, state.houses, log), used.tolist(), strict=False):
         table.grow_to(count)
     journal = tables.journal[: used[JOURNAL]].reshape(-1, 3).copy()
-    people.remember_journal(dict(zip(_OF_PEOPLE, range(HOUSE), strict=True)), journal)
-    households.remember_journal(dict(zip(_OF_HOUSEHOLDS, (HOUSE, HOME_TOWN), strict=True)), journal)
+    people.remember_journal(_OF_PEOPLE, journal)
+    households.remember_journal(_OF_HOUSEHOLDS, journal)
     households.largest = int(used[LARGEST_HOME])
     state.has_same_sex_couples |= bool(used[SAME_SEX_UNIONS])
     counts = log.count_from(first_event)

@@ -1,5 +1,6 @@
 """Turning a kernel into machine code, which is kept on disk between runs."""
 
+import inspect
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
@@ -11,6 +12,7 @@ import numba
 import numpy as np
 from numba.typed.typedlist import List
 
+from ..units import Column
 from .code import fingerprint, with_calls, with_globals
 from .disk_cache import DiskCache
 from .helpers import register
@@ -33,9 +35,9 @@ def compile_for(
     for helper in with_calls(kernel)[1:]:
         if helper not in HINTS:
             register(helper)
+    kinds = [each.annotation for each in inspect.signature(kernel).parameters.values()]
     name = f"{kernel.__name__}_{fingerprint(kernel, values)}"  # Numba watches one file only.
-    # To Numba, a read-only array is another type.
-    *others, last = (each[:0].copy() if isinstance(each, np.ndarray) else each for each in values)
+    *others, last = map(_sample, values, kinds)
     if not isinstance(last, np.random.Generator):
         return _compile(with_globals(kernel, name), lock, *others, last)
 
@@ -44,6 +46,19 @@ def compile_for(
     wrapper = with_globals(_with_boxed_rng, name, _kernel=inner)
     compiled = _compile(wrapper, lock, tuple(others), _boxed(last))
     return lambda *values: compiled(values[:-1], _boxed(values[-1]))
+
+
+def _sample(value: Any, kind: Any = None) -> Any:
+    """A value with the type that the kernel must take, however short or read-only this one is.
+
+    Numba would take any short array to have no gaps between its cells, which a `Column` may have.
+    """
+    if hasattr(value, "_make"):
+        return value._make(map(_sample, value))
+    if not isinstance(value, np.ndarray) or value.ndim > 1:
+        return value
+    has_gaps = kind is Column or value.strides[0] > value.itemsize
+    return np.empty(4, value.dtype)[:: 1 + has_gaps]
 
 
 def _compile(function: Any, lock: Any, *values: Any) -> Callable[..., Any]:

@@ -76,6 +76,8 @@ def _(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     to_read, keep_near, is_data = map(cgutils.int32_t, (0, 3, 1))
     for at, kind in enumerate(signature.args[1]):
         column = context.make_array(kind)(context, builder, builder.extract_value(arguments[1], at))
-        address = builder.bitcast(builder.gep(column.data, [arguments[0]]), cgutils.voidptr_t)
+        row = context.cast(builder, arguments[0], signature.args[0], types.intp)
+        cell = cgutils.get_item_pointer(context, builder, kind, column, [row])
+        address = builder.bitcast(cell, cgutils.voidptr_t)
         builder.call(function, [address, to_read, keep_near, is_data])
     return context.get_dummy_value()

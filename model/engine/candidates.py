@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.kernels import Kernel
+from ...base.kernels.references import prefetch
 from ...base.units import YEAR, Column, Floats, Ints
 from ...data.demography.seasons import Season
 
@@ -69,11 +70,10 @@ def draw_candidates(
     Everyone's slice is laid end to end, so the wait from one candidate to the next is exponential.
     Under a quota, those who have any are a systematic sample instead. Each cell is then shuffled
     by a random stride, or the sample could keep falling on those who died in the last one.
-    With no `ticks`, there are no dates and each person is drawn at most once.
     """
     total = 0.0
     for cell, mean in enumerate(expected):
-        total += (mean if ticks else min(mean, 1)) * (edges[cell + 1] - edges[cell])
+        total += mean * (edges[cell + 1] - edges[cell])
     candidates, count = np.empty(int(total + 9 * math.sqrt(total)) + 40, np.int64), 0
     wait = rng.random() if by_quota else rng.standard_exponential()
     for cell, mean in enumerate(expected):
@@ -88,6 +88,7 @@ def draw_candidates(
             offset = min(int(position), people - 1)
             place = first + (offset * stride % people if is_shuffled else offset)
             elapsed = min(position - offset, 1 - 1e-9)
+            prefetch(place + 128, (roster,))
             person = roster[place] if place < len(roster) else first_newcomer + place - len(roster)
             if by_quota:
                 elapsed = -math.log1p(-rng.random() * each) / mean
@@ -95,7 +96,6 @@ def draw_candidates(
                 high = (1 + int(elapsed * ticks)) << _DATE | channel << _CHANNEL
                 candidates[count], count = high | cell << _CELL | int(person), count + 1
                 elapsed += rng.standard_exponential() / mean if by_quota else 1
-            wait = wait if ticks else (offset + 1) * each
             wait += 1 if by_quota else rng.standard_exponential()
         wait -= people * each
     return candidates[:count]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...agents.state.people import cell_of
-from ...agents.state.prefetching import fetch_all, fetch_history
+from ...agents.state.prefetching import fetch_all, fetch_person
 from ...agents.state.roster import GONE, PARTNERED, key_of
 from ...agents.state.tables import has_room
 from ...base.kernels import Kernel
@@ -24,7 +24,7 @@ from .context import BIRTHS, Now, comes_up, with_chance
 from .declarations import DECLARED, by_number
 from .risks import VALUES, multiple
 
-_AHEAD, _MOST_SKIPPED = 16, 32
+_AHEAD, _MOST_SKIPPED = 128, 32
 _ANY_RISK, _USUAL_HISTORY = -1.0, -2.0
 _SIMILAR = 1.1
 
@@ -55,19 +55,19 @@ def run_queue(
         rows.
     """
     now, table = by_reference(state), by_reference(all_channels)
-    people = now.people
+    likely = np.empty(_AHEAD, np.intp)
     for at in range(len(dates)):
-        if at + 2 * _AHEAD < len(dates):
-            prefetch(ids[at + 2 * _AHEAD], (people.position_bit,))
-            if _is_in_position(now, table, channels[at + _AHEAD], ids[at + _AHEAD]):
-                prefetch(ids[at + _AHEAD], (people.household, people.born, people.mother))
+        if at % _AHEAD == 0:
+            _look_ahead(now, table, channels[at : at + _AHEAD], ids[at : at + _AHEAD], likely)
         if not _is_in_position(now, table, channels[at], ids[at]):
             continue
         person = _struck(now, table, channels[at], cells[at], ids[at], dates[at])
         if person != NONE:
             fetch_all(now.tables, person)
             # A design may count births to immigrants whom it lets in only as the step ends.
-            happen(table.number[channels[at]], now, person, max(dates[at], people.arrived[person]))
+            happen(
+                table.number[channels[at]], now, person, max(dates[at], now.people.arrived[person])
+            )
             if not has_room(now.tables, 1):
                 return at + 1
     return len(dates)
@@ -83,6 +83,22 @@ def ask(ids: Ints, number: int, for_weights: bool, date: int, state: Now) -> Flo
     return answers
 
 
+def _look_ahead(now: Now, table: Channels, channels: Column, ids: Column, likely: Ints) -> None:
+    """Prefetch for these candidates. Waits for memory overlap only in loops as short as these."""
+    people, count = now.people, 0
+    for at, person in enumerate(ids):
+        likely[count] = person
+        count += _is_in_position(now, table, channels[at], person)
+    for person in likely[:count]:
+        fetch_person(people, person)
+        prefetch(person, (people.town, people.father))
+    for person in likely[:count]:
+        prefetch(people.household[person], (now.households.eldest,))
+        prefetch(people.mother[person], (people.household,))
+    for person in likely[:count]:
+        prefetch(now.households.newest_member[people.household[person]], (people.born,))
+
+
 def _is_in_position(now: Now, table: Channels, channel: int, person: Id) -> bool:
     return now.people.position_bit[person] & table.among[channel] != 0
 
@@ -96,8 +112,6 @@ def _struck(now: Now, table: Channels, channel: int, cell: int, person: Id, date
     if kept == 0:
         return NONE
     if mode == CANDIDATE:
-        if not table.most_weight[channel]:
-            fetch_all(now.tables, person)
         if not _is_exposed(now, person, date):
             return NONE
         ceiling = table.ceiling[channel * (CELLS_OF_AGE + 1) + cell]
@@ -191,12 +205,11 @@ def _reallocated(
 
     stratum = (youngest, oldest, parity, now.people.born[drawn] > now.roster_date, among)
     region = _region(now, table, channel, drawn)
+    following = _proposals(now, first, people, region)
     for _ in range((people + 3) // 4):
-        # Four at a time, so that their waits for memory overlap.
-        two = _proposal(now, first, people, region), _proposal(now, first, people, region)
-        four = (*two, _proposal(now, first, people, region), _proposal(now, first, people, region))
-        for draw in four:
-            fetch_history(now.people, now.roster[first + int(draw)])
+        four, following = following, _proposals(now, first, people, region)
+        for draw in four:  # A weight may depend on the partner.
+            prefetch(now.people.partner[now.roster[first + int(draw)]], (now.people.born,))
         for draw in four:
             # The later digits of the draw that proposes someone decide whether they are accepted.
             person = int(now.roster[first + int(draw)])
@@ -220,6 +233,16 @@ def _reallocated(
     return chosen
 
 
+def _proposals(now: Now, first: int, people: int, region: int) -> tuple[float, ...]:
+    """Four are drawn before they are needed, so that their waits for memory overlap."""
+    two = _proposal(now, first, people, region), _proposal(now, first, people, region)
+    four = (*two, _proposal(now, first, people, region), _proposal(now, first, people, region))
+    for draw in four:
+        if people:
+            prefetch(now.roster[first + int(draw)], (now.people.born, now.people.position_bit))
+    return four
+
+
 def _proposal(now: Now, first: int, people: int, region: int) -> float:
     """Draw a point among so many places of the roster, mostly skipping other regions."""
     point = now.rng.random() * people
@@ -241,7 +264,6 @@ def _first_aged(now: Now, sex: int, age: int, date: int) -> int:
 
 def _belongs(now: Now, table: Channels, channel: int, person: Id, date: int, stratum: Any) -> bool:
     """Whether someone has the stratum's ages, its parity if any, and a risk near `among`."""
-    fetch_all(now.tables, person)
     youngest, oldest, parity, is_newborn, among = stratum
     if not youngest <= _cell_on(now, person, date) % AGES <= oldest:
         return False

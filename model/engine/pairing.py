@@ -53,6 +53,7 @@ def _find(now: Now, seeker: Id, sex: int, search: Search, date: int) -> Id:
             if none_met <= draw:
                 other, draw, none_met = int(now.roster[place]), now.rng.random(), 1.0
                 fetch_person(people, other)
+                prefetch(other, (people.gone,))
                 if with_chance(now, _suitability(now, seeker, other, date)):
                     fetch_all(now.tables, other)
                     if not (_BARS_KIN and are_close_kin(mother, father, seeker, other)):
@@ -73,6 +74,7 @@ def _round(now: Now, own_age: float, sex: int, search: Search, date: int) -> tup
         return 0, 0, 0
     first, end = now.age_edges[cell], now.age_edges[cell + 1]
     place = first + int(point / willing * (end - first))
-    prefetch(place, (now.tables.singles.towns, now.roster))
-    prefetch(place + _IN_A_ROUND * now.copies, (now.tables.singles.towns, now.roster))
+    for part in range(3):
+        prefetch(place + part * _IN_A_ROUND // 2 * now.copies, (now.tables.singles.towns,))
+    prefetch(place, (now.roster,))
     return first, end, place

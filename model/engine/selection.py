@@ -1,5 +1,6 @@
 """Who, of those at risk, has an event: by `chance` or by `quota`."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agents.population import Population
-from ...agents.state.people import People
+from ...agents.state.people import People, cell_of
 from ...base.arrays import round_unbiased
 from ...base.kernels import Kernel
-from ...base.units import AGES, YEAR, Floats, Ints, Mask
-from ...data.demography.rates import hazard_of
-from .candidates import Queue, draw_candidates
+from ...base.units import AGES, YEAR, Column, Floats, Ints, Mask
+from ...data.demography.rates import ALL_BUT_CERTAIN
 
 _ALWAYS_LINED_UP, _SAMPLE_FOR_AN_EVENT = 20_000, 16
 
@@ -105,15 +105,13 @@ class Chance(Selection):
 
     def select(self, population: Population, risk: Risk, rng: np.random.Generator) -> Ints:
         """Thinning: draw at the ceiling, then keep each with their share of it."""
-        roster, people = population.roster, population.people
+        roster, date = population.roster, risk.aged_to
         # Newcomers are not yet sorted by age, so they are drawn at the highest chance among them.
-        ages = max((risk.aged_to - roster.oldest_newcomer_born) // YEAR, 0) + 1
-        ceiling = np.append(risk.ceiling, risk.ceiling[:, :ages].max())
-        listed = roster.listed, roster.age_edges(risk.aged_to), roster.sorted_rows
-        drawn = Queue.of(0, [draw_candidates(*listed, hazard_of(ceiling), 0, 0, False, rng)])
-        _, _, cells, ids = drawn.part(np.flatnonzero(people.alive[drawn.people]))
-        ids = ids.astype(np.intp)
-        return ids[rng.random(len(ids)) * ceiling[cells] < risk.chance(people, ids)]
+        ages = max((date - roster.oldest_newcomer_born) // YEAR, 0) + 1
+        highest = risk.ceiling[:, :ages].max()
+        listed = roster.listed, roster.age_edges(date), roster.sorted_rows
+        ids = _each_by_chance(population.people, *listed, risk.ceiling, highest, date, rng)
+        return ids[rng.random(len(ids)) < risk.share(ids)]
 
 
 SELECTIONS = {"chance": Chance(), "quota": Quota()}
@@ -132,6 +130,40 @@ def _sample_at_risk(
     stands_for = (counts / np.maximum(sizes, 1))[np.where(ids < roster.sorted_rows, cells, -1)]
     at = ceiling[cells].nonzero()[0]
     return ids[at], ceiling[cells[at]] * stands_for[at] * risk.share(ids[at])
+
+
+@Kernel
+def _each_by_chance(
+    people: People,
+    roster: Column,
+    edges: Ints,
+    first_newcomer: int,
+    chances: Floats,
+    for_newcomers: float,
+    date: int,
+    rng: np.random.Generator,
+) -> Ints:
+    """Each living person with the chance for their sex and age, by skipping over the others."""
+    ids, wait = [], rng.standard_exponential()
+    for cell in range(len(edges) - 1):
+        chance = chances[cell] if cell < len(chances) else for_newcomers
+        hazard, place, end = (
+            -math.log1p(-min(chance, ALL_BUT_CERTAIN)),
+            edges[cell],
+            edges[cell + 1],
+        )
+        while wait < (end - place) * hazard:
+            place = min(place + int(wait / hazard), end - 1)
+            person = roster[place] if place < len(roster) else first_newcomer + place - len(roster)
+            is_drawn = people.alive[person]
+            if is_drawn and place >= len(roster):
+                age = (date - people.born[person]) // YEAR
+                is_drawn = rng.random() * chance < chances[cell_of(people.sex[person], age)]
+            if is_drawn:
+                ids.append(person)
+            place, wait = place + 1, rng.standard_exponential()
+        wait -= (end - place) * hazard
+    return np.array(ids, np.intp)
 
 
 @Kernel

@@ -26,10 +26,9 @@ class Slice:
 
     def __init__(self, model: "World", channels: Sequence[Channel], start: int, end: int) -> None:
         self.model, self.start, self.ticks = model, start, end - start
-        # The channels are kept with their table, so that no other array can take one's id.
         same = self.ticks, [(c.declaration, c.mode, id(c.expected), id(c.risks)) for c in channels]
-        self.table, _ = model.timeline.memo.of(
-            len(channels), same, lambda: (Channels.of(channels, self.ticks / YEAR), channels)
+        self.table, self.has_events, _ = model.timeline.memo.of(
+            len(channels), same, lambda: _tabulated(channels, self.ticks / YEAR)
         )
         self._births = next((at for at, c in enumerate(channels) if c.count == BIRTHS), None)
         self._needs_usual_history = self._births is not None and not (
@@ -102,6 +101,11 @@ class Slice:
         if self._needs_usual_history:
             return table._replace(**{field: people[name] for field, name in _USUAL_HISTORY.items()})
         return table
+
+
+def _tabulated(channels: Sequence[Channel], years: float) -> tuple[Channels, list[bool], Any]:
+    """The channels are kept with their table, so that no other array can take one's id."""
+    return Channels.of(channels, years), [bool(each.expected.any()) for each in channels], channels
 
 
 def carry_out_decided(model: "World", declaration: Declaration, ids: Ints, dates: Ints) -> None:

@@ -31,13 +31,17 @@ class Timeline:
         self.memo = Memo()
         """The year's tables, so that short steps do not each make them anew."""
 
+    def holds(self, process: "Declared") -> bool:
+        return id(process) in map(id, self.processes)
+
     def phase(self, model: "World", process: "Declared") -> None:
         """Give one process its turn, unless a later phase has yet to count the step's births."""
-        position = next((at for at, each in enumerate(self.processes) if each is process), None)
-        if position is None:  # A user's code has called it.
+        if not self.holds(process):  # A user's code has called it.
             Timeline([process]).advance(model, model.population.today)
-        elif position >= self._waiting or model.rates.fertility.meaning != "frequency":
-            self.advance(model, model.population.today)
+        elif self._reached < model.population.today:
+            is_early = any(each is process for each in self.processes[: self._waiting])
+            if not (is_early and model.rates.fertility.meaning == "frequency"):
+                self.advance(model, model.population.today)
 
     def advance(self, model: "World", until: int, births: "Births | None" = None) -> None:
         """Carry out everything up to this date, with any births that a round has counted."""
@@ -62,7 +66,7 @@ class Timeline:
         parts = [
             this.candidates(channel, process.name)
             for channel, process in enumerate(self.processes)
-            if channels[channel].expected.any()
+            if this.has_events[channel]
         ]
         if births:
             parts.append(births.between(this, 0 if is_first else start, end))

@@ -71,7 +71,7 @@ class Declared(Transition):
         carry_out_decided(model, self.declaration, ids, dated(model.population, ids, dates))
 
     def run(self, model: World) -> None:
-        if self.is_compiled():
+        if model.timeline.holds(self) or self.is_compiled():
             model.timeline.phase(model, self)
         else:
             super().run(model)

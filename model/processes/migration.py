@@ -15,8 +15,8 @@ import numpy as np
 from ...agents.population import Population
 from ...agents.residents import LINKS, Residents
 from ...agents.state.people import has_a_minor
-from ...base.arrays import draw_by_weight, first_of_each, rank_within, round_unbiased
-from ...base.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Ints, Mask
+from ...base.arrays import draw_by_weight, first_of_each, rank_within, round_unbiased, stable_order
+from ...base.units import ADULT_AGE, AGES, NONE, YEAR, Floats, Ints
 from ...data.demography.migration import NetMigration
 from ...synthesis.quick.pyramid import people_in_groups
 from ..streams import Streams
@@ -56,10 +56,11 @@ class Migration(Process):
             inputs = (first, net.tobytes(), model.streams.seed, model.rates, model.family_rules)
             draw = partial(_immigrants_of_a_year, model, f"({first}, {region})", net, *ages)
             everyone, dates = model.timeline.memo.of((self.name, region), inputs, draw)
-            if (is_due := (dates > start) & (dates <= end)).any():
+            due = slice(*dates.searchsorted((start, end), "right").tolist())
+            if due.start < due.stop:
                 shares = model.town_shares() if towns is None else towns
-                own_dates = dates[is_due] if model.dates_every_event else None
-                model.population.arrive(_part(everyone, is_due, shares, rng), own_dates, False)
+                own_dates = dates[due] if model.dates_every_event else None
+                model.population.arrive(_part(everyone, due, shares, rng), own_dates, False)
 
     def _by_region(self, model: World, start: int, end: int) -> Iterator[tuple[Any, ...]]:
         """What `migrate` takes for each: agents, their groups' width and date, and the towns."""
@@ -97,14 +98,12 @@ def migrate(
     With `towns`, they arrive in those shares, and leave only from towns that have a share.
     """
     population, rng, by = model.population, model.streams[Migration.name], by or aged_to
-    leaving = round_unbiased(np.maximum(-net, 0.0), rng)
-    if leaving.any():
+    if net.min() < 0 and (leaving := round_unbiased(np.maximum(-net, 0.0), rng)).any():
         risks = model.relative_risks
         multiples = risks.multiples(model, Migration.name) if Migration.name in risks else None
         found = _emigrate(population, leaving, width, aged_to, rng, multiples, towns)
         population.unfound_emigrants += int(leaving.sum()) - found
-    arriving = round_unbiased(np.maximum(net, 0.0), rng)
-    if arriving.any():
+    if net.max() > 0 and (arriving := round_unbiased(np.maximum(net, 0.0), rng)).any():
         sex, born = people_in_groups(arriving, width * YEAR, aged_to, by, rng)
         shares = model.town_shares() if towns is None else towns
         families = model.sources.families(model.rate_year, shares, rng)
@@ -114,7 +113,7 @@ def migrate(
 def _immigrants_of_a_year(
     model: World, stream: str, net: Floats, width: int, aged_to: int
 ) -> tuple[Residents, Ints]:
-    """Draw a year's immigrants and dates. A fresh stream lets a resumed run find the same."""
+    """Draw a year's immigrants, in order of date. A fresh stream gives a resumed run the same."""
     rng, end = Streams(model.streams.seed)[stream], (model.rate_year + 1) * YEAR
     arriving = round_unbiased(np.maximum(net, 0.0), rng)
     sex, born = people_in_groups(arriving, width * YEAR, aged_to, end, rng)
@@ -123,15 +122,18 @@ def _immigrants_of_a_year(
     # A household comes once its members are born, and those who count as adults have come of age.
     earliest = np.full(len(everyone.towns), end - YEAR + 1)
     np.maximum.at(earliest, everyone.household, np.where(adult <= end, adult, born))
-    return everyone, rng.integers(earliest, end + 1)[everyone.household]
+    dates = rng.integers(earliest, end + 1)
+    everyone.household = stable_order(dates).argsort()[everyone.household]
+    everyone = everyone.reordered(stable_order(everyone.household))
+    return everyone, np.sort(dates)[everyone.household]
 
 
-def _part(everyone: Residents, is_in: Mask, shares: Floats, rng: np.random.Generator) -> Residents:
-    """Some whole households, in towns drawn by these shares."""
-    homes, home = np.unique(everyone.household[is_in], return_inverse=True)
-    links = (np.append(is_in.cumsum() - 1, NONE)[getattr(everyone, each)[is_in]] for each in LINKS)
-    towns = draw_by_weight(shares, len(homes), rng)
-    return Residents(everyone.sex[is_in], everyone.born[is_in], home, *links, towns=towns)
+def _part(everyone: Residents, due: slice, shares: Floats, rng: np.random.Generator) -> Residents:
+    """Some consecutive households, in towns drawn by these shares."""
+    home = everyone.household[due] - everyone.household[due.start]
+    links = (np.maximum(getattr(everyone, each)[due] - due.start, NONE) for each in LINKS)
+    towns = draw_by_weight(shares, home[-1] + 1, rng)
+    return Residents(everyone.sex[due], everyone.born[due], home, *links, towns=towns)
 
 
 def _emigrate(

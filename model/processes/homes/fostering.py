@@ -6,6 +6,7 @@ grandparent, or an aunt or uncle. With no kin they join another adult, in their 
 
 import numpy as np
 
+from ....agents.batches import MOVE, carry_out
 from ....agents.dependants import lack_an_adult
 from ....agents.population import Population
 from ....base.arrays import distinct, first_of_each
@@ -41,7 +42,8 @@ class Fostering(Process):
             towns = households.town[homes[without]]
             guardians[without] = _foster_parents(population, towns, model.streams[self.name])
             placed = guardians[home] != NONE
-            population.move(children[placed], population.people.household[guardians[home[placed]]])
+            children, hosts = children[placed], population.people.household[guardians[home[placed]]]
+            carry_out(population, MOVE, children, population.dates_of(children), hosts)
             homes = homes[guardians == NONE]
         households.unchecked = [homes] if len(homes) else []
 
@@ -50,6 +52,8 @@ def _adult_kin(population: Population, children: Ints) -> tuple[Ints, Ints]:
     """Living adult kin, nearest first, and the position in `children` of whose kin each is."""
     people = population.people
     parents, child = people.parents(children)
+    if not len(parents):
+        return parents, child
     siblings = people.siblings(children)
     grandparents, parent = people.parents(parents)
     aunts, aunts_sibling = people.siblings(parents)
