@@ -58,7 +58,6 @@ def bear(tables: Tables, mother: Id, father: Id, sex: Any, date: int) -> None:
     people.alive[child], people.sex[child], people.born[child] = True, sex, date
     people.mother[child], people.father[child] = mother, father
     remember(tables, PARITY, mother, people.parity[mother])
-    remember(tables, TOWN, child, NONE)
     link_to_parents(people, child, mother, father)
     _join(tables, child, people.household[mother])
     _log(tables, BIRTH, child, mother, date)

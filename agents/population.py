@@ -288,22 +288,22 @@ class Population(State):
             if len(values) > len(residents.sex):
                 raise InputError(f"The column {name} has more values than there are people.")
 
-    def _add(self, homes: Ints, born: Ints, own: dict[str, Any], **columns: ArrayLike) -> Ints:
+    def _add(self, homes: Ints, born: Ints, own: dict[str, Any], **columns: Any) -> Ints:
         """Append the people's rows. `own` has the values that they bring for users' columns."""
         people, alive, first = self.people, homes != NONE, self.people.rows
+        # Sorting comes first, since memory is shortest once a large run's first rows are added.
+        children = np.flatnonzero((columns["mother"] != NONE) | (columns["father"] != NONE))
+        children = first + children[stable_order(born[children].astype(np.int32))]
         ids = people.append(len(born), household=homes, born=born, alive=alive, **columns)
-        children = np.flatnonzero((people.mother[first:] != NONE) | (people.father[first:] != NONE))
-        children += first
-        children = children[stable_order(people.born[children])]
         people.link_to_parents(children)
-        del children  # At the start of a large run, this is when memory is shortest.
         for name, values in own.items():
             self.store(name, ids[: len(values)], values, remember=False)
         self.roster.note_newcomers(born)
         self.size += self.households.admit(ids)
         if self.endow:
             self.endow(ids, False, own)
-        people.announce(entered=ids.compress(alive))
+        if people.listener:
+            people.announce(entered=ids.compress(alive))
         return ids
 
     def _depart(self, ids: ArrayLike, dates: Dates, emigrates: bool) -> None:

@@ -20,7 +20,6 @@ _MANY_ROWS, _ROOM_FOR_MANY = 2**17, 2**28
 """A table with more rows than the first number reserves the second, in bytes, so that it is seldom
 copied to grow.
 """
-_FILLED_AHEAD = 4096
 _HUGE_PAGES_FROM, _HUGE_PAGE, _STAGGER = 2**19, 2**21, 17 * 64
 
 
@@ -92,10 +91,8 @@ class Columns:
         rows = slice(self.rows, self.rows + count)
         if rows.stop > self._capacity:
             self._make_room(rows.stop)
-        if values and count and rows.stop > self._filled_to:  # Fill ahead, for later calls too.
-            self._filled_to = min(rows.stop + _FILLED_AHEAD, self._capacity)
-            for name, value in (self.defaults | values).items():
-                self._storage[name][rows.start : self._filled_to] = value
+        for name, value in (self.defaults | values).items() if values and count else ():
+            self._storage[name][rows] = value
         return self._Tuple._make([self._storage[name][: rows.stop] for name in self._Tuple._fields])
 
     def grow_to(self, rows: int) -> None:
@@ -193,6 +190,7 @@ class Columns:
     def _lay_out(self, rows: int) -> None:
         """Copy the columns to arrays of the table's capacity, of which `rows` will soon be used."""
         fields = [(name, self._storage[name].dtype) for name in self._SIDE_BY_SIDE]
+        self._capacity = max(self._capacity, 2)  # NumPy forgets the strides of an empty array.
         records = _reserved(self._capacity, np.dtype(fields, align=True), rows if fields else 0, 0)
         for number, (name, old) in enumerate(self._storage.items()):
             is_shared = name in self._SIDE_BY_SIDE
@@ -204,7 +202,6 @@ class Columns:
 
     def _keep(self, name: str, column: NDArray[Any]) -> None:
         self._storage[name], vars(self)[name] = column, column[: self.rows]
-        self._filled_to = 0
         self.views.pop(name, None)
         if column.dtype.kind in "iu" or column.dtype.char in "fd":
             self.views[name] = column.data

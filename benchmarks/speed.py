@@ -119,7 +119,7 @@ def socsim() -> None:
 
     Kernel.patience = 0
     for number in range(1, 4):
-        baseline = SOCSIM_OVER_MESA * _measure(Job(100_000, 20), "plain_mesa", "set_up").per_step
+        baseline = SOCSIM_OVER_MESA * _measure(Job(100_000, 50), "plain_mesa", "set_up").per_step
         print(f"Run {number}: SOCSIM would take {baseline:.0f} ns a person-year")
         for label, people, settings, most in (
             ("100,000 in monthly steps", 100_000, {"clock": "month"}, 0.8),

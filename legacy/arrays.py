@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..agents.state.roster import Roster
 from ..base.arrays import draw_by_weight
 from ..base.units import Floats, Ints
 from ..data.demography.rates import Rate
@@ -22,3 +23,6 @@ def share(self: Rate, year: int, earlier_births: Ints, ages: Ints) -> Floats:
     """Return each woman's fertility as a share of the highest at her age."""
     assert self.parity_shares is not None
     return self.parity_shares[self._index(year), parity(self, earlier_births), ages]
+
+
+panel = Roster.stratified_sample

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..agents.state import State
 from ..agents.state.chains import drop_the_ended, unlink
-from ..agents.state.households import Households, _admit, note_eldest
+from ..agents.state.households import Households, note_eldest
 from ..agents.state.people import (
     People,
     has_a_minor,
@@ -45,7 +45,7 @@ def transfer(self: Households, ids: Ints, households: Ints, dates: Ints | None =
     _replace_the_eldest(people, self, left)
     people.household[movers] = homes
     people.position_bit[movers] = NOBODY
-    _admit(people, self, movers, homes)
+    self.admit(movers)
     for home in old[moves]:
         note_eldest(people, self, home)
     self.largest = int(self.size.max(initial=0))

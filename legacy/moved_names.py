@@ -51,6 +51,7 @@ _MOVES = [
     ("data.demography.rates.Rate.", "legacy.arrays.", "parity share"),
     ("space.towns.", "legacy.arrays.", "draw_towns"),
     ("agents.", "agents.state.", "chains events households people roster"),
+    ("agents.state.roster.Roster.", "legacy.arrays.", "panel"),
     ("synthesis.", "synthesis.quick.", "blocks families pyramid"),
     ("synthesis.rules.", "synthesis.rules.language.", "checks growth kin roles schema shapes"),
     ("model.", "model.measures.", "frames indicators kin_measures>kin reporters"),

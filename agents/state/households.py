@@ -69,10 +69,7 @@ class Households(Columns):
 
     def admit(self, ids: Ints) -> int:
         """Make members of new people, by their `household` column. Returns how many have one."""
-        self.people.remember("town", ids)
-        homes = self.people.household[ids]
-        count = _admit(self.people, self, ids, homes)
-        self.largest = int(self.size[homes[homes != NONE]].max(initial=self.largest))
+        count, self.largest = _admit(self.people, self, ids, self.largest)
         return count
 
     def types(self, households: Ints) -> Ints:
@@ -108,14 +105,14 @@ class Households(Columns):
         super().restore(state)
         self.unchecked = copy(state["unchecked"])
         self.has_communal_places = bool((self.house == COMMUNAL).any())
+        self.largest = state.get("largest", 0)
         self._list_anew()
-        self.largest = state.get("largest", int(self.size.max(initial=0)))
 
     def _list_anew(self) -> None:
         """An early checkpoint has no eldest, and its lists may include the dead and emigrants."""
         listed = self.members(np.arange(self.rows))[0][::-1]
         self.newest_member[:], self.eldest[:], self.size[:] = NONE, NONE, 0
-        _admit(self.people, self, listed, self.people.household[listed])
+        self.admit(listed)
 
     def flag(self, households: Ints) -> None:
         """Note that these may have been left without an adult."""
@@ -124,14 +121,15 @@ class Households(Columns):
 
 
 @Kernel
-def _admit(people: People, households: Households, ids: Ints, homes: Ints) -> int:
-    """Enter people in these households. Returns how many have one."""
+def _admit(people: People, households: Households, ids: Ints, largest: int) -> tuple[int, int]:
+    """Enter people in their households. Returns how many have one, and the largest size so far."""
     count = 0
-    for at, home in enumerate(homes):
+    for person in ids:
+        home = people.household[person]
         if home != NONE:
-            enter(people, households, ids[at], home)
-            count += 1
-    return count
+            enter(people, households, person, home)
+            count, largest = count + 1, max(largest, int(households.size[home]))
+    return count, largest
 
 
 def is_communal(households: Households, homes: Any) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.columns import Columns
 from ...base.kernels import Kernel
-from ...base.units import ADULT_AGE, AGES, FEMALE, NEVER, NONE, YEAR, Column, Id, Ints, Mask
+from ...base.units import ADULT_AGE, AGES, FEMALE, NEVER, NONE, YEAR, Id, Ints, Mask
 from .chains import Chains, link
 
 NEVER_MARRIED, MARRIED, DIVORCED, WIDOWED = range(4)
@@ -102,13 +102,17 @@ class People(Columns):
 
     def link_to_parents(self, children: Ints) -> None:
         """Enter these children, given oldest first, in their parents' lists."""
-        mothers, fathers = (
-            np.asarray(each[children], np.int32) for each in (self.mother, self.father)
-        )
-        self.remember(
-            "parity", mothers.compress((mothers != NONE) & (mothers < self.previous_rows))
-        )
-        _link_to_parents(self, children, mothers, fathers)
+        if self.previous_rows:
+            mothers = self.mother[children]
+            self.remember("parity", mothers[(mothers != NONE) & (mothers < self.previous_rows)])
+        _link_to_parents(self, children)
+
+    def previous(self, name: str) -> Any:
+        """Those who came during the step had no town before it."""
+        column = super().previous(name)
+        if name == "town":
+            column[self.previous_rows :] = NONE
+        return column
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
@@ -229,9 +233,9 @@ def next_older_child(people: People, parent: Id, child: Id) -> Id:
 
 
 @Kernel
-def _link_to_parents(people: People, children: Ints, mothers: Column, fathers: Column) -> None:
-    for at in range(len(children)):
-        link_to_parents(people, children[at], mothers[at], fathers[at])
+def _link_to_parents(people: People, children: Ints) -> None:
+    for child in children:
+        link_to_parents(people, child, people.mother[child], people.father[child])
 
 
 def link_to_parents(people: People, child: Id, mother: Id, father: Id) -> None:

@@ -119,8 +119,6 @@ class Roster:
         sizes = np.minimum(sizes, end - first)
         return _spread(self._people, self.listed, self.sorted_rows, first, end, sizes, rng.random())
 
-    panel = stratified_sample  # Its name in 0.2.0.
-
     def born_between(self, after: int, until: int, sex: int | None = None) -> Ints:
         """The living born after one date and up to another."""
         people, parts = self._people, []
@@ -200,7 +198,7 @@ def _merge(
     return ids, merged_keys, merged_towns, places
 
 
-def _copy(source: Column, target: Column, first: int, end: int, to: int) -> None:
+def _copy(source: Ints, target: Ints, first: int, end: int, to: int) -> None:
     """The bounds are settled before the loop, so that it copies many cells at a time."""
     source, target = source[first:end], target[to:]
     for at in range(min(len(source), len(target))):

@@ -18,7 +18,7 @@ LARGEST_HOME, MOST_VACANT, SAME_SEX_UNIONS = range(6, 9)
 HOUSEHOLD, TOWN, PARTNER, STATUS, STATUS_SINCE, PARITY, ALIVE, GONE, HOUSE, HOME_TOWN = range(10)
 """The columns whose overwritten values the journal keeps, for `previously`."""
 _COLUMNS = ("household", "town", "partner", "status", "status_since", "parity", "alive", "gone")
-_OF_PEOPLE = dict(zip(_COLUMNS, range(HOUSE), strict=True))
+_OF_PEOPLE: dict[str, int] = dict(zip(_COLUMNS, range(HOUSE), strict=True))
 _OF_HOUSEHOLDS = {"house": HOUSE, "town": HOME_TOWN}
 
 _ROWS_FOR_AN_EVENT, _MOST_SPARE_ROWS = 8, 2**18

@@ -1,3 +1,4 @@
+import copy
 import os
 import subprocess
 import sys
@@ -6,7 +7,9 @@ import numpy as np
 import pytest
 
 from kintown.agents.dependants import lives_with_an_elder
+from kintown.agents.state.people import People
 from kintown.base.kernels import Kernel
+from kintown.base.units import Column
 from kintown.model import TownModel
 from tests.invariants import check_columns
 
@@ -57,6 +60,23 @@ def test_an_id_past_the_end_is_an_error_and_not_a_crash():
     population = TownModel(initial_population=50, rng=1).population
     with pytest.raises(IndexError):
         lives_with_an_elder(population, np.array([population.people.rows]))
+
+
+def _last_dates(people: People, column: Column):
+    return people.born[len(column) - 1] + column[len(column) - 1] if len(column) else 0
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("copied", [False, True])
+def test_a_kernel_first_given_a_short_table_reads_a_long_one_rightly(monkeypatch, first, copied):
+    """Numba takes a short array to have no gaps, but columns that lie side by side do."""
+    monkeypatch.setattr(Kernel, "patience", 0)
+    kernel, people = Kernel(_last_dates), People()
+    people.append(first)
+    people = copy.deepcopy(people) if copied else people
+    assert kernel(people, people.gone[:0]) == 0
+    people.append(100, born=np.arange(100), status_since=1000 * np.arange(100))
+    assert kernel(people, people.status_since) == 99 + 99_000
 
 
 def test_a_small_run_does_not_load_numba(tmp_path):

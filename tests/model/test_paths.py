@@ -43,7 +43,7 @@ def test_a_windows_client_sends_its_files_to_other_workers(tmp_path, monkeypatch
         client.setattr(cluster, "PurePath", PureWindowsPath)
         client.setattr(cluster, "wpp_folder", lambda: PureWindowsPath("C:/data/wpp2019"))
         files = [WindowsFile("C:/a/q.csv"), WindowsFile(task["fertility"])]
-        sent = pickle.dumps((cluster._Copies(files), cluster._portable(task)))
+        sent = pickle.dumps((cluster._InputCopies(files), cluster._portable(task)))
     copies, task = pickle.loads(sent)
     copies.setup(SimpleNamespace(local_directory=tmp_path))
     received = copies.run(dict, task)

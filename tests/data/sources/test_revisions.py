@@ -122,7 +122,7 @@ def test_a_run_keeps_its_revision_and_older_records_mean_2019(both, tmp_path):
 def test_a_worker_is_sent_all_that_it_reads(both, tmp_path, monkeypatch, revision):
     monkeypatch.setenv("KINTOWN_DATA", str(both[0].parent))  # To be put back afterwards.
     sources = TownModel(country="Fiji", revision=revision, initial_population=0).sources
-    copies = cluster._Copies(sources.files)
+    copies = cluster._InputCopies(sources.files)
     copies.setup(SimpleNamespace(local_directory=tmp_path))
     there = copies.run(lambda name: un_country(name, revision=revision), "Fiji")
     assert all(file.startswith(str(tmp_path)) for file in there.files)
