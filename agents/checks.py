@@ -100,6 +100,11 @@ def dated(state: State, ids: Ints, dates: ArrayLike | None, least_age: int = 0) 
     return dates
 
 
+def in_present_status(state: State, ids: Ints, dates: Ints) -> Ints:
+    """Move each date up to the person's arrival or latest change of partner, if it is earlier."""
+    return np.maximum(dates, np.maximum(state.people.status_since[ids], state.people.arrived[ids]))
+
+
 def last_dates(state: State, ids: Ints, dates: ArrayLike | None) -> Ints:
     """A date of death or emigration cannot precede the person's other events."""
     people, dates = state.people, dated(state, ids, dates)
@@ -107,7 +112,7 @@ def last_dates(state: State, ids: Ints, dates: ArrayLike | None) -> Ints:
     is_last = dates >= np.maximum(people.status_since[ids], gave_birth)
     remedy = "In calendar mode, give a fatal Transition ends_lives = True"
     require(is_last, ids, f"married, parted or gave birth after that date. {remedy}")
-    return dates
+    return in_present_status(state, ids, dates)
 
 
 def require(holds: Mask, ids: Ints, otherwise: str) -> None:

@@ -194,6 +194,8 @@ def previously(feature: Feature) -> Feature:
 def just(feature: Feature) -> Feature:
     """Those who have a feature now, and did not when the latest step began (eq. 15).
 
+    It leaves out those born or arrived since, whom `just(alive)` gives.
+
     Args:
         feature: A feature that is true or false.
 

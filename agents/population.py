@@ -24,8 +24,9 @@ class Population(State):
 
     Each operation takes arrays of ids and records its events. It refuses, before it changes
     anything, what would make the tables inconsistent. What is merely unusual, such as a birth at 70
-    or a marriage of cousins, is left to the caller. Dates are in ticks: a year times `YEAR`. A run
-    makes its own, as `model.population`.
+    or a marriage of cousins, is left to the caller. Dates are in ticks: a year times `YEAR`. A
+    union that would begin or end before a partner's arrival or latest change of partner takes that
+    date instead, as does a departure before an arrival. A run makes its own, as `model.population`.
 
     Args:
         town_map: The towns and their densities.
@@ -191,6 +192,7 @@ class Population(State):
         men, women = checks.marriageable(self, men, women, same_sex)
         stay = checks.one_each(stay_with_parents, len(men), "choice of home")
         dates = checks.dated(self, women, checks.dated(self, men, dates, ADULT_AGE), ADULT_AGE)
+        dates = checks.in_present_status(self, women, checks.in_present_status(self, men, dates))
         # Those who stay go first, so that a parent who marries cannot sweep them along.
         turns = stable_order((stay == 0).astype(np.int32))
         carry_out(self, UNITE, *(each[turns] for each in (men, dates, women, stay != 0)))
@@ -209,7 +211,7 @@ class Population(State):
         checks.living(self, np.concatenate([leavers, stayers]))
         homes = checks.one_each(to, len(leavers), "household")
         checks.private(self, homes[homes != NONE])
-        carry_out(self, PART, leavers, dates, homes)
+        carry_out(self, PART, leavers, checks.in_present_status(self, leavers, dates), homes)
 
     def move(self, ids: ArrayLike, households: ArrayLike, dates: Dates = None) -> None:
         """Let people join households, with their partners and their children under 18.

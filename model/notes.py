@@ -130,6 +130,8 @@ def _of_the_data(sources: Sources) -> Iterator[Note]:
         yield note("futures_share_their_start", start=settings.start, parting_year=PARTING_YEAR)
     if settings.people and settings.migration and country:
         yield note("migrants_of_the_whole_country", scale=sources.scale)
+    if settings.migration and not (settings.people or settings.initial_population):
+        yield note("migrants_of_an_empty_start", scale=sources.scale)
     if town_map.names:
         yield note("cities_too_large")
     elif settings.density == OWN_MAP:

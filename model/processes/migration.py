@@ -3,6 +3,7 @@
 Each cohort, named by its age at the end of the period, gains or loses a given count. Emigrants go
 as whole households where they can, and immigrants come in families. In steps shorter than a
 year, a whole year's immigrants are formed into families, and each household comes on its own date.
+It waits for any birth or 18th birthday of that year, so more come in the later months.
 With steps shorter than a month, a month's migrants move together.
 """
 

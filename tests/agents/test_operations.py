@@ -74,6 +74,21 @@ def test_adult_children_who_marry_leave_their_parents_behind():
     assert sorted(model.households()["type"]) == ["couple", "couple with children"]
 
 
+def test_nobody_parts_marries_or_dies_before_their_present_status_began():
+    model = family()
+    population, today = model.population, model.population.today
+    dates = today - YEAR * np.arange(5)
+    (her,) = population.arrive(stranger(), dates[3])
+    population.divorce([1], dates[2])
+    population.marry([1], [her], dates[4])
+    population.divorce([her], dates[3])
+    (other,) = population.arrive(stranger(), dates[1])
+    population.die([other], dates[2])
+    events = model.events.query("event in ('marriage', 'divorce', 'death')")
+    assert events["event"].tolist() == ["divorce", "marriage", "divorce", "death"]
+    assert (model.year - events["date"]).tolist() == [2, 2, 2, 1]
+
+
 def test_an_empty_house_is_reused_at_random_before_one_is_built():
     taken = []
     for seed in range(150):

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from string import Formatter
 
-from kintown.model import notes
+from kintown.model import TownModel, notes
 
 
 def test_every_note_has_its_wording_and_fills_exactly_its_blanks():
@@ -22,3 +22,10 @@ def test_every_note_has_its_wording_and_fills_exactly_its_blanks():
         for name, each in wording.items()
     }
     assert asked == blanks
+
+
+def test_an_empty_start_says_that_its_table_gives_almost_no_migrants():
+    table = Path(__file__).parents[2] / "examples/tables/migration.csv"
+    for people in (0, 100):
+        model = TownModel(initial_population=people, history=0, migration=table)
+        assert any("almost no migrants" in each.fact for each in model.notes) == (people == 0)

@@ -1,7 +1,8 @@
 """Shared homes.
 
-At risk are those who live alone, at the sharing rate. Each moves in with single people of their own
-sex and about their age, if they meet any.
+At risk are those who live alone in a private home, at the sharing rate. Each moves in with a host
+of their own sex and about their age, if they meet one. The host's housemates may be anyone but the
+host's mother, so some become lodgers with a family.
 """
 
 from ....agents.operations import move_family
@@ -22,7 +23,7 @@ def _has_a_private_home(now: Now, person: Id, date: int) -> bool:
 
 
 def _has_a_room(now: Now, seeker: Id, host: Id, date: int) -> float:
-    """A host is single and childless, has left home, and has room."""
+    """A host is single and childless, does not live with their mother, and has room."""
     people = now.people
     if not is_single_at(people, host, date, ADULT_AGE) or people.youngest_child[host] != NONE:
         return 0.0
