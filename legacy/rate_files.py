@@ -8,8 +8,11 @@ from ..data.demography.migration import NetMigration
 from ..data.demography.rates import Rate
 from ..data.rate_files import read_kind
 from ..data.rate_files.meaning.plausibility import Figure
-from ..data.reader import Records, Source, SourceLike, Table
+from ..data.reader import WORDS, Records, Source, SourceLike, Table
 from ..data.reader.source import warn
+
+BIRTHS, RATE, EXPECTANCY = WORDS.births, WORDS.rate_column, WORDS.expectancy
+SIGNS_OF_FERTILITY, SIGNS_OF_MORTALITY = WORDS.kinds["fertility"], WORDS.kinds["mortality"]
 
 
 def _result(kind: str, given: SourceLike) -> Any:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...base.units import AGES, Mask
-from ..reader import Count, Table, parse_age, parse_count, parse_sex
-from ..reader.labels import is_both_sexes, words
+from ..reader import WORDS, Count, Table, parse_age, parse_count, parse_sex
+from ..reader.labels import is_both_sexes, mentions, words
 from .counts import as_counts, check_people, check_totals, with_areas
 from .meaning import check_meaning
 from .meaning.kinds import reject_other_kind
@@ -17,8 +17,6 @@ from .schedule import as_groups
 
 LARGEST_HOUSEHOLD = 100
 FAMILY_TYPES = ("couple without children", "couple with children", "lone father", "lone mother")
-_NEGATIVE = {"no", "not", "without", "ne", "pas", "non", "sans", "single", "lone"}
-_LONE = {"lone", "single", "one", "monoparentale", "monoparental"}
 
 
 @dataclass(frozen=True)
@@ -39,21 +37,21 @@ def _gap(label: str) -> int | None:
 
 def _is_couple(label: str) -> bool | None:
     """Read a type of household as a couple (True) or a lone parent (False)."""
-    said = set(words(label))
-    return True if "couple" in said else False if said & _LONE and said - _LONE else None
+    if mentions(label, WORDS.couple):
+        return True
+    is_lone = {mentions(word, WORDS.lone) for word in words(label)}
+    return False if is_lone == {True, False} else None  # `Single` alone may be one person.
 
 
 def _in_couple(label: str) -> bool | None:
-    said = set(words(label))
-    return not said & _NEGATIVE if said & {"couple", "partnered", "married", "single"} else None
+    return not mentions(label, WORDS.negations) if mentions(label, WORDS.partnership) else None
 
 
 def _family_type(label: str) -> int | None:
-    said = set(words(label))
-    if "couple" in said:
-        return 0 if said & _NEGATIVE else 1
-    if said & _LONE and said & {"father", "male", "homme", "mother", "female", "femme"}:
-        return 2 if said & {"father", "male", "homme"} else 3
+    if mentions(label, WORDS.couple):
+        return 0 if mentions(label, WORDS.negations) else 1
+    if mentions(label, WORDS.lone) and mentions(label, f"{WORDS.father}|{WORDS.mother}"):
+        return 2 if mentions(label, WORDS.father) else 3
     return None
 
 

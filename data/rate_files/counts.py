@@ -29,6 +29,7 @@ from ..reader.labels import is_ratio, mentions, plain, sexes_named, some_of
 from ..reader.layout import acs
 from ..reader.roles import names_places, names_variants, parts_of, role_of_name
 from ..reader.tidy import is_just_total, mismatches, parts_sum_to_total, subtotal_among
+from ..reader.vocabulary import WORDS
 from .meaning import plausibility
 from .meaning.measures import refuse_open_sex, unit_of_counts
 from .meaning.one_sex import caution_on_name
@@ -36,11 +37,7 @@ from .meaning.times import are_times
 from .schedule import check_sex_codes
 
 Result = TypeVar("Result")
-_STATISTIC = re.compile(
-    r"(min|max)(imum)?|mean|median|%|per ?cent(age)?|share|rate|moe|margin of error"
-    r"|(lower|upper) (bound|limit|ci)|\w+ (variant|scenario)|high|low|medium"
-)
-_PART = re.compile(r"\W*(of wh(ich|om)|including|dont|darunter|waarvan|di cui|w tym|varav)\b")
+_PART = re.compile(rf"\W*({WORDS.of_which})\b")
 _LEVEL, _CHANGE = r"type|level|tier|geography ?1?$", "change|growth|folkokning"
 _UNION = re.compile(r"(?i:world$|european union|euro area)|OECD|EFTA$|E(U|E?A)\d\d(_\d{4})?$")
 
@@ -179,7 +176,7 @@ def _are_variants(table: Table, name: str) -> bool:
     """Return whether the labels are variants, units or statistics for the same people."""
     is_named = names_variants(name) or mentions(name, "^unit$|measures?|indicators?")
     is_named |= not names_places(name) and table.holds_measures(name)
-    return is_named or any(_STATISTIC.fullmatch(plain(k)) for k in table.labels(name))
+    return is_named or any(re.fullmatch(WORDS.statistics, plain(k)) for k in table.labels(name))
 
 
 def _refuse_double_counts(table: Table, name: str) -> None:

@@ -13,12 +13,11 @@ import numpy as np
 
 from ...base.units import AGES, FEMALE, MALE, Floats
 from ..demography.rates import Rate
-from ..reader import AgeRange, Grid, Table, parse_sex, parse_years
+from ..reader import WORDS, AgeRange, Grid, Table, parse_sex, parse_years
 from ..reader.labels import plain
 from ..reader.layout import all_numbers, block_of_numbers, check_even, known_format
 from ..reader.roles import role_of_name
 from .meaning import check_meaning, plausibility
-from .meaning.kinds import RATE
 from .meaning.measures import stated_unit, with_measure
 from .schedule import Schedule, check_sex_codes, schedule_of
 
@@ -65,7 +64,8 @@ def paper_matrix(grid: Grid) -> Rate:
 def fertility_of(table: Table) -> Rate:
     """Read births a year per woman, by age and perhaps by year and parity."""
     table = _of_all_births(table)
-    table = _of_women(with_measure(table, "births per") or with_measure(table, RATE) or table)
+    table = with_measure(table, "births per") or with_measure(table, WORDS.rate_column) or table
+    table = _of_women(table)
     check_meaning(table, "fertility")
     spare = _RARE if table.publisher else ()
     schedule = _with_closed_ages(schedule_of(table, by_parity=True, spare=spare, slight_from=45))

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...base.units import AGES
 from ..demography.migration import NetMigration
-from ..reader import AgeRange, Table, captions, sex_of
+from ..reader import WORDS, AgeRange, Table, captions, sex_of
 from ..reader.labels import mentions
-from .meaning import NET, check_meaning, plausibility
+from .meaning import check_meaning, plausibility
 from .meaning.measures import unit_of_counts, with_measure
 from .meaning.one_sex import OneSex
 from .schedule import schedule_of
@@ -14,7 +14,7 @@ from .schedule import schedule_of
 
 def migration_of(table: Table) -> NetMigration | OneSex:
     """Read net migrants a year by sex and age, spread evenly within each age group."""
-    table = with_measure(table, NET) or table
+    table = with_measure(table, WORDS.net_migrants) or table
     check_meaning(table, "migration")
     schedule, source = schedule_of(table), table.source
     sex = schedule.sexes[0] if schedule.sexes else sex_of(table)

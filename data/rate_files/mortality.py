@@ -37,10 +37,10 @@ from ...base.errors import InputError
 from ...base.units import AGES, Floats
 from ..demography.life_tables import FITTED_FROM, LifeTable, closed_table
 from ..demography.rates import Rate, hazard_of
-from ..reader import UNITS, AgeRange, Doubt, Table
+from ..reader import UNITS, WORDS, AgeRange, Doubt, Table
 from ..reader.labels import mentions
 from .meaning import check_meaning, life_measures, plausibility
-from .meaning.life_measures import EXPECTANCY, MEASURES, with_functions_found
+from .meaning.life_measures import MEASURES, with_functions_found
 from .meaning.measures import sex_in_captions, stated_unit, with_measure
 from .meaning.one_sex import OneSex, caution_on_name
 from .schedule import Schedule, schedule_of
@@ -172,7 +172,7 @@ def _other_column(table: Table, measure: str, like: Schedule) -> Schedule | None
 
 def _stated_expectancy(table: Table, schedule: Schedule, age: int = 0) -> Floats | None:
     """Return the table's own ex at this age, by year and sex, if it has that column."""
-    own = _other_column(table, EXPECTANCY, schedule)
+    own = _other_column(table, WORDS.expectancy, schedule)
     return own and own.by_single_year(own.values)[:, :, 0, age]
 
 
@@ -267,7 +267,7 @@ def _yearly_probabilities(dying: Floats, schedule: Schedule, table: Table, unit:
         # The UN leaves out the qx that is 1.
         closes |= np.broadcast_to(schedule.zeroed, dying.shape)[..., -1]
         yearly[..., -1] = np.where(closes, -np.expm1(-hazard), yearly[..., -1])
-    elif last.first < 100 or last.is_open or _other_column(table, EXPECTANCY, schedule):
+    elif last.first < 100 or last.is_open or _other_column(table, WORDS.expectancy, schedule):
         yearly[..., -1][closes] = np.nan
     if closes.all():  # Then the last age stands for all who are older.
         schedule.ages[-1] = AgeRange(last.first, AGES - 1)

@@ -6,15 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.units import Floats
-from ..reader import Grid
+from ..reader import WORDS, Grid
 from ..reader.labels import is_total, plain
 from ..reader.layout import all_numbers, block_of_numbers, check_even
 
 MAP_SHAPE = (12, 8)
-_MONTHS = (
-    "jan|ene", "feb|fev", "mar", "apr|avr|abr", "may|mai", "jun|juin",
-    "jul|juil", "aug|aou|ago", "sep", "oct|okt", "nov", "dec|dez|dic",
-)  # fmt: skip
 
 
 def density_of(grid: Grid) -> Floats:
@@ -89,7 +85,7 @@ def _from_january(dates: list[list[int]]) -> bool:
 
 def _numbers_in(label: str) -> list[int]:
     text = plain(label)
-    for number, month in enumerate(_MONTHS, 1):
+    for number, month in WORDS.months.items():
         text = re.sub(rf"\b({month})[a-z]*", f" {number} ", text)
     return [int(digits) for digits in re.findall(r"\d{1,9}", text)]
 

@@ -11,8 +11,8 @@ A table passes through these stages once, in order. Each is a folder, entered by
 A list with one row for each person leaves after stage 2, through `records` and `people`.
 
 The loose files serve every stage. `source` and `frames` say where a table is. `labels`, `phrases`
-and `numbers` read the text of one cell, and `roles` tells what a dimension classifies by. `advice`
-tries an option before an error suggests it.
+and `numbers` read the text of one cell, and `roles` tells what a dimension classifies by. Their
+words are in `vocabulary`. `advice` tries an option before an error suggests it.
 """
 
 from .advice import advised
@@ -22,6 +22,7 @@ from .phrases import UNITS
 from .records import Records, read_records
 from .source import Caution, Doubt, Source, SourceLike, warn
 from .tidy import Table, captions, own_words, sex_of, table_of
+from .vocabulary import WORDS
 
 
 def read_table(source: SourceLike) -> Table:

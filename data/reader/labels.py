@@ -17,6 +17,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...base.units import AGES, FEMALE, MALE
+from .vocabulary import WORDS
 
 
 class AgeRange(NamedTuple):
@@ -43,43 +44,13 @@ def plain(label: str) -> str:
     return " ".join("".join(c for c in label if not unicodedata.combining(c)).split())
 
 
-_FEMALE = """f w female females woman women girl girls femme femmes feminin weiblich weibliches frau
-frauen mujer mujeres femenino femmine donne vrouwen mulheres feminino kvinnor kvinner kvinder naiset
-naised filles mulher sievietes moterys zene kadin kadın konur kobiety zeny zenske femei nok dones
-perempuan женщины жени жінки 女 女性 여자 feminine feminines feminins femenina femeninas
-femeninos feminina femininas femininos femminile femminili weibliche weiblichen weiblicher
-vrouwelijk vrouwelijke kvinnlig kvinnliga kvinnelig kvinnelige kvindelig kvindelige zenska zenskiej
-женский женское женского"""
-_MALE = """m h male males man men boy boys homme hommes masculin mannlich mannliches maennlich mann
-manner hombre hombres varones masculino maschi uomini mannen homens menn mænd miehet mehed karlar
-garcons homem viriesi vyrai erkek mezczyzni muzi muskarci moski barbati ferfi ferfiak мужчины мъже
-чоловіки m\ufffdnnlich 男 男性 남자 masculine masculines masculins masculina masculinas
-masculinos maschile maschili mannliche mannlichen mannlicher maennliche mannelijk mannelijke manlig
-manliga mannlig mannlige mandlig mandlige meska meskiej мужской мужское мужского"""
-_SEXES = dict.fromkeys(plain(_FEMALE).split(), FEMALE) | dict.fromkeys(plain(_MALE).split(), MALE)
-_BOTH_SEXES = re.compile(
-    r"persons|people|population|t|b|les deux sexes|ambos( os)? sexos|begge kjønn|bada konen"
-    r"|beide geschlechter|unisex|obe pohlavi|男女計"
-)
+_FEMALE, _MALE = (plain(each).split("|") for each in (WORDS.female, WORDS.male))
+_SEXES = dict.fromkeys(_FEMALE, FEMALE) | dict.fromkeys(_MALE, MALE)
+_BOTH_SEXES = re.compile(WORDS.both_sexes)
 _BESIDE_A_SEX = re.compile(r" \((persons?|number)\)$| (population|geschlecht)$|^sex[eo] |[+:]$")
-_NUMBER_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
-_NUMBERS = {word: number for number, word in enumerate([*_NUMBER_WORDS, "ten"])}
-_NUMBERS |= dict.fromkeys(["no", "none", "aucun", "aucune"], 0) | {"un": 1, "une": 1}
+_NUMBERS = {word: int(n) for n, names in WORDS.numbers.items() for word in names.split("|")}
 
-_AGE_WORDS = plain(
-    r"(?<![a-z])(age[ds]?|years?-olds?|years?|yrs?|y|olds?|of|from|de|da|ans?|anos?|ann[io]|jahren?"
-    r"|jahr|ara?|jaar|lata?|let|vuotta|gadi|eves|лет|года?)(?![a-z])"
-    r"|(?<=\d)-?(jahrige?)\b|歳|세|岁|歲"
-)
-_OR_MORE = plain(
-    r"(?:et |ou |and )?\+|plus|(?:and|or|&) (?:over|older|above|more|up)|(?:et|ou) plus"
-    r"|(?:und|oder|u\.) (?:alter|mehr)|[yo] mas|e (?:piu|oltre|mais)|ou mais"
-    r"|eller (?:mer|eldre|aldre|over)|og (?:der)?over"
-    r"|(?:og|och) (?:eldre|aldre|mer)|и (?:старше|более)|of ouder"
-    r"|(?:en )?ouder|i wiecej"
-    r"|a vice|及?以上|이상"
-)
-_UNDER = "under|less than|below|moins|menos|meno di|jonger dan|unter|<|lt"
+_AGE_WORDS, _OR_MORE, _TOTALS = map(plain, (WORDS.beside_an_age, WORDS.or_more, WORDS.totals))
 # Each way to write an age group, with @ for a number, and the first and last ages that it means.
 _AGE_FORMS: dict[str, Callable[..., tuple[int, int]]] = {
     "@": lambda age: (age, age),
@@ -87,19 +58,9 @@ _AGE_FORMS: dict[str, Callable[..., tuple[int, int]]] = {
     "@(?:-|--|to|a|bis|do|till?)@": lambda a, b: (a, b),
     "@and@": lambda a, b: (a, b if b == a + 1 else -1),  # Only neighbours make a group.
     f"@(?:{_OR_MORE})|(?:>=|≥|ge)@": lambda age: (age, max(age, AGES - 1)),
-    f"(?:{_UNDER})@": lambda age: (0, age - 1),
+    f"(?:{WORDS.under})@": lambda age: (0, age - 1),
     "@(?:(?:and|or|&) (?:under|younger|less)|(?:et|ou) moins)|(?:<=|≤|fino a)@": lambda a: (0, a),
 }
-_TOTALS = plain(
-    r"(grand |sub-? ?)?totale?s?\b.*|.*[ (_]total\)?|ensemble\b.*|sum|tfr|icf|isf|tgf|tft"
-    r"|insgesamt|gesamt|zusammen"
-    r"|summe|totaal\b.*|totalt|i alt|_t|population totale|tous( (les )?ages)?|both( sexes)?"
-    r"|(.*: )?all categories.*|totalt? alder|todas las edades|yhteensa|ogo[lł]em|celkem|alls|総 ?数"
-    r"|whole country|(.* )?together|razem|kopa|kokku|ukupno|spolu|osszesen|toplam|всего"
-    r"|оба пола|全体|総計|合計|总计|合计|계|전체|합계|tod[oa]s|ambas \w+|samtliga|alle|kaikki"
-    r"|.*, all ages|\[all\]|overall|is viso|skupaj"
-    r"|all( (ages|sexes|races|persons|people|households|families|areas|years|usual residents))?"
-)
 _FOOTNOTE = re.compile(r"(?<=[^,; ])( \d\)| ?\([a-z\d]\))$")
 # Offices date a count, and a rate for a year, by its first, middle or last day. A mark
 # after it says revised or provisional, and is `?` if a code page lacked the raised letter.
@@ -107,9 +68,6 @@ _DAY = re.compile(
     r"^((31[./]12|0?1[./]0?1|30[./]06)[./]|mid[- ]"
     r"|(1 (de )?(jan|enero|jul)|30 jun|31 de[cz])[a-z]* (de )?)"
     r"|(-(12-31|01-01|07-01|06-30)|(?<=\d{4}) ?(\?|[rpe]|\[([a-z\d]|yr\d+)\]|year|年|jj00))$"
-)
-_RATIO = re.compile(
-    r"%|\b(ratio|per ?cent(age)?|per 1,?000?|razon|razao|relacion|rapport|masculini[td]\w+)\b"
 )
 
 
@@ -135,10 +93,6 @@ def parse_age(label: str) -> AgeRange | None:
             first, last = ends(*(int(number) for number in found.groups() if number))
             return AgeRange(first, last) if first <= last else None
     return None
-
-
-def has_age_word(label: str) -> bool:
-    return bool(re.search(_AGE_WORDS, plain(label)))
 
 
 def parse_sex(label: str) -> int | None:
@@ -203,7 +157,7 @@ def is_total(label: str) -> bool:
 
 
 def is_ratio(label: str) -> bool:
-    return bool(_RATIO.search(plain(label)))
+    return bool(re.search(rf"%|\b({WORDS.ratios})\b", plain(label)))
 
 
 def is_both_sexes(label: str) -> bool:

@@ -15,6 +15,7 @@ import pyarrow.compute
 from ...base.units import Floats, Ints, Mask
 from .labels import plain
 from .source import Source
+from .vocabulary import WORDS
 
 compute: Any = pyarrow.compute
 """Arrow makes its functions as it is imported, so a type checker cannot see them."""
@@ -29,11 +30,7 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
 _NUMBER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
-_MISSING = re.compile(
-    r"\.+|(- ?)+|[:…\u2013\u2014x*]|\[[a-z]\]|\(x\)|#?n[./]?a\.?|nan|null|none|np"
-    r"|not (available|applicable)|suppressed|unreliable",
-    re.I,
-)
+_MISSING = re.compile(WORDS.missing, re.I)
 # A bare letter could be a slip or a unit, so only those for provisional, revised and the like pass.
 _FOOTNOTE = re.compile(r"(?<=\d)( ?([*†‡¹²³]+|\([a-zA-Z]\)|\[[a-z]\]|[pr]|\(Unreliable\))| [be])$")
 

@@ -9,24 +9,18 @@ import re
 from ...base.units import FEMALE, MALE, SEXES
 from .labels import is_both_sexes, is_ratio, parse_sex, plain, sex_of_short_word, sexes_named
 from .roles import role_of_labels
+from .vocabulary import WORDS
 
 _BETWEEN_WORDS = re.compile(r"[\s_:(),;]+|\.(?!\d)")
 _BOTH = re.compile(r"\b(both sexes|ambos( os)? sexos|les deux sexes)\b", re.I)
 _WORD, _CODE = r"(?P<word>[^\W\d_]+)", r"(?<!\w)(?P<code>\d)(?!\d)"
 _PAIRS = (rf"{_CODE}[ =:.)-]*{_WORD}", rf"\b{_WORD}[ =:.(-]*{_CODE}")
-_AND = r"( ?[/&+] ?| (and|or|et|ou|und|oder|y|e|i|og|och|en|ja|и) )"
+_AND = rf"( ?[/&+] ?| ({WORDS.conjunctions}) )"
 # In these, @ stands for the name of a sex.
 _BESIDE_A_CODE = r"\b\d( ?= ?|-)@|@ ?= ?\d\b|\b[012]\W+(@\W+[012]\W+\w|\w+\W+[012]\W+@)"
 _BESIDE_A_CODE += r"|@\W+[012]\W+\w+\W+[012]\b|\w\W+[012]\W+@\W+[012]\b"
 _BESIDE_A_WORD = rf"[^\W\d]\.?{_AND}@|@{_AND}[^\W\d]"
-_PER = r"(?:\bper|\bpour|\bje|\bpor|\bpr\.?|\bna|/) ?"
-UNITS = {
-    100_000: rf"{_PER}100[ ,.']?000\b",
-    10_000: rf"{_PER}10[ ,.']?000\b",
-    1000: rf"{_PER}(1[ ,.']?000(?![ ,.']?\d{{3}}\b)\b|(one )?thousand|mille|mil\b)|promille|‰",
-    100: rf"{_PER}100(?![ ,.']?\d{{3}})\b",
-    1: rf"{_PER}(woman|female|man|person|femme)\b",
-}
+UNITS: dict[int, str] = {int(persons): pattern for persons, pattern in WORDS.units.items()}
 
 
 def split_off_sex(labels: list[str]) -> tuple[list[str], list[str]] | None:

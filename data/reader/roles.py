@@ -1,38 +1,15 @@
 """What a dimension of a table classifies by: age, sex, year, parity, place or variant."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from .labels import (
-    has_age_word,
-    is_both_sexes,
-    is_total,
-    mentions,
-    parse_age,
-    parse_sex,
-    parse_years,
-    plain,
-)
+from .labels import is_both_sexes, is_total, mentions, parse_age, parse_sex, parse_years, plain
+from .vocabulary import WORDS
 
 Role = Literal["age", "sex", "year", "parity"]
-_HEADINGS: dict[Role, str] = {
-    "age": "age[sp]?|age5p|agegroup|alter|altersgruppen?|altersjahre?|alder|edad|eta|idade|leeftijd"
-    "|ika|wiek|vek|aldur|vanus|vecums|amzius|edades|etari[ao]|starost|varsta|eletkor|yas|^x$",
-    "sex": "sex[eop]?|gender|geschlecht|sesso|geslacht|kon|kjonn|sukupuoli|pohlavi|sexos|p ?ec",
-    "parity": "parity|(earlier|previous) births",
-    "year": "^(calendar |reference )?(years?( id)?|period|periode|time|time period|annee|jahr|ano"
-    "|ar|stichtag|periodo|perioden|anno|jaar|vuosi|rok|tid)$",
-}
-_PLACES = (
-    r"area|geo|geography|region[ei]?|location|country|place|state|iso3|provinc(e|ias?)|municipio"
-    r"|entidad|departamento|kommune?|gemeente|county|district|municipality|territor(y|io)|pays|land"
-    r"|pais|[ck]anton|gemeinde|commune|comune|regio|omrade|alue|town|city"
-)
-# With these words, a heading such as `Mean age` or `Both sexes` stands over values.
-_OF_VALUES = "rates?|per|by|specific|mean|median|ratio|span|width|taux|unknown|stated|all|both|same"
-_OF_VALUES += r"|opposite|^parity \d+$"
 
 
 def span_a_life(labels: Iterable[str], or_motherhood: bool = False) -> bool:
@@ -56,18 +33,18 @@ def role_of_name(name: str) -> Role | None:
 
     `Age 0-4` and `Sexe masculin` are labels, so they give None.
     """
-    if parse_age(name) or parse_sex(name) is not None or mentions(name, _OF_VALUES):
+    if parse_age(name) or parse_sex(name) is not None or mentions(name, WORDS.over_values):
         return None
-    return next((role for role, pattern in _HEADINGS.items() if mentions(name, pattern)), None)
+    return next((role for role, pattern in WORDS.roles.items() if mentions(name, pattern)), None)
 
 
 def names_places(name: str) -> bool:
-    return mentions(name, _PLACES)
+    return mentions(name, WORDS.places)
 
 
 def parts_of(dimension: str) -> str:
     """Return what a message calls the labels of a dimension that is read as areas."""
-    is_area = mentions(dimension, f"{_PLACES}|column|label|name")
+    is_area = mentions(dimension, f"{WORDS.places}|column|label|name")
     return "areas" if is_area else f"groups by {dimension}"
 
 
@@ -93,6 +70,6 @@ def role_of_labels(labels: Iterable[str]) -> Role | None:
         return "parity"
     ages = [age for age in map(parse_age, labels) if age]
     # `1, 2, 3+` could count anything.
-    has_words = any(map(has_age_word, labels))
+    has_words = any(re.search(plain(WORDS.beside_an_age), plain(label)) for label in labels)
     has_groups = any(age.first < age.last and age.first >= 15 for age in ages)
     return "age" if 2 * len(ages) > len(labels) and (has_words or has_groups) else None

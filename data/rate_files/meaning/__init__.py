@@ -15,46 +15,11 @@ check too, so it never offers one that leads to such a reading.
 
 import re
 
-from ...reader import UNITS, AgeRange, Table, own_words, parse_age
+from ...reader import UNITS, WORDS, AgeRange, Table, own_words, parse_age
 from ...reader.labels import is_ratio, mentions, plain
 from . import plausibility
-from .kinds import BIRTHS, SIGNS, said_within, starts_as_survivors, subject_of
-from .life_measures import MEASURES
+from .kinds import said_within, starts_as_survivors, subject_of
 from .measures import unit_of_counts
-
-NET = r"net|netto?\w*|net[oa]s?|solde|\w*saldo|balance|minus|less(?! than)|\w*nanmig\w*"
-_GROSS = (
-    r"(im?|e|in ?|out ?)migra\w+|arrivals?|departures?|(in|out) ?(flows?|moves)|moves (in|out)"
-    r"|(zu|fort|weg)zuge|(ein|aus|zu|ab)wanderung\w*|(inn?d?|ut|ud)vandr\w+|entrees|sorties|gross"
-    r"|entradas|salidas|entries|exits|^(in|out)$|(imm|emi)\d\w*"
-    r"|stock|foreign born|population|deaths|births"
-)
-_COUNTS = (
-    rf"{BIRTHS}|deaths|(marriages|divorces) by|births (in|\d+)|counts?|exposures?|population"
-    r"|deces|\w*gestorbene|sterbefalle|defunciones|obitos|decessi|overledenen|doda|anzahl|nombre"
-)
-_RATES = r"asfr|[n15]?[fqm] ?x|rates?|taux|ta[sx]as?|tass[oi]|\w*ziffern?"
-_SHARES = r"shares?|percent(ages?)?|pct|proportions?|distribution|pasfr|anteil|prozent"
-_DURATION = r"durations?|\w*dauer|duree|duracion|durata|\w*duur|length of|years? (since|married)"
-_STATUS = r"cumula\w+|marital status|proportions?|percent\w* (married|divorced|single)"
-_PER_HEAD = r"per [0-9 ]+ (population|inhabitants)"
-_BY_SIZE = r"(in \w* ?households )?by (\w+ )?size"
-# For each kind: words that show something else, words that undo them, and what that is.
-_MISTAKEN = [
-    ("mortality", r"surviv\w+|[n15]?p ?x", f"{_RATES}|quotients?|dying|death", "survival"),
-    ("mortality", "cancers?|neoplasms|suicides?|due to", "all causes", "one cause of death"),
-    ("fertility", r"age of (the )?fathers?|fathers? s? ?age", "mothers?", "rates by father's age"),
-    ("fertility", r"cumula\w+|cpfr|ever born", "asfr|age specific", "births so far"),
-    ("fertility", "marital fertility|married women", "all women", "births to some women"),
-    ("fertility", "(first|second|third) births?", "parity|order|all births", "one birth order"),
-    ("fertility", r"abortions?|conceptions?|pregnanc\w+", "births?|fertility", "other events"),
-    ("marriage", rf"{_STATUS}|n?ever married", f"{_RATES}|per|probability", "shares married"),
-    ("marriage", _PER_HEAD, "unmarried|single", "rates for all men, married or not"),
-    ("divorce", rf"{_STATUS}|ever divorced", f"{_RATES}|per|probability", "shares divorced"),
-    ("divorce", _PER_HEAD, "married", "rates for all men, married or not"),
-    ("divorce", "age at (first )?marriage", "age at divorce", "rates by age at marriage"),
-    ("sizes", rf"(persons|people|population) {_BY_SIZE}", "of households", "persons"),
-]
 
 
 def check_meaning(table: Table, kind: str) -> None:
@@ -65,25 +30,27 @@ def check_meaning(table: Table, kind: str) -> None:
     heading, error = said_within(table), table.source.error
     axes = " ; ".join(name for name in table.dimensions if len(table.labels(name)) > 1)
     said = " ; ".join([*own_words(table), axes])
-    for own, sign, undoing, what in _MISTAKEN:
-        if own == kind and mentions(said, sign) and not mentions(said, undoing):
+    for what, words in WORDS.mistaken.get(kind, {}).items():
+        if mentions(said, words["signs"]) and not mentions(said, words["unless"]):
             raise error(f"it holds {what}, and is no table of {kind}. Give one that is.")
     said = f"{heading} ; {said}"
-    if kind in SIGNS:
-        named = [k for k in SIGNS if mentions(f"{table.heading} ; {table.above}", SIGNS[k])]
-        if named and not mentions(said, rf"{SIGNS[kind]}|{kind[:5]}\w*|births|deaths"):
+    if kind in WORDS.kinds:
+        titles = f"{table.heading} ; {table.above}"
+        named = [k for k, signs in WORDS.kinds.items() if mentions(titles, signs)]
+        if named and not mentions(said, rf"{WORDS.kinds[kind]}|{kind[:5]}\w*|births|deaths"):
             raise error(f"it is about {named[0]}, not {kind}. Check that it is the right file.")
         # Nobody marries or divorces as a small child, so such ages are years since the wedding.
         is_early = kind in ("marriage", "divorce") and any(a.last < 16 for a in _by_age(table))
         by = f"{table.heading} ; {axes} ; {table.above * (not mentions(table.above, 'ages?'))}"
-        if is_early or mentions(by, _DURATION):
+        if is_early or mentions(by, WORDS.durations):
             raise error("it goes by duration, and the model needs rates by age. Give those.")
     if kind == "migration":
-        said = heading if mentions(heading, f"{NET}|{_GROSS}") else said
+        net, gross = WORDS.net_migrants, WORDS.not_net_migrants
+        said = heading if mentions(heading, f"{net}|{gross}") else said
         # In another language, a label that advice chose may be the arrivals.
         is_chosen = table.source.is_trying("where", "column", "sheet", "table", "file")
-        is_gross = mentions(said, _GROSS) or (is_chosen and table.frame["value"].min() >= 0)
-        if is_gross and not mentions(said, NET):
+        is_gross = mentions(said, gross) or (is_chosen and table.frame["value"].min() >= 0)
+        if is_gross and not mentions(said, net):
             raise error("it is not net migrants. Give arrivals less departures, headed `net`.")
     (_check_counts if kind in ("migration", "ages", "sizes") else _check_rates)(table, kind)
 
@@ -100,10 +67,11 @@ def _check_rates(table: Table, kind: str) -> None:
     A small country's could pass for rates per 1,000.
     """
     (heading, title), source, values = own_words(table), table.source, table.frame["value"]
-    said, rates = f"{heading} ; {title}", "|".join([_RATES, *MEASURES.values(), SIGNS["fertility"]])
-    is_share = mentions(said, _SHARES) or "%" in said
+    said = f"{heading} ; {title}"
+    rates = "|".join([WORDS.rates, *WORDS.mortality_measures.values(), WORDS.kinds["fertility"]])
+    is_share = mentions(said, WORDS.shares) or "%" in said
     whole = _sum_of_shares(table, within=0.02 if is_share else 0.001, fewest=5)
-    if whole and (is_share or not _names_rates(said, _RATES * (whole == 1))):
+    if whole and (is_share or not _names_rates(said, WORDS.rates * (whole == 1))):
         cause = f"its values add up to {whole}, so they are shares of all events, not rates."
         raise source.error(f"{cause} Give events a year for each person at risk.")
     if kind == "mortality" and len(values) > 5 and values.median() > 0.9 and values.max() <= 1:
@@ -111,10 +79,10 @@ def _check_rates(table: Table, kind: str) -> None:
     if not (values.max() > 1 or mentions(said, "thousands|millions")):
         return
     # A title such as `Deaths and death rates` does not vouch for the column of deaths.
-    is_named = _names_rates(heading if mentions(heading, _COUNTS) else said, rates)
+    is_named = _names_rates(heading if mentions(heading, WORDS.counts) else said, rates)
     is_named, is_whole = is_named or _names_rates(title), not (values % 1).any()
     is_meant = "unit" in source.options and not (is_whole or source.is_trial)
-    counts = _COUNTS + "|marriages|divorces|(bride)?grooms" * ("unit" not in source.options)
+    counts = WORDS.counts + "|marriages|divorces|(bride)?grooms" * ("unit" not in source.options)
     if mentions(said, counts) and not (is_named or is_meant):
         raise source.error("it holds counts, not rates. Divide them by the people at risk.")
     adults = {age: value for age, value in _by_age(table).items() if age.first >= 5}
@@ -127,13 +95,13 @@ def _check_rates(table: Table, kind: str) -> None:
 
 def _check_counts(table: Table, kind: str) -> None:
     heading, title, values = said_within(table), table.above, table.frame["value"].abs()
-    in_heading = is_ratio(heading) or _names_rates(heading, f"{_SHARES}|{_RATES}")
-    in_title = is_ratio(title) or _names_rates(title, f"{_SHARES}|{_RATES}")
+    in_heading = is_ratio(heading) or _names_rates(heading, f"{WORDS.shares}|{WORDS.rates}")
+    in_title = is_ratio(title) or _names_rates(title, f"{WORDS.shares}|{WORDS.rates}")
     highest = values.max() * unit_of_counts(table, own_words(table))
     is_slight = kind == "migration" and 0 < highest < 1
     signs = 2 * (in_heading or is_slight) + in_title + (values % 1).any()
-    is_rate = mentions(table.heading, _RATES) or (highest <= 1000 and _names_rates(heading))
-    is_rate |= kind == "migration" and _names_rates(title, _RATES) and not heading
+    is_rate = mentions(table.heading, WORDS.rates) or (highest <= 1000 and _names_rates(heading))
+    is_rate |= kind == "migration" and _names_rates(title, WORDS.rates) and not heading
     if is_rate or (highest <= 100 and signs + bool(_sum_of_shares(table, 0.01, 3)) > 1):
         raise table.source.error("it holds percentages, shares or rates, not counts. Give numbers.")
     if kind == "ages" and "age" in table.roles:

@@ -4,37 +4,11 @@ import re
 from dataclasses import replace
 
 from ....base.errors import InputError
-from ...reader import Table, parse_age
+from ...reader import WORDS, Table, parse_age
 from ...reader.labels import mentions, words
 from ...reader.layout import socsim
 from ...reader.roles import names_part_of_place, names_places
-from .life_measures import SIGNS_OF_MORTALITY, radix_rows, survivors_in, with_functions_found
-
-SIGNS_OF_FERTILITY = (
-    r"asfr|fertilit\w+|fe[ck][ou]ndi[td]\w+|births per|birth rates?|frate"
-    r"|geburtenziffern?|vruchtbaarheid\w*|fruktsamhet\w*|fruktbarhet\w*|p ?odnos\w+"
-)
-RATE = r"asfr|f ?x|rates?|per|taux|tasas?|taxas?|tass[oi]|\w*ziffern?"
-BIRTHS = (
-    r"live ?births|births (by|registered)|number|\w*geborene\w*|geburten|naissances|nacimientos"
-    r"|nacidos|nascidos|nati|geboorten|\w*fodda|\w*f dte|syntyneet|urodzenia"
-)
-SIGNS = {
-    "mortality": SIGNS_OF_MORTALITY,
-    "fertility": SIGNS_OF_FERTILITY,
-    "marriage": r"marriage (rates?|probability)|marriages per",
-    "divorce": r"divorce (rates?|probability)|divorces per",
-    "migration": r"net migra\w+|\w*nanmig|solde migratoire|wanderungssaldo",
-}
-_PEOPLE = (
-    r"population|\w*bevolkerung\w*|pjan\w*|poblacion|populacao|popolazione|befolkning\w*|bevolking"
-    r"|folkmangd|folketal|vaesto|ludnosc|inhabitants|einwohner|pop"
-)
-_OTHER_THAN_PEOPLE = (
-    r"deaths?|(?<!of )births?|\w*migra\w+|migr?|marriages|divorces|rates?|expectancy|households"
-    r"|families|mothers?|arrivals|departures|cases|change|growth|folkokning|deces|naissances"
-    r"|geboorten|nacimientos|obitos|gestorbene|sterbefalle|doda|defunciones|decessi|overledenen"
-)
+from .life_measures import radix_rows, survivors_in, with_functions_found
 
 
 def kind_of_table(table: Table) -> str:
@@ -49,7 +23,7 @@ def kind_of_table(table: Table) -> str:
     for text in texts:
         if text == table.above and is_whole and subject == "people" and _spans_ages(table):
             break  # The title of a projection may name its fertility, and footnotes anything.
-        kinds = [kind for kind, sign in SIGNS.items() if mentions(text, sign)]
+        kinds = [kind for kind, sign in WORDS.kinds.items() if mentions(text, sign)]
         if len(kinds) == 1 or (kinds and table.publisher == socsim.NAME):
             return kinds[0]
     if mentions(" ".join([*table.dropped_totals, table.source.path.stem]), "tfr|asfr"):
@@ -89,13 +63,14 @@ def is_plainly_rates(table: Table, kind: str) -> bool:
 
 def subject_of(table: Table) -> str:
     """Return `people`, or the word for what else is counted, or "" if nothing tells."""
-    if mentions(within := said_within(table), _PEOPLE):
+    if mentions(within := said_within(table), WORDS.people):
         return "people"
     age, values = table.roles["age"], table.frame["value"]
     is_old = values[table.first_ages() >= 65].sum() > 0.55 * values.sum()
     by_ages = "deaths" if is_old and _spans_ages(table) else ""
+    subjects = rf"\b(({WORDS.people})|{WORDS.other_than_people})\b"
     for text in (within, table.above, age, by_ages, table.sheet, table.source.path.name):
-        if found := re.search(rf"\b(({_PEOPLE})|{_OTHER_THAN_PEOPLE})\b", " ".join(words(text))):
+        if found := re.search(subjects, " ".join(words(text))):
             return "people" if found[2] else found[0]
     return ""
 

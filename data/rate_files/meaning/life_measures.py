@@ -8,34 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ....base.units import Floats, Ints
-from ...reader import UNITS, Table, captions
+from ...reader import UNITS, WORDS, Table, captions
 from ...reader.labels import mentions, some_of
 from ...reader.roles import names_places, names_variants
 from ..schedule import check_one_label_each
 from .measures import stated_unit, with_measure
 
-_RISK = (
-    r"[n15]?q ?x|sterbewahrscheinlichkeit(en)?|riesgo de muerte|sterftekans|dodsrisk(er)?"
-    r"|d ?dssannsynlighet|risk of death|probabilita di morte"
-)
-MEASURES = {
-    "qx": rf"{_RISK}|probabili(ty|ties|te|ta|dad|dade)s?|quotients?|death prob|prob death",
-    "mx": r"[n15]?m ?x|hazards?|death ?rates?|deaths per|ta(ux|sa|xa)s? de mortali(te|dad|dade)"
-    r"|sterbeziffern?|\w*as[dm]r|(age specific|central) mortality rates?"
-    r"|mortality rates? per [0-9 ]+ population",
-}
-_SURVIVORS = r"survivors|survivants|uberlebende|sopravviventi|supervivientes"
-EXPECTANCY = (
-    r"e ?x|life expectancy|expectation of life|lebenserwartung|esp?eran[cz][ea] de vi(e|da)"
-    r"|speranza di vita"
-)
-_LIFE_TABLE = r"m?life ?tables?|sterbetafeln?|tables? de mortalite|tavol[ae] di mortalita"
-SIGNS_OF_MORTALITY = (
-    rf"{_RISK}|n?m ?x|death rates?|{_SURVIVORS}|{_LIFE_TABLE}|lx|mortali[td]\w+|\w*as[dm]r"
-    r"|probability of (dying|death)|death probabilit\w+"
-)
+MEASURES: dict[str, str] = WORDS.mortality_measures
 _OTHER_FUNCTION = re.compile(r"(n?[Ld]|[Te]) ?\(?x\)?( - .*)?")
-_NO_RATE = r"[ldet] ?x|deaths|population|surviv\w+"
 _MOST_FUNCTIONS, _FEWEST_AGES = 20, 15
 _RADIXES = (1, 100, 1000, 10**4, 10**5, 10**6)
 
@@ -52,7 +32,7 @@ def names_measure_and_unit(table: Table) -> bool:
 def names_life_table(table: Table) -> bool:
     """Tell whether the table is a published life table. Only those are smoothed within ages."""
     labels = (label for name in table.without_role for label in table.labels(name))
-    signs = f"{_LIFE_TABLE}|{EXPECTANCY}|{_SURVIVORS}|n?l ?x"
+    signs = f"{WORDS.life_table}|{WORDS.expectancy}|{WORDS.survivors}|n?l ?x"
     return bool(table.publisher) or mentions(" ".join([table.above, table.sheet, *labels]), signs)
 
 
@@ -83,16 +63,17 @@ def choose_measure(table: Table) -> tuple[str, Table]:
     in_names = {found.lower() for found in re.findall(r"(?<![^\W_])n?([qQmM]x)(?![^\W_])", names)}
     # Names can be wrong. That costs little by single ages, and decades in an abridged table.
     is_single = "age" in table.roles and len(table.labels(table.roles["age"])) > 60
-    if is_single and len(in_names) == 1 and not (in_titles or mentions(table.heading, _NO_RATE)):
+    is_no_rate = mentions(table.heading, WORDS.not_death_rates)
+    if is_single and len(in_names) == 1 and not (in_titles or is_no_rate):
         fact = f"The table is read as {min(in_names)}, by the name of its file or sheet."
         table.caution(fact, "If it is not, give the option measure.")
         return min(in_names), table
-    for measure, title in (("qx", _LIFE_TABLE), ("mx", "mortality rates? .*per 10*")):
+    for measure, title in (("qx", WORDS.life_table), ("mx", "mortality rates? .*per 10*")):
         if not in_titles and is_bare and mentions(table.above, title):
             fact = f"The table names no measure, and is read as {measure} by its title."
             table.caution(fact, "If it is not, give the option measure.")
             return measure, table
-    if len(in_titles) != 1 or mentions(table.heading, _NO_RATE):
+    if len(in_titles) != 1 or is_no_rate:
         cause = "it does not say whether it holds probabilities of dying or death rates."
         remedy = "If it holds either, head them qx or mx."
         raise table.source.doubt(f"{cause} {remedy}", "measure", MEASURES)
@@ -101,7 +82,7 @@ def choose_measure(table: Table) -> tuple[str, Table]:
 
 def _names_survivors(text: str) -> bool:
     """Return whether the text names survivors. Only its case tells lx from Lx."""
-    return bool(re.search(r"\bl ?\(?x\b", text)) or mentions(text, _SURVIVORS)
+    return bool(re.search(r"\bl ?\(?x\b", text)) or mentions(text, WORDS.survivors)
 
 
 def _refuse_other_functions(table: Table) -> None:

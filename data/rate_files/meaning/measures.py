@@ -3,24 +3,12 @@
 import re
 from dataclasses import replace
 
-from ...reader import UNITS, Table, captions
+from ...reader import UNITS, WORDS, Table, captions
 from ...reader.labels import mentions, parse_sex, plain, sexes_named
 from ...reader.phrases import leaves_sex_open
 
-_MULTIPLES = {
-    1000: r"thousand(s|(?! [a-z])| (persons|people|inhab))|milliers|['(]000|\b000s"
-    r"|(\(|\b(x|in|en) ?)1[ ,.']?000\b(?![ ,.']0)"
-    r"|\b(tausend|en miles|miles de|migliaia|milhares|tusen\w*|tys|тыс)\b|\(miles\)|千人|천명"
-    r"|(?<![\d,])1,?000人(?!当|あたり|対|につき)",
-    10_000: "万人",
-    1_000_000: r"(\(|\bin |\ben )mill?ion(s|en|es)?\b",
-}
 _STATES_UNIT = r"(?i)\W*(notes?\W+)?(units?|(all )?(figures|numbers|data)( are)? in|in)\b"
 _NOT_A_UNIT = re.compile(r"\b(per|nearest|rounded to|rounded in|je|pro) (one )?\S+")
-_BESIDE_A_MEASURE = (
-    r"margin|error|surviv\w+|survie|sopravv\w+|superviv\w+|p ?x|crude|total fertility"
-    r"|standardi[sz]ed|(lower|upper) (bound|limit|ci)"
-)
 
 
 def with_measure(table: Table, pattern: str) -> Table | None:
@@ -30,7 +18,7 @@ def with_measure(table: Table, pattern: str) -> Table | None:
     """
     for name in filter(table.holds_measures, table.dimensions):
         found = [label for label in table.labels(name) if mentions(label, pattern)]
-        found = [label for label in found if not mentions(label, _BESIDE_A_MEASURE)]
+        found = [label for label in found if not mentions(label, WORDS.beside_a_measure)]
         if len(found) > 1 and len(set(map(plain, found))) == 1:
             cause = f"{found[0]!r} and {found[1]!r} look like one measure. Spell them alike."
             raise table.error_at(name, found[1], cause)
@@ -47,7 +35,7 @@ def unit_of_counts(table: Table, texts: list[str]) -> int:
     """Return how many persons a value of 1 stands for, by the option `unit` or these `texts`."""
     notes = [line for line in table.titles if re.match(_STATES_UNIT, line)]
     said = _NOT_A_UNIT.sub("", plain(" ; ".join([*texts, *table.dimensions, *notes])))
-    found = (unit for unit, pattern in _MULTIPLES.items() if re.search(plain(pattern), said))
+    found = (unit for unit, pattern in WORDS.multiples.items() if re.search(plain(pattern), said))
     return int(table.source.options.get("unit", next(found, 1)))
 
 

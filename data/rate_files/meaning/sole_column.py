@@ -9,11 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from ....base.errors import InputError
-from ...reader import Caution, Table
+from ...reader import WORDS, Caution, Table
 from ...reader.labels import is_ratio, mentions
-from .kinds import BIRTHS, RATE, is_plainly_rates
-
-_COUNTS = rf"{BIRTHS}|births|deaths|women|pop\w*|exposures?|thousands?|weights?"
+from .kinds import is_plainly_rates
 
 
 def sole_rates(table: Table, kind: str) -> Table | None:
@@ -24,7 +22,8 @@ def sole_rates(table: Table, kind: str) -> Table | None:
     found = [k for k, values in columns.items() if (values % 1).any() and values.median() < 1000]
     if len(found) != 1 or len(columns) == 1 or any(v.isna().any() for v in columns.values()):
         return None
-    if not mentions(found[0], RATE) and (mentions(found[0], _COUNTS) or is_ratio(found[0])):
+    is_other = mentions(found[0], WORDS.count_column) or is_ratio(found[0])
+    if is_other and not mentions(found[0], WORDS.rate_column):
         return None
     part = replace(table.only("column", found[0]), heading=f"{table.heading} {found[0]}".strip())
     return part if is_plainly_rates(part, kind) else None

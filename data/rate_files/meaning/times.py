@@ -2,20 +2,14 @@
 
 import re
 
+from ...reader import WORDS
 from ...reader.labels import mentions, plain
 from ...reader.roles import names_places
 
 _YEAR = r"(?<!\d)(1[89]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|[1-4])?(?!\d)"
-_PERIOD = (
-    r"\b(jan(uary?|vier|uari|eiro)?|feb(ruary?|ruari|rero|braio)?|fev(rier|ereiro)?|ene(ro)?"
-    r"|mar(ch|s|z|[zc]o)?|maart|a[pvb]r(il|ile)?|ma(y|i|yo|io|ggio)|mei|ju[nl](e|y|i|io|ho)?|juin"
-    r"|juil(let)?|gennaio|giugno|luglio|aug(ust|ustus)?|aout|ago(sto)?|sept?|o[ck]t|nov|d[ei][cz]"
-    r"|(se[pt]?t|nov|d[ei][cz])i?emb(er|re|ro)|o[cktu]t[ou]b(er|re|ro)|q|qtr|quarter|quartal"
-    r"|kvartal|kwartaal|trimestre|semester|month|week|spring|summer|autumn|fall|winter)\b"
-)
+_PERIOD = rf"\b({WORDS.periods})\b"
 _SHORT_DATE = r"\d\d?([-/.])\d\d?\1\d\d|(fy ?)?\d\d/\d\d|fy ?\d\d"
 _FILLER = r"\b(st|nd|rd|th|first|second|third|fourth|of|to|de|[a-z]|i+|iv)\b"
-_OF_CODES = "code|id|tract|ward|zone|postcode|zip|fips"
 
 
 def are_times(heading: str, labels: list[str]) -> bool:
@@ -28,7 +22,7 @@ def are_times(heading: str, labels: list[str]) -> bool:
     rests = []
     for label in labels:
         named = f"{heading} {label}"
-        may_be_code = names_places(named) or mentions(named, _OF_CODES)
+        may_be_code = names_places(named) or mentions(named, WORDS.area_codes)
         text = plain(label)
         letters, periods = re.subn(_PERIOD, " ", re.sub(r"[\W\d_]+", " ", text))
         rest = re.sub(_FILLER, " ", letters).split()

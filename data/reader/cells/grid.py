@@ -15,16 +15,13 @@ from .. import files
 from ..labels import parse_years
 from ..numbers import is_missing_mark, is_number, parse_numbers, without_footnote
 from ..source import Source
+from ..vocabulary import WORDS
 
 Texts = NDArray[Any]
 """An array of Python strings."""
 
-_NOTE = re.compile(
-    r"#(?![A-Z/0]+[!?]|N/A)|//|\*|©|\(c\)|\[|(sources?|notes?|footnotes?|quelle|fuente|fonte|bron"
-    r"|källa|kilde|champ|lecture|copyright|info|dataset|exported|generated|printed|downloaded"
-    r"|page \d+|table \d+|end of)\b|.*\w ?:$",
-    re.I,
-)
+_NOTE_MARK = r"#(?![A-Z/0]+[!?]|N/A)|//|\*|©|\(c\)|\["
+_NOTE = re.compile(rf"{_NOTE_MARK}|({WORDS.note_starts})\b|.*\w ?:$", re.I)
 
 
 def recoded(cells: Texts | Sequence[str], change: Callable[[str], Any]) -> Texts:

@@ -11,13 +11,9 @@ from ....base.errors import InputError
 from ..files import Limits, check_size, choose_part
 from ..numbers import is_number
 from ..source import Source
+from ..vocabulary import WORDS
 
 _WORKBOOK_LIMITS = Limits(megabytes=200, cells=20_000_000)
-_FRONT_MATTER = re.compile(
-    r"(table of )?contents|cover( ?sheet)?|(\w+ )?notes|meta ?data|read ?me|information|structure"
-    r"|inhalt\w*|lisez.moi|documentation",
-    re.I,
-)
 _ODS_TAG = re.compile(rb"<table:((?:covered-)?table(?:-row|-cell)?)(\s[^<>]*|/?)>")
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,18})["'][^<>]*(?<!/)>"""
@@ -61,7 +57,7 @@ def read_sheet(raw: bytes, source: Source) -> tuple[str, list[list[Any]]]:
 
 
 def _has_data(book: Any, name: str) -> bool:
-    if _FRONT_MATTER.fullmatch(name.strip()):
+    if re.fullmatch(WORDS.front_matter, name.strip(), re.I):
         return False
     rows = book.get_sheet_by_name(name).to_python(nrows=200)
     return sum(is_number(str(cell)) for row in rows for cell in row) > 2

@@ -10,11 +10,9 @@ from ....base.units import Ints, Mask
 from ..cells import Grid, Texts
 from ..labels import is_total, parse_age, parse_sex, parse_years, plain, sexes_named, words
 from ..roles import role_of_name, span_a_life
+from ..vocabulary import WORDS
 
-_CLASSIFIER = re.compile(
-    r"\b([ck]ode?|codigo|codice|id|index|size|month|day|date|cohort|of birth|de naissance)$|^n$"
-)
-_REMARKS = "notes?( on .*)?|comments?|remarks?|flags?|flag codes|footnotes?|source|atrybut"
+_CLASSIFIER = re.compile(rf"\b({WORDS.classifiers})$|^n$")
 _YEAR = re.compile(r"\b(19|20)\d\d\b")
 _MOST_HEADER_ROWS = 4
 
@@ -195,7 +193,7 @@ def _split_columns(grid: Grid, header: list[int], has_data: Mask) -> tuple[list[
         classifies = _CLASSIFIER.search(" ".join(words(name))) if name else column == 0
         return bool(classifies) and column != used[-1] and is_whole(column)
 
-    used = [c for c in used if not re.fullmatch(_REMARKS, " ".join(words(names[c])))]
+    used = [c for c in used if not re.fullmatch(WORDS.remarks, " ".join(words(names[c])))]
     labels = list(filter(holds_labels, used))
     roles = [column for column in labels if role_of_name(names[column])]
     has_value = any(plain(names[column]) == "value" for column in used)

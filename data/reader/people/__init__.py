@@ -16,18 +16,14 @@ from ....base.units import SEXES
 from .. import files
 from ..records import Records, in_usual_characters, read_records
 from ..source import PEOPLES_COLUMNS, Caution, Source
+from ..vocabulary import WORDS
 from . import ipums, opop, pums
 
 _SURVEYS = (ipums, pums)
 _SUFFIXES = [".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet"]
 _SUFFIXES += [f"{suffix}.gz" for suffix in _SUFFIXES]
 _REQUIRED, _LINKS = ("sex", "age", "household"), ("partner", "mother", "father")
-_USUAL = {
-    "id": ("id", "person_id", "personid", "pid"),
-    "sex": ("sex", "gender"),
-    "age": ("age", "agep"),
-    "household": ("household", "household_id", "hh_id", "hhid", "hid", "serial", "serialno"),
-}
+_USUAL = {name: tuple(usual.split("|")) for name, usual in WORDS.persons_columns.items()}
 _WEIGHTS = ("perwt", "pwgtp", "wtfinl", "asecwt")
 
 

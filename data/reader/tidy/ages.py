@@ -18,19 +18,13 @@ import numpy as np
 from ..labels import AgeRange, is_total, mentions, parse_age, plain, sexes_named, some_of
 from ..numbers import looks_like_date
 from ..roles import span_a_life
+from ..vocabulary import WORDS
 from .table import Table
 from .totals import parts_sum_to_total, total_by_another_name
 
-_UNKNOWN = re.compile(
-    r"(age |edad |idade )?(unk|unknown|not (stated|specified|known|reported)|unspecified|unbekannt"
-    r"|inconnue?|non (declare|precise)e?|(no|nao) (especifica|declara)d[oa]|ignorad[oa]|onbekend"
-    r"|desconocid[oa]|no consta|ohne angabe|n\.?[sd]\.?|_u|不詳)( age)?"
-)
+_UNKNOWN = re.compile(f"(age |edad |idade )?({WORDS.unknown_age})( age)?")
 _OPEN = re.compile(r"open[- ]ended( age)?( class| group)?|y_open")
-_OTHER_MEASURE = re.compile(
-    r"\b(median[ae]?|mean|average|crude|ratio|rate|tfr|gfr|cbr|[gn]rr|t[bn]r|moyen|media"
-    r"|ta(ux|sa|xa|sso)|indi(ce|cateur)|expectancy|esperan[cz][ea])\b"
-)
+_OTHER_MEASURE = re.compile(rf"\b({WORDS.summaries})\b")
 _CHILDBEARING = [AgeRange(first, first + 4) for first in range(15, 50, 5)]
 _DIFFERENCE = re.compile("gap|differen|disparit", re.I)
 _AGE_UNIT = re.compile(r"\b(aged?|years?|yrs?|ans|jahren?)\b")
@@ -152,7 +146,7 @@ def _without_other_columns(table: Table, heading: str, name: str) -> Table:
 def _leaving_out(table: Table, name: str, labels: list[str]) -> Table:
     for label in labels:
         amount = table.only(name, label).frame["value"].abs().sum()
-        if amount and not mentions(label, _OTHER_MEASURE.pattern):
+        if amount and not mentions(label, WORDS.summaries):
             fact = f"{label!r} has no age, so its values, {amount:,.10g} in all, are left out."
             table.caution(fact, "To count them, share them among the ages.")
         else:

@@ -12,18 +12,13 @@ from typing import Any
 from ....base.errors import InputError, unknown
 from ..labels import is_total, mentions, parse_age, parse_years, plain, sexes_named, some_of
 from ..roles import Role, names_places, role_of_labels, role_of_name, span_a_life
+from ..vocabulary import WORDS
 from .table import Table
 
 # A code before it, and a remark or footnotes after it.
 _ROUND_A_NAME = re.compile(
     r"^[a-z]{0,3}\d+ (- )?(?=[a-z]{3})|(, | ?[(\[]| - ).*|(?<=[a-z])( \d\d?)+$"
 )
-# Whatever their labels look like, these are not calendar years or ages.
-_NO_ROLE = (
-    r"code|id|index|duration|percentile|[ck]ohorte?|generation|of birth|birth ?year|naissance"
-    r"|geburtsjahr\w*|jahrgang|nacimiento|nascita"
-)
-_BOUND = re.compile(r"(lower|upper)( (bound|limit|ci))?|se|standard error|moe|margin of error")
 _Label = tuple[str, str]
 """A dimension, and one of its labels."""
 
@@ -128,7 +123,7 @@ def roles_of(table: Table) -> dict[Role, str]:
     # Where a column of codes and one of words have the same role, the words are preferred.
     by_labels = {name: role_of_labels(table.labels(name)) for name in table.dimensions}
     words_first = sorted(table.dimensions, key=lambda name: by_labels[name] is None)
-    free = [name for name in table.dimensions if not mentions(name, _NO_ROLE)]
+    free = [name for name in table.dimensions if not mentions(name, WORDS.without_role)]
     guesses: list[tuple[Any, str]] = [(role_of_name(name), name) for name in words_first]
     guesses += [(by_labels[name], name) for name in free]
     guesses += [("age", n) for n in free if span_a_life(table.labels(n), not names_places(n))]
@@ -141,7 +136,7 @@ def roles_of(table: Table) -> dict[Role, str]:
 def without_bounds(table: Table) -> Table:
     """Drop the columns that give an estimate's interval or standard error."""
     for name in [name for name in table.dimensions if name.startswith("column")]:
-        bounds = [label for label in table.labels(name) if _BOUND.fullmatch(plain(label))]
+        bounds = [label for label in table.labels(name) if re.fullmatch(WORDS.bounds, plain(label))]
         table = table.without_extras(name, bounds, "uncertainty")
     return table
 

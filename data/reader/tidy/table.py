@@ -14,18 +14,9 @@ from ..labels import AgeRange, is_ratio, is_total, mentions, parse_age, parse_ye
 from ..numbers import is_missing_mark, not_a_number
 from ..roles import Role, names_places, names_variants, role_of_labels, role_of_name
 from ..source import Caution, Doubt, Source
+from ..vocabulary import WORDS
 
 _MAY_MEAN_ZERO = ("", "-", "\u2013", "\u2014")
-_OF_MEASURES = r"indic\w*|measures?|functions?|elements?|variables?|statistics?|gho|contents|series"
-_A_MEASURE = (
-    r"[n15]?[adelmpqstf] ?x|asfr|tfr|rates?|per|ratio|probab\w+|hazards?|expect\w+|surviv\w+"
-    r"|births|deaths|marriages|divorces|\w*migra\w+|net|arrivals|departures|in|out|(in|out)flows?"
-    r"|population|persons?|women|men|exposures?|numbers?|nombre|counts?|percent\w*|shares?|years"
-    r"|lower|upper|error|se|ci|margin|taux|tasas?|quotients?|survie|esperan\w+|deces|naissances"
-    r"|sopravviventi|decessi|speranza"
-)
-_OF_REMARKS = "source|survey|status|record|published|notes?|flags?|quality|method|code|id|index|n"
-_OF_REMARKS += "|cohort|birth|naissance|date"
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,9 +162,9 @@ class Table:
             return False
         labels = self.labels(dimension)
         are_codes = all(len(k) < 4 and k.isupper() for k in labels) and "QX" not in labels
-        known = sum(mentions(k, _A_MEASURE) for k in labels if not are_codes)
+        known = sum(mentions(k, WORDS.measures) for k in labels if not are_codes)
         are_known = len(labels) == 1 or (known > 1 and 2 * known >= len(labels))
-        return are_known or mentions(dimension, _OF_MEASURES)
+        return are_known or mentions(dimension, WORDS.measure_headings)
 
     def classifying(self) -> list[str]:
         """List the dimensions, such as place or variant, whose labels must not be mixed."""
@@ -181,7 +172,7 @@ class Table:
         def classifies(name: str) -> bool:
             if name in self.roles.values() or len(labels := self.labels(name)) < 2:
                 return False
-            is_remark = mentions(name, _OF_REMARKS) and not mentions(name, "marital")
+            is_remark = mentions(name, WORDS.descriptions) and not mentions(name, "marital")
             has_role = role_of_name(name) or role_of_labels(labels) or _are_years(labels)
             return names_places(name) or not (is_remark or has_role or self.holds_measures(name))
 

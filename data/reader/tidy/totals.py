@@ -29,12 +29,9 @@ from pandas.util import hash_pandas_object
 
 from ..labels import is_both_sexes, is_total, mentions, parse_age, plain, sexes_named
 from ..roles import role_of_labels
+from ..vocabulary import WORDS
 from .table import Table
 
-_JUST_TOTAL = re.compile(
-    r"tota(l[et]?|al)|_t|insgesamt|ensemble|both sexes|all [a-z ]+|total[ ,-]+all .*"
-    r"|.* - total|overall|tod[oa]s|ambas \w+|i alt|yhteensa|ogo[lł]em|celkem"
-)
 _MEASURES = "rates?|per|asfr|qx|mx|net|probability"
 
 
@@ -53,7 +50,7 @@ class Mismatch(NamedTuple):
 
 def is_just_total(label: str) -> bool:
     """Tell whether the label means everyone, as `Total` does and `Total Malays` does not."""
-    return bool(_JUST_TOTAL.fullmatch(plain(label)))
+    return bool(re.fullmatch(WORDS.everyone, plain(label)))
 
 
 def without_totals(table: Table, of_rates: bool) -> Table:
