@@ -14,8 +14,8 @@ from .demography.rates import Rate
 from .rate_files import RATES, WEIGHTS, read_once
 from .rate_files.census import LAYOUTS, cells_by_area
 from .rate_files.fertility import is_paper_matrix, total_fertility
+from .rate_files.meaning import sole_rates
 from .rate_files.meaning.kinds import is_plainly_rates, kind_of_table, likeliest_kind, subject_of
-from .rate_files.meaning.sole_column import sole_rates
 from .rate_files.mortality import life_expectancy
 from .rate_files.weights import MAP_SHAPE
 from .reader import Caution, Doubt, Source, SourceLike, Table, advised, open_table, table_of

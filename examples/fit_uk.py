@@ -1,10 +1,12 @@
-"""Fit the curves of the `uk` preset to public data, and print them for data/sources/uk.py.
+"""Fit the curves of the `uk` preset to public data, and write them to data/sources/uk.json.
 
     KINTOWN_DATA=FOLDER python examples/fit_uk.py
 
-FOLDER holds wpp2019/ and the ONS workbooks in uk/. fit_uk_families.py fits the family rules.
+FOLDER holds wpp2019/ and the ONS workbooks in uk/. The curves of couples are printed, for
+data/demography/family_rules.py. fit_uk_families.py fits the other family rules.
 """
 
+import json
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -37,7 +39,8 @@ def fit(errors: Callable[[Floats], Floats], guess: Sequence[float], **options: o
 
 
 def rounded(parameters: Floats) -> tuple[float, ...]:
-    return tuple(float(f"{each:.4g}") for each in parameters)
+    """Four significant figures. A parameter that the fit drove towards 0 becomes 0."""
+    return tuple(float(f"{each:.4g}") if each > 1e-8 else 0.0 for each in parameters)
 
 
 def in_a_couple(block: int) -> "pd.Series[float]":
@@ -64,7 +67,7 @@ def fit_curves() -> None:
         lambda p: np.ravel(np.sqrt(uk.pyramid([1, *p[:13]], p[13:])) - np.sqrt(people)),
         [1] * 10 + [0.2, 0.03, 0.005, 0.51, 100, 10],
     )
-    print("PYRAMID =", rounded([1, *found[:13]]), "\nSHARE_OF_MEN =", rounded(found[13:]))
+    uk.FITTED.update(pyramid=rounded([1, *found[:13]]), share_of_men=rounded(found[13:]))
 
     def mortality_errors(parameters: Floats, sex: int) -> Floats:
         rates = uk.death_rates(1952.5 + 5 * np.array(PERIODS), parameters)
@@ -76,10 +79,8 @@ def fit_curves() -> None:
         return (np.column_stack([survivors, infants, lifespan]) * sooner_matters_more).ravel()
 
     guess = [0.003, 0.0002, 0.015, 0.1, 0.1, 0.015]
-    print(
-        "MORTALITY =",
-        tuple(rounded(fit(lambda p, s=s: mortality_errors(p, s), guess)) for s in (FEMALE, MALE)),
-    )
+    tables = [fit(lambda p, s=sex: mortality_errors(p, s), guess) for sex in (FEMALE, MALE)]
+    uk.FITTED["mortality"] = tuple(map(rounded, tables))
 
     fertility = country.fertility[14:20].mean(axis=0)
     shape = fit(
@@ -89,11 +90,11 @@ def fit_curves() -> None:
         ),
         [31, 8, 7],
     )
-    print("FERTILITY =", rounded([5 * fertility.sum(), *shape]))
+    uk.FITTED["fertility"] = rounded([5 * fertility.sum(), *shape])
 
     migrants = country.net_migrants[14:20].mean(axis=(0, 1))
     shape = fit(lambda p: uk.net_migrants([0.4 * migrants.sum(), *p]) - migrants, [0.3, 19, 2, 14])
-    print("MIGRATION =", rounded([0.4 * migrants.sum(), *shape]))
+    uk.FITTED["migration"] = rounded([0.4 * migrants.sum(), *shape])
 
     def couple_errors(parameters: Floats, sex: int, target: "pd.Series[float]") -> Floats:
         by_age = np.pad(country.pyramid(2015)[sex].repeat(5), (0, 26))
@@ -123,7 +124,7 @@ def fit_past() -> None:
         lambda p: np.ravel(np.sqrt(uk.past_pyramid([1, *p])) - np.sqrt(people)),
         [1] * 8 + [0.4, 0.2, 0.03, 0.003, 0.0001, 0.51, 100, 15],
     )
-    print("PAST_PYRAMID =", rounded([1, *found]))
+    uk.FITTED["past_pyramid"] = rounded([1, *found])
 
     # The UN's ages of mothers before 1965 are rough, so the ONS's cohorts give the shape.
     table = sheet("cohortfertility2014v2_tcm77-422295.xls", "Table 1")[9:85].to_numpy()
@@ -138,7 +139,7 @@ def fit_past() -> None:
         return np.append(np.nan_to_num((made - ons).cumsum(axis=1)), 50 * latest)
 
     found = fit(fertility_errors, [2, 27, 7, 8] * len(uk.PAST_YEARS))
-    print("PAST_FERTILITY =", tuple(map(rounded, found.reshape(-1, 4))))
+    uk.FITTED["past_fertility"] = tuple(map(rounded, found.reshape(-1, 4)))
 
     def mortality_errors(parameters: Floats, sex: int) -> Floats:
         table = LifeTable.from_hazards(uk.past_death_rates(years, sex, parameters))
@@ -146,9 +147,11 @@ def fit_past() -> None:
 
     guess = [0.03, 0.001, 0.04, 0.1, 0.1, 1.3, 0.8]
     tables = [fit(lambda p, s=sex: mortality_errors(p, s), guess) for sex in (FEMALE, MALE)]
-    print("PAST_MORTALITY =", tuple(map(rounded, tables)))
+    uk.FITTED["past_mortality"] = tuple(map(rounded, tables))
 
 
 if __name__ == "__main__":
     fit_curves()
-    fit_past()
+    fit_past()  # It leads up to the mortality that was just fitted.
+    lines = (f'"{name}": {json.dumps(values)}' for name, values in uk.FITTED.items())
+    uk.FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")

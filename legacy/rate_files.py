@@ -1,5 +1,6 @@
 """A function for each kind of table. `kintown.data.rate_files.read_kind` reads them all."""
 
+from collections.abc import Collection, Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..data.rate_files import read_kind
 from ..data.rate_files.meaning.plausibility import Figure
 from ..data.reader import WORDS, Records, Source, SourceLike, Table
 from ..data.reader.source import warn
+from ..synthesis.rules.tables import Census, read_census
 
 BIRTHS, RATE, EXPECTANCY = WORDS.births, WORDS.rate_column, WORDS.expectancy
 SIGNS_OF_FERTILITY, SIGNS_OF_MORTALITY = WORDS.kinds["fertility"], WORDS.kinds["mortality"]
@@ -51,6 +53,18 @@ def read_density(source: SourceLike) -> Floats:
 def read_date_weights(source: SourceLike) -> list[float]:
     """One for each of 12 months or 365 days."""
     return _result("dates", source)
+
+
+def read_persons(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
+    return read_census("ages", source, characteristics)
+
+
+def read_households(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
+    return read_census("sizes", source, characteristics)
+
+
+def read_ages(source: SourceLike) -> Census:
+    return read_census("shares", source, {})
 
 
 def check_unique(self: Table, dimensions: list[str], remedy: str = "Keep one of them.") -> None:

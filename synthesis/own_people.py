@@ -12,15 +12,12 @@ from ..agents.residents import CHILDLESS_UNTIL, Residents
 from ..agents.state.people import MARRIED, STATUSES
 from ..base.folders import columns_file, unguarded
 from ..base.units import NEVER, NONE, YEAR, Ints, Mask
-from ..data.reader import Records, SourceLike
-from ..data.reader.advice import advised
+from ..data.reader import PEOPLES_COLUMNS, Caution, Records, SourceLike, advised
 from ..data.reader.people import People, read_people
 from ..data.reader.records import MISSING
-from ..data.reader.source import Caution
 from ..space.towns import TownMap
 
-COLUMNS = ("id", "sex", "age", "household", "partner", "mother", "father", "status", "born")
-COLUMNS += ("children_known",)
+COLUMNS = (*PEOPLES_COLUMNS, "status", "born", "children_known")
 IN_COMMUNAL_HOME = "in_communal_home"
 _NUMBER_OR_BLANK = r"([-+]?(?!0\d)[\d.,\s]+([eE][-+]?\d+)?)?"
 _OF_THE_DEPARTED = ("id", "sex", "born", "gone", "fate", "mother", "father", "children_known")

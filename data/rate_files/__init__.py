@@ -14,10 +14,8 @@ from ..demography.rates import Rate
 from ..reader import Doubt, Source, SourceLike, Table, advised, read_grids, table_of
 from .fertility import fertility_of, is_paper_matrix, paper_matrix
 from .marriage import mens_rate_of
-from .meaning.kinds import reject_other_kind
-from .meaning.one_sex import OneSex, one_sex_only
+from .meaning import OneSex, one_sex_only, reject_other_kind, with_sole_column
 from .meaning.plausibility import reject_constant_column
-from .meaning.sole_column import with_sole_column
 from .migration import migration_of
 from .mortality import mortality_of
 from .weights import date_weights_of, density_of

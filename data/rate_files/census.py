@@ -11,8 +11,7 @@ from ...base.units import AGES, Mask
 from ..reader import WORDS, Count, Table, parse_age, parse_count, parse_sex
 from ..reader.labels import is_both_sexes, mentions, words
 from .counts import as_counts, check_people, check_totals, with_areas
-from .meaning import check_meaning
-from .meaning.kinds import reject_other_kind
+from .meaning import check_meaning, reject_other_kind
 from .schedule import as_groups
 
 LARGEST_HOUSEHOLD = 100

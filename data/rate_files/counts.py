@@ -30,10 +30,7 @@ from ..reader.layout import acs
 from ..reader.roles import names_places, names_variants, parts_of, role_of_name
 from ..reader.tidy import is_just_total, mismatches, parts_sum_to_total, subtotal_among
 from ..reader.vocabulary import WORDS
-from .meaning import plausibility
-from .meaning.measures import refuse_open_sex, unit_of_counts
-from .meaning.one_sex import caution_on_name
-from .meaning.times import are_times
+from .meaning import are_times, caution_on_name, plausibility, refuse_open_sex, unit_of_counts
 from .schedule import check_sex_codes
 
 Result = TypeVar("Result")

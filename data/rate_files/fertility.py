@@ -13,12 +13,9 @@ import numpy as np
 
 from ...base.units import AGES, FEMALE, MALE, Floats
 from ..demography.rates import Rate
-from ..reader import WORDS, AgeRange, Grid, Table, parse_sex, parse_years
-from ..reader.labels import plain
+from ..reader import WORDS, AgeRange, Grid, Table, parse_sex, parse_years, plain, role_of_name
 from ..reader.layout import all_numbers, block_of_numbers, check_even, known_format
-from ..reader.roles import role_of_name
-from .meaning import check_meaning, plausibility
-from .meaning.measures import stated_unit, with_measure
+from .meaning import check_meaning, plausibility, stated_unit, with_measure
 from .schedule import Schedule, check_sex_codes, schedule_of
 
 _PAPER_AGES = range(17, 52)

@@ -4,10 +4,8 @@ import numpy as np
 
 from ...base.units import AGES, FEMALE, MALE
 from ..demography.rates import Rate
-from ..reader import Table, captions
-from ..reader.labels import mentions
-from .meaning import check_meaning, plausibility
-from .meaning.measures import sex_in_captions, stated_unit, with_measure
+from ..reader import Table, captions, mentions
+from .meaning import check_meaning, plausibility, sex_in_captions, stated_unit, with_measure
 from .schedule import schedule_of
 
 

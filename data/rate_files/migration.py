@@ -4,11 +4,8 @@ import numpy as np
 
 from ...base.units import AGES
 from ..demography.migration import NetMigration
-from ..reader import WORDS, AgeRange, Table, captions, sex_of
-from ..reader.labels import mentions
-from .meaning import check_meaning, plausibility
-from .meaning.measures import unit_of_counts, with_measure
-from .meaning.one_sex import OneSex
+from ..reader import WORDS, AgeRange, Table, captions, mentions, sex_of
+from .meaning import OneSex, check_meaning, plausibility, unit_of_counts, with_measure
 from .schedule import schedule_of
 
 

@@ -37,12 +37,10 @@ from ...base.errors import InputError
 from ...base.units import AGES, Floats
 from ..demography.life_tables import FITTED_FROM, LifeTable, closed_table
 from ..demography.rates import Rate, hazard_of
-from ..reader import UNITS, WORDS, AgeRange, Doubt, Table
-from ..reader.labels import mentions
-from .meaning import check_meaning, life_measures, plausibility
+from ..reader import UNITS, WORDS, AgeRange, Doubt, Table, mentions
+from .meaning import OneSex, caution_on_name, check_meaning, life_measures, plausibility
 from .meaning.life_measures import MEASURES, with_functions_found
 from .meaning.measures import sex_in_captions, stated_unit, with_measure
-from .meaning.one_sex import OneSex, caution_on_name
 from .schedule import Schedule, schedule_of
 
 _LOWEST_LAST_AGE = 85

@@ -17,10 +17,11 @@ words are in `vocabulary`. `advice` tries an option before an error suggests it.
 
 from .advice import advised
 from .cells import Grid, read_grids
-from .labels import AgeRange, Count, parse_age, parse_count, parse_sex, parse_years
+from .labels import AgeRange, Count, mentions, parse_age, parse_count, parse_sex, parse_years, plain
 from .phrases import UNITS
 from .records import Records, read_records
-from .source import Caution, Doubt, Source, SourceLike, warn
+from .roles import names_part_of_place, names_places, names_variants, role_of_name
+from .source import PEOPLES_COLUMNS, Caution, Doubt, Source, SourceLike, warn
 from .tidy import Table, captions, own_words, sex_of, table_of
 from .vocabulary import WORDS
 

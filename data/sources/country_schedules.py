@@ -9,14 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import unknown
-from ..demography import family_curves
-from ..demography.family_schedules import (
-    COMPLETED_AT,
-    OF_FAMILY_SIZE,
-    SHARES,
-    FamilySchedules,
-    Schedule,
-)
+from ..demography import family_curves, family_schedules
+from ..demography.family_schedules import SHARES, FamilySchedules, Schedule
 from .wpp import country_code
 
 FILE = Path(__file__).with_suffix(".csv")
@@ -64,10 +58,10 @@ def _schedules_from(own: dict[str, Any], world: dict[str, Any]) -> FamilySchedul
     add("in_union", "in_union", YEARS, [[family_curves.in_union(each)] for each in unions])
     levels, pairs = numbers.pop("with_parent"), zip(unions, numbers["age_gap"], strict=True)
     add("with_parent", "with_parent", YEARS, [family_curves.with_parent(levels, *p) for p in pairs])
-    completed = [cohort + COMPLETED_AT for cohort in COHORTS]
+    completed = [cohort + family_schedules.COMPLETED_AT for cohort in COHORTS]
     cohorts = numbers["childless"].reshape(4, -1).T
     sizes = [family_curves.family_sizes(mean, {0: none}, *shape) for none, mean, *shape in cohorts]
-    for n, name in enumerate(OF_FAMILY_SIZE[1:], 1):
+    for n, name in enumerate(family_schedules.OF_FAMILY_SIZE[1:], 1):
         add(name, "family_sizes", completed, [each[n] for each in sizes])
     del numbers["family_sizes"]
     for row, values in numbers.items():

@@ -22,11 +22,6 @@ _HOUSEHOLDS = {
     **{5: "share_one_person", 8: "share_six_or_more", 18: "share_with_someone_old"},
     **{33: "share_lone_parent", 41: "share_three_generations"},
 }
-_HFD = {
-    **{"BGR": 100, "BLR": 112, "CAN": 124, "CHE": 756, "CHL": 152, "CZE": 203, "DEUTNP": 276},
-    **{"EST": 233, "ISL": 352, "JPN": 392, "NLD": 528, "PRT": 620, "RUS": 643, "SVK": 703},
-    **{"SVN": 705, "SWE": 752, "TWN": 158, "USA": 840},
-}
 # These files do not state their years. Their numbers of women are those of these surveys.
 _DHS_SURVEYS = {"kenya": (404, 2022), "niger": (562, 2012), "senegal": (686, 2017)}
 _WHO = {"Females": "women", "Males": "men", "Total": "people"}
@@ -90,9 +85,11 @@ def _households(folder: Path) -> _Tables:
 
 
 def _births(folder: Path) -> _Tables:
+    un_codes = pd.read_csv(QUOTED.with_name("hfd_countries.csv"), index_col="hfd")["code"]
+
     def hfd(name: str) -> Any:
         table = pd.read_csv(folder / "hfd" / name, sep=r"\s+", skiprows=2, na_values=".")
-        return table.assign(code=table["Code"].map(_HFD))
+        return table.assign(code=table["Code"].map(un_codes))
 
     source, ratios, ages = "Human Fertility Database", hfd("pprVHbo.txt"), hfd("mabRRbo.txt")
     reaching = ratios.filter(like="PPR").to_numpy().cumprod(axis=1)

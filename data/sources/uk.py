@@ -4,9 +4,11 @@ People, mortality, fertility and migration follow the medium variant of the UN's
 Prospects 2019 (CC BY 3.0 IGO).
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -23,38 +25,21 @@ POPULATION = 67_886_000
 BOYS_PER_GIRL = 1.05
 _LAST_PERIODS = 600  # Migration goes on after 2100, to the latest end that a run may have.
 
-# Fitted.
-PYRAMID = (
-    *(1.0, 1.126, 0.9584, 1.11, 1.278, 1.168, 1.125),
-    *(1.298, 0.9415, 0.9237, 0.5571, 0.2851, 0.06291, 0.001541),
-)
-"""Relative numbers at the ages 0, 8, 16, ... 104."""
-SHARE_OF_MEN = (0.5041, 100.2, 9.506)
-MORTALITY = (
-    (0.002914, 0.0003338, 0.01245, 0.1035, 0.115, 0.01791),
-    (0.00311, 0.0005179, 0.01682, 0.09908, 0.1177, 0.01735),
-)
-FERTILITY = (1.764, 31.64, 8.345, 7.13)
-MIGRATION = (162300.0, 0.228, 20.64, 2.429, 13.41)
 PAST_POPULATION = 50_616_000
 PAST_YEARS = (1950, 1964, 1976, 1990, 2002, 2010, 2020)
-PAST_PYRAMID = (
-    *(1.0, 0.7532, 0.6444, 0.7847, 0.7482, 0.8428, 0.7564, 0.6002, 0.4968, 0.3623, 0.1718),
-    *(0.03512, 0.002271, 1.356e-05, 0.509, 102.7, 20.18),
-)
-PAST_FERTILITY = (
-    *((1.892, 22.81, 3.018, 13.01), (2.993, 23.66, 4.897, 11.41), (1.823, 23.65, 4.973, 9.345)),
-    *((1.806, 27.84, 9.089, 7.947), (1.684, 30.44, 12.07, 7.079), (1.986, 30.48, 11.39, 8.548)),
-    (1.692, 32.02, 9.566, 7.176),
-)
-PAST_MORTALITY = (
-    (0.03173, 0.0006816, 0.03796, 0.1105, 0, 1.014, 0.9393),
-    (0.04217, 0, 0.07184, 0.1026, 0, 0.7751, 0.7302),
-)
+
+FILE = Path(__file__).with_suffix(".json")
+FITTED = json.loads(FILE.read_text("utf-8"))
+"""Each curve's parameters, in the order that its function takes them. Mortality's are by sex."""
 
 
-def pyramid(knots: Sequence[float] = PYRAMID, men: Sequence[float] = SHARE_OF_MEN) -> Floats:
-    """Return the population in 2020, by sex and five-year age group."""
+def pyramid(
+    knots: Sequence[float] = FITTED["pyramid"], men: Sequence[float] = FITTED["share_of_men"]
+) -> Floats:
+    """Return the population in 2020, by sex and five-year age group.
+
+    The `knots` are relative numbers at the ages 0, 8, 16, ... 104.
+    """
     ages = MID_AGES[:105]
     people = np.exp(np.interp(ages, 8 * np.arange(len(knots)), np.log(knots)))
     at_birth, halved_at, span = men
@@ -108,11 +93,13 @@ def history(start: int) -> History:
     )
 
 
-def past_pyramid(knots: Sequence[float] = PAST_PYRAMID) -> Floats:
+def past_pyramid(knots: Sequence[float] = FITTED["past_pyramid"]) -> Floats:
     return pyramid(knots[:-3], knots[-3:]) * (PAST_POPULATION / POPULATION)
 
 
-def past_births(years: Floats, curves: Sequence[Sequence[float]] = PAST_FERTILITY) -> Floats:
+def past_births(
+    years: Floats, curves: Sequence[Sequence[float]] = FITTED["past_fertility"]
+) -> Floats:
     """Return fertility by year and age. The curve's parameters are linear between PAST_YEARS."""
     each = [np.interp(years, PAST_YEARS, parameter) for parameter in zip(*curves, strict=True)]
     return np.array([births_per_woman(parameters) for parameters in zip(*each, strict=True)])
@@ -123,10 +110,10 @@ def past_death_rates(years: Floats, sex: int, parameters: Sequence[float] | None
 
     They fell sooner for the young than the old.
     """
-    *table, when_young, when_old = PAST_MORTALITY[sex] if parameters is None else parameters
+    *table, for_young, for_old = FITTED["past_mortality"][sex] if parameters is None else parameters
     then = death_rates(np.array([FIRST_YEAR]), [*table, 0])
-    now = death_rates(np.array([FIRST_YEAR]), MORTALITY[sex])
-    pace = np.interp(MID_AGES, [20, 60], [when_young, when_old])
+    now = death_rates(np.array([FIRST_YEAR]), FITTED["mortality"][sex])
+    pace = np.interp(MID_AGES, [20, 60], [for_young, for_old])
     share_of_time_left = (FIRST_YEAR - years[:, None]) / (FIRST_YEAR - PAST_YEARS[0])
     return now * (then / now) ** (share_of_time_left**pace)
 
@@ -144,14 +131,14 @@ def death_rates(years: Floats, parameters: Sequence[float]) -> Floats:
     return (rates + old / (1 + old)) * np.exp(-falling * (years[:, None] - FIRST_YEAR))
 
 
-def births_per_woman(parameters: Sequence[float] = FERTILITY) -> Floats:
+def births_per_woman(parameters: Sequence[float] = FITTED["fertility"]) -> Floats:
     """Return fertility by single age, from total fertility and the peak and widths of its curve."""
     children, *shape = parameters
     curve = half_bells(MID_AGES, *shape) * ((MID_AGES > 15) & (MID_AGES < 50))
     return children * curve / curve.sum()
 
 
-def net_migrants(parameters: Sequence[float] = MIGRATION) -> Floats:
+def net_migrants(parameters: Sequence[float] = FITTED["migration"]) -> Floats:
     """Return one sex's net migrants in five years, by age group at the end.
 
     The curve has a term for children and a peak for young adults.
@@ -165,7 +152,7 @@ def net_migrants(parameters: Sequence[float] = MIGRATION) -> Floats:
 
 def mortality() -> Rate:
     years = np.arange(FIRST_YEAR, LAST_YEAR) + 0.5
-    values = np.stack([death_rates(years, each) for each in MORTALITY], axis=1)
+    values = np.stack([death_rates(years, each) for each in FITTED["mortality"]], axis=1)
     return Rate("hazard", values, FIRST_YEAR, holds_beyond=True)
 
 

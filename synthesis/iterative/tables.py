@@ -10,8 +10,7 @@ from ...base.errors import InputError, unknown
 from ...base.units import AGES, Floats
 from ...data.rate_files.census import LAYOUTS, Cell, cells_by_area
 from ...data.rate_files.counts import read_counts
-from ...data.reader import Source, SourceLike
-from ...data.reader.source import Caution, warn
+from ...data.reader import Caution, Source, SourceLike, warn
 
 LARGEST_AREA = 20_000_000
 

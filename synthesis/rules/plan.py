@@ -8,13 +8,12 @@ import numpy as np
 
 from ...base.errors import InputError, unknown
 from ...base.units import AGES, SEXES, Floats
-from ...data.reader import SourceLike
-from ...data.reader.labels import plain
+from ...data.reader import SourceLike, plain
 from .ages import shares_within
 from .framework import Framework, cell_names, framework_for
 from .language.schema import Rules
 from .rule_files import RulesLike, load_rules
-from .tables import Axis, Census, age_groups, read_ages, read_households, read_persons
+from .tables import Axis, Census, age_groups, read_census
 
 MOST_PERSONS = 5_000_000
 """The most persons that one area may have."""
@@ -74,9 +73,9 @@ def plan_areas(
     if population is not None:
         _check_whole("population", population, 1)
     rules = load_rules(rules)
-    agents = read_persons(persons, rules.characteristics)
-    groups = read_households(households, rules.groups)
-    years = None if ages is None else read_ages(ages)
+    agents = read_census("ages", persons, rules.characteristics)
+    groups = read_census("sizes", households, rules.groups)
+    years = None if ages is None else read_census("shares", ages, {})
     known = _area_names(agents, groups)
     names = _chosen([areas] if isinstance(areas, str) else list(areas), known)
     framework = framework_for(rules, agents.axes, groups.axes)

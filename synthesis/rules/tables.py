@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 from math import prod
 from typing import Any
@@ -38,29 +37,23 @@ class Census:
     is_shares: bool
 
 
-def read_persons(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
-    """Read counts of persons by these characteristics, sex and age."""
-    return read_counts(source, partial(_census, "ages", characteristics))
+def read_census(kind: str, source: SourceLike, declared: Mapping[str, Collection[str]]) -> Census:
+    """Read a table by the `declared` characteristics, and by those that its `kind` has built in.
 
+    The kind "ages" counts persons by sex and age, and "sizes" households by size. "shares" has
+    counts or shares by single year of age, and perhaps by sex.
+    """
 
-def read_households(source: SourceLike, characteristics: Mapping[str, Collection[str]]) -> Census:
-    """Read counts of households by these characteristics and size."""
-    return read_counts(source, partial(_census, "sizes", characteristics))
+    def read(table: Table) -> Census:
+        reader = _Reader(as_counts(table, kind == "ages", kind == "shares"), declared)
+        if kind != "shares":
+            check_meaning(reader.table, kind)
+        if kind == "ages" or (kind == "shares" and "sex" in reader.table.roles):
+            reader.sexes()
+        (reader.sizes if kind == "sizes" else reader.ages)()
+        return reader.census(kind == "shares")
 
-
-def read_ages(source: SourceLike) -> Census:
-    """Read counts or shares by single year of age, and perhaps by sex."""
-    return read_counts(source, partial(_census, "shares", {}))
-
-
-def _census(kind: str, characteristics: Mapping[str, Collection[str]], table: Table) -> Census:
-    reader = _Reader(as_counts(table, kind == "ages", kind == "shares"), characteristics)
-    if kind != "shares":
-        check_meaning(reader.table, kind)
-    if kind == "ages" or (kind == "shares" and "sex" in reader.table.roles):
-        reader.sexes()
-    (reader.sizes if kind == "sizes" else reader.ages)()
-    return reader.census(kind == "shares")
+    return read_counts(source, read)
 
 
 def age_groups(axis: Axis) -> list[AgeRange]:
@@ -106,7 +99,7 @@ class _Reader:
         if ages[labels[-1]].first >= AGES:
             cause = f"ages end at {AGES - 1}. Correct {labels[-1]!r}."
             raise self.table.error_at(dimension, labels[-1], cause)
-        self._take_in_order(dimension, "age", labels)
+        self._take(dimension, Axis("age", tuple(labels)))
 
     def sizes(self) -> None:
         dimension, sizes = self._parsed("size", parse_count, "Write sizes as 3, Three or 6+.")
@@ -115,7 +108,7 @@ class _Reader:
             if sizes[smaller].or_more or sizes[smaller].number == sizes[larger].number:
                 cause = f"the size {larger!r} overlaps {smaller!r}. Keep one of them."
                 raise self.table.error_at(dimension, larger, cause)
-        self._take_in_order(dimension, "size", labels)
+        self._take(dimension, Axis("size", tuple(labels)))
 
     def census(self, is_shares: bool = False) -> Census:
         table, area = with_areas(self.table, self.left, is_shares=is_shares)
@@ -161,14 +154,11 @@ class _Reader:
         found = self.table.roles.get(name) or self._find(name, _HEADINGS.get(name, {name}), parse)
         return found, self.table.parsed(found, parse, lambda k: str(unknown(name, k, [], hint)))
 
-    def _take_in_order(self, dimension: str, name: str, labels: list[str]) -> None:
-        codes = {label: code for code, label in enumerate(labels)}
-        self._take(dimension, Axis(name, tuple(labels)), codes)
-
-    def _take(self, dimension: str, axis: Axis, codes: dict[str, int]) -> None:
+    def _take(self, dimension: str, axis: Axis, codes: dict[str, int] | None = None) -> None:
+        """Make a dimension the next axis. By default its labels are coded in the axis's order."""
         if dimension not in self.left:
             cause = f"{axis.name} needs a column of its own, apart from {dimension!r}. Add one."
             raise self.table.source.error(cause)
         self.left.remove(dimension)
         self.axes.append(axis)
-        self.codes[dimension] = codes
+        self.codes[dimension] = codes or {label: code for code, label in enumerate(axis.labels)}

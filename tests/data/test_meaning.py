@@ -8,7 +8,7 @@ import pytest
 from kintown.data import InputError, rate_files
 from kintown.data.check_files import check_file
 from kintown.synthesis.iterative import plan_areas
-from kintown.synthesis.rules.tables import read_households
+from kintown.synthesis.rules.tables import read_census
 from tests.data.invented import BIRTHS, DYING, HAZARDS, text, workbook
 
 ALIVE = np.exp(-np.r_[0, HAZARDS["Male"][:-1]].cumsum())
@@ -206,7 +206,7 @@ def test_a_village_may_have_100_households(file):
 
 def test_the_rules_method_refuses_percentages_too(file):
     with pytest.raises(InputError, match="percentages"):
-        read_households(file(MISTAKES["percent"][1]), {})
+        read_census("sizes", file(MISTAKES["percent"][1]), {})
 
 
 def sdmx(year, action="R", value=None):

@@ -11,6 +11,8 @@ check too, so it never offers one that leads to such a reading.
 - As net migrants, it refuses arrivals or departures alone, stocks and rates.
 - As persons or households, it refuses percentages, shares, rates, survivors, and persons by
   household size.
+
+The readers of each kind take the checks of measure, unit, sex and time from here too.
 """
 
 import re
@@ -18,8 +20,11 @@ import re
 from ...reader import UNITS, WORDS, AgeRange, Table, own_words, parse_age
 from ...reader.labels import is_ratio, mentions, plain
 from . import plausibility
-from .kinds import said_within, starts_as_survivors, subject_of
-from .measures import unit_of_counts
+from .kinds import reject_other_kind, said_within, starts_as_survivors, subject_of
+from .measures import refuse_open_sex, sex_in_captions, stated_unit, unit_of_counts, with_measure
+from .one_sex import OneSex, caution_on_name, one_sex_only
+from .sole_column import sole_rates, with_sole_column
+from .times import are_times
 
 
 def check_meaning(table: Table, kind: str) -> None:

@@ -4,10 +4,9 @@ import re
 from dataclasses import replace
 
 from ....base.errors import InputError
-from ...reader import WORDS, Table, parse_age
+from ...reader import WORDS, Table, names_part_of_place, names_places, parse_age
 from ...reader.labels import mentions, words
 from ...reader.layout import socsim
-from ...reader.roles import names_part_of_place, names_places
 from .life_measures import radix_rows, survivors_in, with_functions_found
 
 

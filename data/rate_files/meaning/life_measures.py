@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ....base.units import Floats, Ints
-from ...reader import UNITS, WORDS, Table, captions
+from ...reader import UNITS, WORDS, Table, captions, names_places, names_variants
 from ...reader.labels import mentions, some_of
-from ...reader.roles import names_places, names_variants
 from ..schedule import check_one_label_each
 from .measures import stated_unit, with_measure
 

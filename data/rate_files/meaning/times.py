@@ -2,9 +2,7 @@
 
 import re
 
-from ...reader import WORDS
-from ...reader.labels import mentions, plain
-from ...reader.roles import names_places
+from ...reader import WORDS, mentions, names_places, plain
 
 _YEAR = r"(?<!\d)(1[89]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|[1-4])?(?!\d)"
 _PERIOD = rf"\b({WORDS.periods})\b"

@@ -4,16 +4,12 @@ from collections.abc import Collection, Iterable
 
 from ....base.errors import InputError, unknown
 from ....base.units import AGES, SEXES
-from ....data.reader import parse_age
-from ....data.reader.labels import plain
+from ....data.reader import PEOPLES_COLUMNS, parse_age, plain
 from .kin import check_kin_rules
 from .roles import ages_of, permits
 from .schema import Rules
 
-_OUTPUT_COLUMNS = (
-    *("id", "sex", "age", "household", "partner", "mother", "father", "status", "born"),
-    *("area", "town", "size", "type"),
-)
+_OUTPUT_COLUMNS = (*PEOPLES_COLUMNS, "status", "born", "area", "town", "size", "type")
 
 
 def check_rules(rules: Rules) -> None:
