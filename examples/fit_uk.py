@@ -80,7 +80,7 @@ def fit_curves() -> None:
 
     guess = [0.003, 0.0002, 0.015, 0.1, 0.1, 0.015]
     tables = [fit(lambda p, s=sex: mortality_errors(p, s), guess) for sex in (FEMALE, MALE)]
-    uk.FITTED["mortality"] = tuple(map(rounded, tables))
+    uk.MORTALITY = uk.FITTED["mortality"] = tuple(map(rounded, tables))
 
     fertility = country.fertility[14:20].mean(axis=0)
     shape = fit(

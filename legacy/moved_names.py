@@ -83,8 +83,6 @@ _MOVES = [
     ("model.processes.", "model.processes.homes.", "sharing moving fostering"),
     ("model.processes.", "model.processes.timing.", "calendar cohort_death exposure"),
     ("base.columns.", "base.columns.", "Table>Columns"),
-    ("data.sources.uk.", "legacy.uk_curves.", "PYRAMID SHARE_OF_MEN MORTALITY FERTILITY MIGRATION"),
-    ("data.sources.uk.", "legacy.uk_curves.", "PAST_PYRAMID PAST_FERTILITY PAST_MORTALITY"),
     ("synthesis.rules.tables.", "legacy.rate_files.", "read_persons read_households read_ages"),
     ("data.sources.uk.", "data.demography.family_rules.", "AGE_GAP IN_A_COUPLE draw_age_gaps"),
     ("data.sources.uk.", "data.demography.family_rules.", "share_in_a_couple partnering sharing"),

@@ -31,11 +31,15 @@ PAST_YEARS = (1950, 1964, 1976, 1990, 2002, 2010, 2020)
 FILE = Path(__file__).with_suffix(".json")
 FITTED = json.loads(FILE.read_text("utf-8"))
 """Each curve's parameters, in the order that its function takes them. Mortality's are by sex."""
+PYRAMID, SHARE_OF_MEN = tuple(FITTED["pyramid"]), tuple(FITTED["share_of_men"])
+MORTALITY = tuple(map(tuple, FITTED["mortality"]))
+FERTILITY, MIGRATION = tuple(FITTED["fertility"]), tuple(FITTED["migration"])
+PAST_PYRAMID = tuple(FITTED["past_pyramid"])
+PAST_FERTILITY = tuple(map(tuple, FITTED["past_fertility"]))
+PAST_MORTALITY = tuple(map(tuple, FITTED["past_mortality"]))
 
 
-def pyramid(
-    knots: Sequence[float] = FITTED["pyramid"], men: Sequence[float] = FITTED["share_of_men"]
-) -> Floats:
+def pyramid(knots: Sequence[float] = PYRAMID, men: Sequence[float] = SHARE_OF_MEN) -> Floats:
     """Return the population in 2020, by sex and five-year age group.
 
     The `knots` are relative numbers at the ages 0, 8, 16, ... 104.
@@ -93,13 +97,11 @@ def history(start: int) -> History:
     )
 
 
-def past_pyramid(knots: Sequence[float] = FITTED["past_pyramid"]) -> Floats:
+def past_pyramid(knots: Sequence[float] = PAST_PYRAMID) -> Floats:
     return pyramid(knots[:-3], knots[-3:]) * (PAST_POPULATION / POPULATION)
 
 
-def past_births(
-    years: Floats, curves: Sequence[Sequence[float]] = FITTED["past_fertility"]
-) -> Floats:
+def past_births(years: Floats, curves: Sequence[Sequence[float]] = PAST_FERTILITY) -> Floats:
     """Return fertility by year and age. The curve's parameters are linear between PAST_YEARS."""
     each = [np.interp(years, PAST_YEARS, parameter) for parameter in zip(*curves, strict=True)]
     return np.array([births_per_woman(parameters) for parameters in zip(*each, strict=True)])
@@ -110,10 +112,10 @@ def past_death_rates(years: Floats, sex: int, parameters: Sequence[float] | None
 
     They fell sooner for the young than the old.
     """
-    *table, for_young, for_old = FITTED["past_mortality"][sex] if parameters is None else parameters
+    *table, when_young, when_old = PAST_MORTALITY[sex] if parameters is None else parameters
     then = death_rates(np.array([FIRST_YEAR]), [*table, 0])
-    now = death_rates(np.array([FIRST_YEAR]), FITTED["mortality"][sex])
-    pace = np.interp(MID_AGES, [20, 60], [for_young, for_old])
+    now = death_rates(np.array([FIRST_YEAR]), MORTALITY[sex])
+    pace = np.interp(MID_AGES, [20, 60], [when_young, when_old])
     share_of_time_left = (FIRST_YEAR - years[:, None]) / (FIRST_YEAR - PAST_YEARS[0])
     return now * (then / now) ** (share_of_time_left**pace)
 
@@ -131,14 +133,14 @@ def death_rates(years: Floats, parameters: Sequence[float]) -> Floats:
     return (rates + old / (1 + old)) * np.exp(-falling * (years[:, None] - FIRST_YEAR))
 
 
-def births_per_woman(parameters: Sequence[float] = FITTED["fertility"]) -> Floats:
+def births_per_woman(parameters: Sequence[float] = FERTILITY) -> Floats:
     """Return fertility by single age, from total fertility and the peak and widths of its curve."""
     children, *shape = parameters
     curve = half_bells(MID_AGES, *shape) * ((MID_AGES > 15) & (MID_AGES < 50))
     return children * curve / curve.sum()
 
 
-def net_migrants(parameters: Sequence[float] = FITTED["migration"]) -> Floats:
+def net_migrants(parameters: Sequence[float] = MIGRATION) -> Floats:
     """Return one sex's net migrants in five years, by age group at the end.
 
     The curve has a term for children and a peak for young adults.
@@ -152,7 +154,7 @@ def net_migrants(parameters: Sequence[float] = FITTED["migration"]) -> Floats:
 
 def mortality() -> Rate:
     years = np.arange(FIRST_YEAR, LAST_YEAR) + 0.5
-    values = np.stack([death_rates(years, each) for each in FITTED["mortality"]], axis=1)
+    values = np.stack([death_rates(years, each) for each in MORTALITY], axis=1)
     return Rate("hazard", values, FIRST_YEAR, holds_beyond=True)
 
 

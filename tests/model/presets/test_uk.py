@@ -58,7 +58,7 @@ def test_the_share_in_a_couple_is_like_the_ons_table(run, public_data, year):
 def test_measured_rates_are_the_inputs_and_2050_is_the_uns(run):
     model, measured = run[0], run[1][2040][1]
     lifespans = LifeTable.from_hazards(uk.mortality().values[:20].mean(axis=0)).life_expectancy
-    assert measured["total_fertility"] == pytest.approx(uk.FITTED["fertility"][0], abs=0.05)
+    assert measured["total_fertility"] == pytest.approx(uk.FERTILITY[0], abs=0.05)
     assert measured["life_expectancy_women"] == pytest.approx(lifespans[FEMALE], abs=0.5)
     assert measured["life_expectancy_men"] == pytest.approx(lifespans[MALE], abs=0.5)
     assert model.population.size * model.sources.scale == pytest.approx(UN_MEDIUM_2050, rel=0.02)
