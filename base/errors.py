@@ -1,6 +1,7 @@
 """The one error for input that a user can put right."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -21,6 +22,15 @@ def unknown(what: str, name: object, known: Iterable[str], hint: str = "") -> In
     if nearest:
         message += f" Did you mean {' or '.join(map(repr, nearest))}?"
     return InputError(f"{message} {hint or 'Choose from: ' + ', '.join(known) + '.'}")
+
+
+@contextmanager
+def errors_in(place: object) -> Iterator[None]:
+    """Begin the message of any InputError from the block with its `place`, such as a file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def check_covers(source: str, years: range, first: int, last: int) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from ..base.errors import InputError
+from ..base.errors import errors_in
 from .common import print_results, runner_for
 from .options import Jobs, Scheduler
 from .sweep import Out, Restart, run_counts
@@ -22,10 +22,8 @@ def calibrate(
     from ..experiments.calibration import Calibration, run_calibration
 
     calibration, folder = Calibration.read(file), out or Path("runs", file.stem)
-    try:
+    with errors_in(file):
         calibration.check()
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     fit = run_calibration(calibration, folder, runner_for(jobs, scheduler), overwrite)
     counts = run_counts(len(fit.trials), fit.resumed, fit.other_version)
     print_results([*fit.findings(), *fit.notes, counts], folder)

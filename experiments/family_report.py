@@ -12,8 +12,7 @@ from ..data.sources.country_schedules import country_schedules
 from ..data.sources.family_figures import SIZES
 from ..model import TownModel
 from ..model.measures.catalogue import MEASURES
-from .reports import Section
-from .reports.pages import paragraphs
+from .reports import Section, paragraphs
 
 HEADLINES = {
     "Childless women": SIZES[:1],

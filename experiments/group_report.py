@@ -4,8 +4,7 @@ import pandas as pd
 
 from ..model import TownModel
 from ..model.measures.catalogue import MEASURES
-from .reports import COLOURS, Section, charts
-from .reports.pages import paragraphs
+from .reports import COLOURS, Section, charts, paragraphs
 
 YEARS_MEASURED = 10
 _SHOWN = ["total_fertility", "life_expectancy_women", "life_expectancy_men", "mean_household_size"]

@@ -11,8 +11,7 @@ from ..model.measures.catalogue import MEASURES
 from ..model.measures.kin import OLD
 from ..space.towns import COLUMNS, ROWS, TownMap
 from .group_report import group_measures
-from .reports import Section, charts
-from .reports.words import heading
+from .reports import Section, charts, heading
 
 DISTANCES = {"same town": 0, "1 cell": 1, "2–3 cells": 2, "4 or more": 4}
 """Each band of distance, by its least number of cells on the map."""

@@ -21,7 +21,7 @@ from ..model.traits import Trait
 from .group_report import group_tables
 from .repeating import FORMAT as FORMAT
 from .repeating import repeat_run as repeat_run
-from .reports import report_may_fail, write_tables
+from .reports import report_beside
 from .run_report import write_run_report
 
 EXPORTS = ("graphml", "parquet", "events", "lives", "lives-parquet")
@@ -62,12 +62,12 @@ def write_run(
         tables = {"series": model.series(), "households": households}
         tables |= {"persons": persons.round(dates), "departed": model.departed().round(dates)}
         tables |= {f"{name}_by_group": table for name, table in group_tables(model).items()}
-        write_tables(draft, tables | ({"events": model.events} if "events" in exports else {}))
+        tables |= {"events": model.events} if "events" in exports else {}
         (draft / "run.json").write_text(json.dumps(_record(model), indent=2) + "\n", "utf-8")
         earlier = [file["path"] for stage in model.earlier for file in stage["inputs"].values()]
         copy_kept([*model.sources.files, *map(Path, earlier)], draft)
-        with report_may_fail(draft / "report.html"):
-            write_run_report(draft / "report.html", model, households)
+        with report_beside(draft, tables) as report:
+            write_run_report(report, model, households)
         if "parquet" in exports:
             persons.to_parquet(draft / "persons.parquet")
             model.events.to_parquet(draft / "events.parquet")

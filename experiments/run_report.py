@@ -12,22 +12,19 @@ from ..model import Settings, TownModel
 from ..model.measures import frames
 from ..model.measures.catalogue import MEASURES
 from ..model.measures.kin import OLD, YOUNG
-from ..model.measures.reporters import EVENT_COLUMNS
 from ..model.presets import PRESETS
 from ..model.settings.stored import stage_ends
 from .family_report import family_sections
 from .group_report import YEARS_MEASURED, group_sections
 from .region_report import region_sections
-from .reports import Section, charts
-from .reports.pages import paragraphs, sources_of, write_page
-from .reports.words import defined, heading, shown
+from .reports import Section, charts, defined, heading, paragraphs, shown, sources_of, write_page
 
 
 def summary(model: TownModel) -> list[str]:
     """A few sentences on how the run went."""
     series = model.series()
     years, sizes = series["year"].to_numpy(), series["population"].to_numpy()
-    totals = {name: int(series[name].to_numpy().sum()) for name in EVENT_COLUMNS}
+    totals = {name: int(series[name].to_numpy().sum()) for name in frames.EVENT_COLUMNS}
     if not totals["immigrants"] + totals["emigrants"]:
         del totals["immigrants"], totals["emigrants"]
     lines = paragraphs("text/run.html", model=model, years=years, sizes=sizes, totals=totals)
@@ -84,7 +81,7 @@ def _over_time(model: TownModel) -> Section:
     charts.lines(section, "Population and households", "Year", "Number", sizes, projector)
     events = {
         name: (series["year"][1:], series[name][1:]) if series[name].to_numpy().any() else ([], [])
-        for name in EVENT_COLUMNS
+        for name in frames.EVENT_COLUMNS
     }
     if series[list(events)].to_numpy().any():
         unit = f"Events in {'a year' if model.clock.years <= 1 else 'a step'}"

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..agents.population import Population
 from ..agents.values import NO_VALUE, grouping, is_the_region, label_for, labels_of
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, errors_in, unknown
 from ..base.units import Floats, Ints, years_between
 from .settings import Settings
 
@@ -72,10 +72,8 @@ class RelativeRisks:
             return multiples if ids is None else multiples[ids]
         factors = []
         for column, table in self.by_event[event].items():
-            try:
+            with errors_in(f"In relative_risks.{event}.{column}"):
                 factors.append(_looked_up(population, column, table, ids))
-            except InputError as error:
-                raise InputError(f"In relative_risks.{event}.{column}: {error}") from None
         count = population.people.rows if ids is None else len(ids)
         return reduce(np.multiply, factors) if factors else np.ones(count)
 

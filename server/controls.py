@@ -1,7 +1,6 @@
 """The controls. Their help, defaults and choices come from the settings' declarations."""
 
 import io
-from collections.abc import Callable
 from functools import partial
 from typing import Any, get_args
 
@@ -19,23 +18,13 @@ from .charts.timeline import figure, series_as_charted
 from .choices import LABELS, SCALES, newest_revision
 from .room import Report
 from .session import Session, view
-from .widgets import Download, Field, box, button
+from .widgets import Download, Field, box, button, dropdown
 
 ORDERS = [*NAMED_ORDERS, *CALENDAR_ORDERS, *FIXED_ORDERS]
 _NO_COUNTRY, _CENSUS = "(the preset's)", "(your census)"
 _COUNTRYS_OWN, _NO_REGIONS = "(country's)", "(none)"
 _NO_FILE: Any = (0, "", "")
 _DOWNLOADS = {"Series": "series-{}.csv", "People": "persons-{}.csv", "Scenario": "scenario-{}.toml"}
-
-
-def dropdown(
-    label: str, items: list[Any], value: Any, on_value: Callable[[Any], None], **options: Any
-) -> None:
-    def choose(chosen: Any) -> None:
-        if chosen in items and chosen != value:
-            on_value(chosen)
-
-    Field(label, value, choose, items=items if value in items else [value, *items], **options)
 
 
 def _help(name: str) -> str:

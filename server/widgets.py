@@ -86,6 +86,14 @@ def Field(label: str, value: Any, on_value: Handler, **options: Any) -> None:
     _Field(label=label, value=value, packed=_packed(options), answers=answers, event_choose=choose)
 
 
+def dropdown(label: str, items: list[Any], value: Any, on_value: Handler, **options: Any) -> None:
+    def choose(chosen: Any) -> None:
+        if chosen in items and chosen != value:
+            on_value(chosen)
+
+    Field(label, value, choose, items=items if value in items else [value, *items], **options)
+
+
 @solara.component
 def Guarded(part: Callable[[Any], Any], session: Any) -> None:
     """Draw a part of the page. If that fails, show a notice in its place and keep the rest."""

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...base.errors import InputError
-from ...base.folders import output_folder, write_csv
+from ...base.folders import output_folder
 from ...data.demography.countries import FIRST_YEAR, PERIOD, PERIODS
 from ...data.sources.wpp import country_names, un_country
 from ...model import Settings
@@ -17,8 +17,7 @@ from ...model.measures.frames import COUNTS, EVENT_COLUMNS
 from ...model.notes import family_notes
 from ...model.plan import Plan
 from ...model.settings.kinds import is_a_scale
-from ..reports import report_may_fail
-from ..reports.intervals import means_with_margins
+from ..reports import means_with_margins, report_beside
 from ..runner import Runner
 from ..sweep import Sweep, SweepResult, run_scenarios
 
@@ -85,10 +84,9 @@ def run_atlas(
     sweep.check(len(scenarios))
 
     def report(result: SweepResult) -> None:
-        with output_folder(result.folder, overwrite=True) as draft:
-            write_csv(table := _table(sweep, result, names), draft / "atlas.csv")
-            with report_may_fail(draft / "report.html"):
-                write_atlas_report(draft / "report.html", table, sweep, _with_shared_notes(result))
+        tables = {"atlas": _table(sweep, result, names)}
+        with output_folder(result.folder, True) as draft, report_beside(draft, tables) as page:
+            write_atlas_report(page, tables["atlas"], sweep, _with_shared_notes(result))
 
     result = run_scenarios(sweep, scenarios, Path(folder), runner, overwrite, report)
     return _with_shared_notes(result)

@@ -9,9 +9,7 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 
 from ...space.country_maps import world_map
-from ..reports import Section, charts
-from ..reports.pages import write_page
-from ..reports.words import heading, with_margins
+from ..reports import Section, charts, heading, with_margins, write_page
 from ..sweep import Sweep, SweepResult
 
 _MOST_MAPS, _COUNTRIES_IN_A_CHART = 6, 6

@@ -7,8 +7,7 @@ import pandas as pd
 
 from ...model import Settings
 from ...model.settings.scenarios import scenario_text
-from ..reports import COLOURS, Section, report_may_fail, write_tables
-from ..reports.pages import write_page
+from ..reports import COLOURS, Section, report_beside, write_page
 from .result import Fit
 from .scales import Scales
 from .spec import Calibration
@@ -18,8 +17,7 @@ _MOST_DRAWN = 20
 
 def write_fit(folder: Path, calibration: Calibration, fit: Fit) -> None:
     (folder / "scenario.toml").write_text(scenario_text(Settings.of(fit.scenario)), "utf-8")
-    write_tables(folder, {"fit": fit.targets, "settings": fit.ranges})
-    with report_may_fail(report := folder / "report.html"):
+    with report_beside(folder, {"fit": fit.targets, "settings": fit.ranges}) as report:
         sections = {"targets": _targets(calibration, fit), "settings": _settings(calibration, fit)}
         write_page(report, "calibration.html", fit=fit, checks=calibration.checks, **sections)
 

@@ -19,8 +19,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ...base.units import Floats
-from ..reports.intervals import listed
-from ..reports.pages import paragraphs
+from ..reports import listed, paragraphs
 from .runs import Trial
 from .scales import Scales
 from .spec import Calibration

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError, errors_in, unknown
 from ...base.units import Floats
 from ...model import Settings
 from ...model.measures.catalogue import MEASURES, unknown_measure
@@ -114,10 +114,8 @@ class Calibration(Study):
         plan = Plan.of(self.fixed | {"seed": self.seed})
         self._check_targets(plan.sources.settings, has_measure)
         for ends in zip(*self.ranges.values(), strict=True):
-            try:
+            with errors_in("In [ranges]"):
                 Plan.of(self.fixed | dict(zip(self.ranges, ends, strict=True), seed=self.seed))
-            except InputError as error:
-                raise InputError(f"In [ranges]: {error}") from None
         return plan
 
     def _check_sizes(self) -> None:

@@ -18,8 +18,7 @@ from ...base.units import NONE, SEXES, YEAR, Ints
 from ...data.reader.source import with_frames_kept
 from ...space.towns import TownMap
 from ...synthesis.areas import Area
-from ..reports import Section, report_may_fail, write_tables
-from ..reports.pages import paragraphs, write_page
+from ..reports import Section, paragraphs, report_beside, write_page
 
 FORMAT = 1
 _LINKS = ("partner", "mother", "father")
@@ -90,9 +89,8 @@ class Census:
         options = {name: with_frames_kept(value) for name, value in (options or {}).items()}
         record = {"format": FORMAT, "version": version("kintown"), "options": options}
         with results_folder(Path(folder), overwrite) as draft:
-            write_tables(draft, tables)
             (draft / "synth.json").write_text(json.dumps(record, indent=2, default=str), "utf-8")
-            with report_may_fail(report := draft / "report.html"):
+            with report_beside(draft, tables) as report:
                 self._write_report(report, options)
 
     def _write_report(self, path: Path, options: Mapping[str, Any]) -> None:

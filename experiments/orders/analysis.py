@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.cluster.vq import kmeans, vq
 
 from ...base.units import Floats
-from ..reports.intervals import means_with_margins
+from ..reports import means_with_margins
 from .study import INDICATORS, REFERENCE
 
 OUTCOMES = ["population", *INDICATORS, "mean_age", "births", "deaths"]

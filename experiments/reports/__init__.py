@@ -13,7 +13,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...base.folders import write_csv
-from .colours import COLOURS as COLOURS
+from .colours import COLOURS
+from .intervals import listed, means_with_margins, row_means
+from .pages import paragraphs, sources_of, write_page
+from .words import defined, heading, shown, with_margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,6 +63,14 @@ def report_may_fail(path: Path) -> Iterator[None]:
         logging.getLogger("kintown").warning(message)
         with suppress(OSError):
             path.write_text(f"{_NO_REPORT}<p>{html.escape(message)}</p>\n", "utf-8", "replace")
+
+
+@contextmanager
+def report_beside(folder: Path, tables: Mapping[str, pd.DataFrame]) -> Iterator[Path]:
+    """Write the tables, and yield the path of their report. They are kept if the block fails."""
+    write_tables(folder, tables)
+    with report_may_fail(report := folder / "report.html"):
+        yield report
 
 
 def where_to_look(folder: Path) -> str:

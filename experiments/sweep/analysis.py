@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.measures.frames import EVENT_COLUMNS
-from ..reports.intervals import means_with_margins
+from ..reports import means_with_margins
 
 BANDS = {"low_95": 0.025, "low_80": 0.1, "median": 0.5, "high_80": 0.9, "high_95": 0.975}
 

@@ -12,10 +12,9 @@ from matplotlib.ticker import MaxNLocator
 from ...model import Settings
 from ...model.measures.catalogue import MEASURES
 from ...model.measures.frames import COUNTS
-from ..reports import COLOURS, Section, charts, report_may_fail, words, write_tables
+from ..reports import COLOURS, Section, charts, paragraphs, report_beside, sources_of, write_page
 from ..reports.intervals import SOURCES, effect_in_words
-from ..reports.pages import paragraphs, sources_of, write_page
-from ..reports.words import heading, shown, style_of
+from ..reports.words import file_names, heading, shown, style_of, with_margins
 from .analysis import Analysis
 from .spec import Sweep
 
@@ -44,10 +43,9 @@ def write_sweep_report(
         tables |= {"spread": found.spread, "futures": found.bands_by_year(results)}
     varied: Any = pd.DataFrame(scenarios).map(lambda v: str(v) if isinstance(v, list | dict) else v)
     label = partial(varied.rename_axis("scenario").join, how="inner")
-    write_tables(folder, {name: label(table).reset_index() for name, table in tables.items()})
 
     finding, labels = "", [_label(each) for each in scenarios]
-    with report_may_fail(report := folder / "report.html"):
+    with report_beside(folder, {k: label(v).reset_index() for k, v in tables.items()}) as report:
         measures = [name for name in outcomes.columns if name in MEASURES and name not in COUNTS]
         measures = measures[-_MOST_MEASURES:]  # Measures that the user named come last.
         page: dict[str, Any] = {"found": found, "labels": labels, "measures": measures}
@@ -71,7 +69,7 @@ def write_sweep_report(
 
 def sweep_sources(sweep: Sweep, scenarios: list[dict[str, Any]]) -> list[str]:
     if sweep.checkpoint:
-        name = words.file_names(sweep.checkpoint)
+        name = file_names(sweep.checkpoint)
         return [f"The run saved in {name}, whose report names its sources."]
     return sources_of({"future": sweep.futures} | sweep.settings | each for each in scenarios)
 
@@ -149,7 +147,7 @@ def _means(
     first = table[:_MOST_ROWS]
     cells = {"scenario": [f"{n}: {_label(scenarios[n])}" for n in first.index]}
     for name in (*measures, *_SHOWN):
-        cells[name] = words.with_margins(name, first[name], first[f"{name}_margin"])
+        cells[name] = with_margins(name, first[name], first[f"{name}_margin"])
     section = Section("Paired differences" if is_paired else "Means", tables=[pd.DataFrame(cells)])
 
     own, dots = [scenarios[n] for n in table.index], {"fmt": "o", "markersize": 4, "elinewidth": 1}

@@ -16,14 +16,12 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError, unknown
-from ...base.folders import output_folder, write_csv
+from ...base.folders import output_folder
 from ...base.units import Floats
 from ...model import Settings
 from ...model.measures.catalogue import find_measure, recorded
 from ...model.measures.frames import COUNTS
-from ..reports import Section, report_may_fail
-from ..reports.intervals import row_means
-from ..reports.pages import paragraphs, write_page
+from ..reports import Section, paragraphs, report_beside, row_means, write_page
 from ..runner import Runner
 from . import SweepResult, run_scenarios
 from .groups import check_grouped, parts_of
@@ -180,14 +178,13 @@ def _elementary_effects(points: Floats, means: Floats) -> dict[str, Floats]:
 
 def _write(result: Sensitivity, method: str, sweep: Sweep) -> None:
     shares = result.effects["outcome"].map(result.seed_shares)
-    with output_folder(result.runs.folder, overwrite=True) as draft:
-        write_csv(result.effects.assign(seed_share=shares), draft / "sensitivity.csv")
-        with report_may_fail(report := draft / "report.html"):
-            measured = result.effects.dropna(subset="effect")
-            by_size = measured.query("effect != 0").sort_values("effect", key=abs, ascending=False)
-            page = {"study": result, "largest": by_size.drop_duplicates("outcome").sort_index()}
-            page |= {"sections": _sections(measured), "sources": sweep_sources(sweep, [{}])}
-            write_page(report, "sensitivity.html", method=method, METHODS=METHODS, **page)
+    tables = {"sensitivity": result.effects.assign(seed_share=shares)}
+    with output_folder(result.runs.folder, True) as draft, report_beside(draft, tables) as report:
+        measured = result.effects.dropna(subset="effect")
+        by_size = measured.query("effect != 0").sort_values("effect", key=abs, ascending=False)
+        page = {"study": result, "largest": by_size.drop_duplicates("outcome").sort_index()}
+        page |= {"sections": _sections(measured), "sources": sweep_sources(sweep, [{}])}
+        write_page(report, "sensitivity.html", method=method, METHODS=METHODS, **page)
 
 
 def _sections(effects: pd.DataFrame) -> list[Section]:

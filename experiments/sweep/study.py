@@ -7,7 +7,7 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ...base.documents import read_toml
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError, errors_in, unknown
 from ...data.reader.source import with_frames_kept
 from ...model import Settings
 from ...model.settings.kinds import dotted, is_one_risk
@@ -49,14 +49,13 @@ class Study(BaseModel):
         """
         path = Path(path)
         document = read_toml(path)
-        try:
+        with errors_in(path):
             for key in document.keys() - cls.model_fields.keys():
                 raise unknown("key", key, cls.model_fields)
-            return cls(**document)._found_in(path)
-        except ValidationError as errors:
-            raise InputError(f"{path}: {cls._explain(errors.errors()[0])}") from None
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            try:
+                return cls(**document)._found_in(path)
+            except ValidationError as errors:
+                raise InputError(cls._explain(errors.errors()[0])) from None
 
     @classmethod
     def _explain(cls, error: Any) -> str:

@@ -7,13 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...base.folders import write_csv
 from ...base.results import results_folder
 from ...model import TownModel
 from ...model.measures.families import family_sizes
-from ..reports import report_may_fail
-from ..reports.intervals import means_with_margins
-from ..reports.pages import write_page
+from ..reports import means_with_margins, report_beside, write_page
 from ..runner import Runner
 
 _COHORTS = "ONS, cohort fertility in England and Wales, 2014"
@@ -94,13 +91,12 @@ def lines(table: pd.DataFrame) -> list[str]:
 
 def write_families(table: pd.DataFrame, folder: str | Path, overwrite: bool = False) -> None:
     """Write families.csv and report.html."""
-    with results_folder(Path(folder), overwrite) as draft:
-        write_csv(table, draft / "families.csv")
-        with report_may_fail(report := draft / "report.html"):
-            shares = table.query("published < 1")
-            points = 100 * (shares["kintown"] - shares["published"]).abs()
-            errors = points.groupby(shares["fitted"]).mean()
-            write_page(report, "uk_families.html", errors=errors, figures=_readable(table))
+    tables = {"families": table}
+    with results_folder(Path(folder), overwrite) as draft, report_beside(draft, tables) as report:
+        shares = table.query("published < 1")
+        points = 100 * (shares["kintown"] - shares["published"]).abs()
+        errors = points.groupby(shares["fitted"]).mean()
+        write_page(report, "uk_families.html", errors=errors, figures=_readable(table))
 
 
 def _run(settings: Mapping[str, Any]) -> dict[str, float]:

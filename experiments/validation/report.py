@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.artist import setp
 
 from ...base.results import results_folder
-from ..reports import COLOURS, Section, report_may_fail, write_tables
-from ..reports.pages import paragraphs, write_page
+from ..reports import COLOURS, Section, paragraphs, report_beside, write_page
 from . import DESIGNS, MEASURES, Validation
 
 _MOST_DRAWN = 6
@@ -20,23 +19,22 @@ _COLOUR = dict(zip(DESIGNS, COLOURS, strict=False))
 def write_validation(validation: Validation, folder: str | Path, overwrite: bool = False) -> None:
     """Write periods.csv, divergence.csv and report.html, and years.csv where there are any."""
     divergence = validation.divergence()
-    with results_folder(Path(folder), overwrite) as draft:
-        years = {"years": validation.years} if len(validation.years) else {}
-        write_tables(draft, {"periods": validation.periods, "divergence": divergence, **years})
-        with report_may_fail(report := draft / "report.html"):
-            periods, worst = validation.periods, _worst(validation)
-            drawn = worst.groupby("country", sort=False)["worst"].min().nlargest(_MOST_DRAWN).index
-            clocks = divergence["design"].str.partition("/")[2]
-            write_page(
-                report,
-                "validation.html",
-                periods=periods,
-                findings=findings(validation),
-                by_design=worst.groupby("design", sort=False)["worst"],
-                by_clock={clock: _wide(rows) for clock, rows in divergence.groupby(clocks)},
-                yearly=validation.yearly_divergence(),
-                sections=[_figures(periods[periods["country"] == country]) for country in drawn],
-            )
+    years = {"years": validation.years} if len(validation.years) else {}
+    tables = {"periods": validation.periods, "divergence": divergence, **years}
+    with results_folder(Path(folder), overwrite) as draft, report_beside(draft, tables) as report:
+        periods, worst = validation.periods, _worst(validation)
+        drawn = worst.groupby("country", sort=False)["worst"].min().nlargest(_MOST_DRAWN).index
+        clocks = divergence["design"].str.partition("/")[2]
+        write_page(
+            report,
+            "validation.html",
+            periods=periods,
+            findings=findings(validation),
+            by_design=worst.groupby("design", sort=False)["worst"],
+            by_clock={clock: _wide(rows) for clock, rows in divergence.groupby(clocks)},
+            yearly=validation.yearly_divergence(),
+            sections=[_figures(periods[periods["country"] == country]) for country in drawn],
+        )
 
 
 def findings(validation: Validation) -> list[str]:

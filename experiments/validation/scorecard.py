@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.folders import write_csv
 from ...base.results import results_folder
 from ...data.demography.countries import Country
 from ...data.sources.family_figures import SIZES, family_figures, figures_folder
 from ...data.sources.wpp import country_names, un_country
 from ...model import TownModel
 from ..family_report import HEADLINES, readable, with_basis
-from ..reports import report_may_fail
-from ..reports.pages import paragraphs, write_page
+from ..reports import paragraphs, report_beside, write_page
 from ..runner import Runner
 
 _YEARS, _YEAR_OF_UNIONS = (2000, 2025), 2015
@@ -75,12 +73,11 @@ def lines(table: pd.DataFrame) -> list[str]:
 
 def write_scorecard(table: pd.DataFrame, folder: str | Path, overwrite: bool = False) -> None:
     """Write families.csv and report.html."""
-    with results_folder(Path(folder), overwrite) as draft:
-        write_csv(table, draft / "families.csv")
-        with report_may_fail(path := draft / "report.html"):
-            countries = {name: readable(rows) for name, rows in table.groupby("country")}
-            errors, caveats = mean_errors(table), paragraphs("text/no_tables.html", scores=table)
-            write_page(path, "scorecard.html", errors=errors, countries=countries, caveats=caveats)
+    tables = {"families": table}
+    with results_folder(Path(folder), overwrite) as draft, report_beside(draft, tables) as report:
+        countries = {name: readable(rows) for name, rows in table.groupby("country")}
+        errors, caveats = mean_errors(table), paragraphs("text/no_tables.html", scores=table)
+        write_page(report, "scorecard.html", errors=errors, countries=countries, caveats=caveats)
 
 
 def _references(country: Country, figures: pd.DataFrame | None) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import ConfigDict, ValidationError
 
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError, errors_in, unknown
 from ...base.units import YEAR
 from ..clock import Clock, steps_a_year
 from .changes import ChangingSettings, check_change
@@ -132,11 +132,9 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
 
     def _check_changes(self) -> Self:
         for change in self.changes:
-            try:
+            with errors_in(f"In the setting changes, for {change.year:g}"):
                 check_change(change)
                 self.of({"relative_risks": self.relative_risks, **change.values()})
-            except InputError as error:
-                raise InputError(f"In the setting changes, for {change.year:g}: {error}") from None
         return self
 
     @property

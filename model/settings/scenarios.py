@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...base.documents import FORMAT, read_toml
-from ...base.errors import InputError
+from ...base.errors import InputError, errors_in
 from ...data.reader.source import split_options
 from . import Settings
 
@@ -32,10 +32,8 @@ def settings_in(document: dict[str, Any], path: Path) -> dict[str, Any]:
             raise InputError(f"{path} sets {min(twice)} twice. Keep one.")
         settings |= table
     settings = {name: beside(path, name, value) for name, value in settings.items()}
-    try:
+    with errors_in(path):
         Settings.of(settings)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return settings
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...base.units import YEAR
 from ...data.demography.futures import PARTING_YEAR
+from ...data.rate_files import RATES
 from ..sources import Sources
 from . import Settings, declared
 from .kinds import is_a_scale
@@ -12,13 +13,7 @@ from .of_presets import TRENDS, BirthSettings
 from .stored import stage_ends
 
 _FIRST_PROJECTED_YEAR = 2020
-_PROCESS_OF_RATE = {
-    "mortality": "death",
-    "fertility": "birth",
-    "marriage": "marriage",
-    "divorce": "divorce",
-    "migration": "migration",
-}
+_PROCESS_OF_RATE = {rate: process for rate in RATES for process in declared(rate)["read_by"]}
 
 
 def unused_settings(

@@ -6,11 +6,10 @@ import solara
 
 from ...experiments.census import Census as Synthesis
 from .. import charts
-from ..controls import dropdown
 from ..session import Session
 from ..state import State
 from ..uploads import LARGEST_UPLOAD, METHODS, most_synthesised, receive, remove, synthesise
-from ..widgets import Field, Option, Upload, box, button, draw, empty_panel, panel
+from ..widgets import Field, Option, Upload, box, button, draw, dropdown, empty_panel, panel
 
 _MOST_POINTS = 600
 _KEPT = ("preset", "clock", "seed", "start", "end")

@@ -11,9 +11,9 @@ from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..charts.timeline import unit_for
 from ..comparison import BASELINE, NO_THIRD, SCENARIOS, SHARES_OF_THE_OLD, Comparison
-from ..controls import ORDERS, dropdown
+from ..controls import ORDERS
 from ..session import Session
-from ..widgets import Option, box, button, draw, panel
+from ..widgets import Option, box, button, draw, dropdown, panel
 from .population import marks_of
 
 _SEEDS = [3, 5, 10]

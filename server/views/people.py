@@ -8,12 +8,11 @@ import numpy as np
 from ...agents import Person
 from ...agents.state.households import COMMUNAL_TYPE, TYPES, is_communal
 from ..charts.timeline import counted
-from ..controls import dropdown
 from ..family.names import first_name
 from ..family.stories import Family, described, fate
 from ..family.tree import WIDER_KIN, card, graph_of
 from ..session import Session, view
-from ..widgets import Field, box, button, panel, tree
+from ..widgets import Field, box, button, dropdown, panel, tree
 from .population import Map
 
 _PAGE, _MOST_MEMBERS, _NO_TOWN, _ANY_TYPE = 8, 50, "(choose one)", "any"

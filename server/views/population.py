@@ -15,9 +15,8 @@ from .. import charts
 from ..charts.futures import future_ranges
 from ..charts.timeline import BY_TOWN, Snapshot, figure, unit_for
 from ..choices import LABELS, OLD_WITHOUT_KIN, SCALES
-from ..controls import dropdown
 from ..session import Session, view
-from ..widgets import Option, box, draw, panel
+from ..widgets import Option, box, draw, dropdown, panel
 
 _FUTURES = ["Hidden", "80% bands"]
 _PYRAMIDS = ["Percent of everyone", "Number of people"]

@@ -10,10 +10,9 @@ from ...model.measures import frames
 from ...model.measures.catalogue import MEASURES
 from .. import charts
 from ..charts.timeline import counted, unit_for
-from ..controls import dropdown
 from ..session import Session, view
 from ..state import regional_measures
-from ..widgets import box, draw, empty_panel, panel
+from ..widgets import box, draw, dropdown, empty_panel, panel
 
 _ALL = "all regions"
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ...base.documents import read_toml
-from ...base.errors import InputError, unknown
+from ...base.errors import errors_in, unknown
 from .language.checks import check_rules
 from .language.growth import legal_shapes
 from .language.schema import Rules
@@ -23,10 +23,8 @@ def load_rules(given: RulesLike) -> Rules:
             hint = f"Name a TOML file, or one of: {', '.join(BUILT_IN)}."
             raise unknown("rules", str(given), BUILT_IN, hint)
         document = read_toml(path)
-    try:
+    with errors_in("Rules" if isinstance(given, Rules) else given):
         rules = given if isinstance(given, Rules) else Rules(**document)
         check_rules(rules)
         legal_shapes(rules)
-    except InputError as error:
-        raise InputError(f"{'Rules' if isinstance(given, Rules) else given}: {error}") from None
     return rules
