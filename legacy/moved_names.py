@@ -74,6 +74,7 @@ _MOVES = [
     ("model.settings.kinds.", "legacy.setting_kinds.", "setting from_the_start table probability"),
     ("model.settings.kinds.", "legacy.setting_kinds.", "scale_factor dates Density"),
     ("model.mesa_base.ColumnModel.", "legacy.model.", "kept_handles"),
+    ("model.settings.Settings.", "legacy.model.", "as_markdown"),
     ("data.sources.", "legacy.", "country_families"),
     ("model.presets.", "legacy.family_settings.", "preset_rates"),
     ("model.", "model.engine.", "selection alignment"),

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
+from ..base.documents import read_toml
 from ..base.errors import InputError
 from ..data.sources.wpp import country_names
 from ..data.sources.wpp_files import REVISIONS, MissingDataError
@@ -15,34 +17,12 @@ from .room import ROOM
 
 MOST_PEOPLE, MOST_YEARS, MOST_STEPS, LONGEST_PAST = 200_000, 300, 20_000, 150
 FIRST_SETTINGS: dict[str, Any] = {"start": 2020, "end": 2100, "seed": 1}
-LABELS = {
-    "country": "Country",
-    "regions": "Regions",
-    "preset": "Preset",
-    "clock": "Step",
-    "order": "Order of events",
-    "initial_population": "People",
-    "seed": "Seed",
-    "start": "From year",
-    "end": "To year",
-    "fertility_scale": "Fertility",
-    "mortality_scale": "Mortality",
-    "marriage_scale": "Partnership",
-    "divorce_scale": "Separation",
-    "migration_scale": "Migration",
-}
+WORDS = read_toml(Path(__file__).with_name("words.toml"))
+LABELS: dict[str, str] = WORDS["settings"]
 """The settings that have a control."""
 SCALES = [name for name in LABELS if name.endswith("_scale")]
 _WHOLE_NUMBERS = {"initial_population": "10,000", "seed": "1", "start": "2020", "end": "2100"}
 _OF_THE_SERVER = ("memory_limit", "history_population")
-_PHRASES = {
-    "initial_population (--population)": "People",
-    "Change start or end, or supply the missing years": "Change From year or To year",
-    "Change end, or use a shorter clock": "Change To year, or choose a shorter Step",
-    "a shorter clock": "a shorter Step",
-    " See docs/settings.md for all.": "",
-    " (--from)": "",
-}
 OLD_WITHOUT_KIN = {"no child": "old_without_children", "no close kin": "old_without_close_kin"}
 """The measures that every run on the page records each year, by their labels."""
 
@@ -121,7 +101,7 @@ def changes_text(changes: tuple[Change, ...]) -> str:
 
 def plainly(message: str) -> str:
     """The model's message, with controls called by their labels. Quoted text is the user's."""
-    for phrase, plain in _PHRASES.items():
+    for phrase, plain in WORDS["phrases"].items():
         message = message.replace(phrase, plain)
 
     def label(found: re.Match[str]) -> str:

@@ -18,20 +18,12 @@ from ..experiments.reports.intervals import effect_in_words, means_with_margins
 from ..model import TownModel
 from ..model.measures.kin import USUAL_KINDS
 from .charts.timeline import unit_for
-from .choices import MOST_STEPS, SCALES, also_recording, check
+from .choices import MOST_STEPS, SCALES, WORDS, also_recording, check
 from .room import ROOM, Report
 
 NO_THIRD = "(none)"
 BASELINE: dict[str, Any] = {"baseline": {**dict.fromkeys(SCALES, 1), "changes": ()}, "my run": {}}
-SCENARIOS: dict[str, dict[str, float]] = {
-    "as set": {},
-    "fertility -20%": {"fertility_scale": 0.8},
-    "fertility +20%": {"fertility_scale": 1.2},
-    "mortality -20%": {"mortality_scale": 0.8},
-    "mortality +20%": {"mortality_scale": 1.2},
-    "no migration": {"migration_scale": 0},
-    "double migration": {"migration_scale": 2},
-}
+SCENARIOS: dict[str, dict[str, float]] = WORDS["scenarios"]
 SHARES_OF_THE_OLD = {"no_child": "old_without_children", "old_alone": "old_living_alone"}
 """The measures that a comparison records each year, by the names of their columns and charts."""
 _MOST_STEPS_IN_ALL = 6 * MOST_STEPS

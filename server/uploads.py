@@ -10,6 +10,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..experiments.census import Census
 from ..synthesis import iterative, rules
+from .choices import WORDS
 from .room import MEMORY_GB, ROOM, PeopleFolder
 from .session import Session
 
@@ -25,15 +26,9 @@ class Method:
     fixed: dict[str, Any]
 
 
-_AGES_AND_SIZES = {
-    "ages": "Persons by age",
-    "sizes": "Households by size",
-    "couples": "Couples by age (optional)",
-}
-_RULES = {"persons": "Persons table", "households": "Households table", "rules": "Rules (optional)"}
 METHODS = {
-    "Ages and sizes": Method(iterative, _AGES_AND_SIZES, {}),
-    "Relationship rules": Method(rules, _RULES, {"rules": "melbourne"}),
+    "Ages and sizes": Method(iterative, WORDS["uploads"]["iterative"], {}),
+    "Relationship rules": Method(rules, WORDS["uploads"]["rules"], {"rules": "melbourne"}),
 }
 
 

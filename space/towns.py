@@ -6,6 +6,7 @@ A town's number is that of its grid cell, counted row by row from the north-west
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -16,23 +17,7 @@ from ..base.units import NONE, Floats, Ints
 ROWS, COLUMNS = 12, 8
 CELLS = ROWS * COLUMNS
 
-# Eq. 32. Rows 8-11 are garbled in print; these are the author's.
-UK_DENSITY = np.array(
-    [
-        [0.0, 0.1, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0],
-        [0.1, 0.1, 0.2, 0.2, 0.3, 0.0, 0.0, 0.0],
-        [0.0, 0.2, 0.2, 0.3, 0.0, 0.0, 0.0, 0.0],
-        [0.0, 0.2, 1.0, 0.5, 0.0, 0.0, 0.0, 0.0],
-        [0.4, 0.0, 0.2, 0.2, 0.4, 0.0, 0.0, 0.0],
-        [0.6, 0.0, 0.0, 0.3, 0.8, 0.2, 0.0, 0.0],
-        [0.0, 0.0, 0.0, 0.6, 0.8, 0.4, 0.0, 0.0],
-        [0.0, 0.0, 0.2, 1.0, 0.8, 0.6, 0.1, 0.0],
-        [0.0, 0.0, 0.1, 0.2, 1.0, 0.6, 0.3, 0.4],
-        [0.0, 0.0, 0.5, 0.7, 0.5, 1.0, 1.0, 0.0],
-        [0.0, 0.0, 0.2, 0.4, 0.6, 1.0, 1.0, 0.0],
-        [0.0, 0.2, 0.3, 0.0, 0.0, 0.0, 0.0, 0.0],
-    ]
-)
+UK_DENSITY = np.loadtxt(Path(__file__).with_name("uk_density.csv"), delimiter=",")  # Eq. 32.
 
 _row, _column = np.divmod(np.arange(CELLS), COLUMNS)
 DISTANCE = abs(_row[:, None] - _row) + abs(_column[:, None] - _column)

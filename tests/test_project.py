@@ -124,6 +124,18 @@ def test_any_layer_prepares_the_old_names_before_its_own_modules_load(layer):
     assert layer == "base" or first.module.startswith("base.")
 
 
+def test_every_data_file_is_shipped():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    shipped = {
+        file
+        for package, patterns in listed["package-data"].items()
+        for pattern in patterns
+        for file in ROOT.joinpath(*package.split(".")[1:]).glob(pattern)
+    }
+    files = (file for layer in LAYERS for file in (ROOT / layer).rglob("[!.]*.*"))
+    assert {f for f in files if f.suffix != ".py" and "__pycache__" not in f.parts} == shipped
+
+
 def test_every_package_is_listed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
     found = {".".join(["kintown", *file.relative_to(ROOT).parts[:-1]]) for file in SOURCES}

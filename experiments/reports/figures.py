@@ -4,7 +4,7 @@ import io
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
 
 import matplotlib as mpl
 from cycler import cycler
@@ -14,20 +14,9 @@ from matplotlib.ticker import MaxNLocator
 
 from .colours import COLOURS
 
-_STYLE: Any = {
-    "svg.hashsalt": "kintown",  # The same run then gives the same bytes.
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": 10,
-    "axes.titley": 1,  # A fixed position is quicker to lay out.
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-6, 10),
-    "legend.frameon": False,
-    "legend.columnspacing": 1,
-}
+_FILE = Path(__file__).with_suffix(".mplstyle")
+_STYLE = mpl.rc_params_from_file(_FILE, fail_on_error=True, use_default_template=False)
+_STYLE["axes.prop_cycle"] = cycler(color=COLOURS)
 _DRAWING = threading.RLock()  # Matplotlib's settings are global, so threads take turns.
 
 

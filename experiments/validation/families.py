@@ -13,12 +13,6 @@ from ...model.measures.families import family_sizes
 from ..reports import means_with_margins, report_beside, write_page
 from ..runner import Runner
 
-_COHORTS = "ONS, cohort fertility in England and Wales, 2014"
-_BIRTHS = "ONS, births by parents' characteristics, 2014"
-_CENSUS = "2011 census of England and Wales"
-_UN = "UN, household size and composition, the UK in 2011"
-_SIZES = ("no child", "one child", "two children", "three children", "four or more")
-
 
 class Figure(NamedTuple):
     name: str
@@ -28,46 +22,14 @@ class Figure(NamedTuple):
     source: str
 
 
-def _cohort(year: int, percent: tuple[int, ...], mean: float) -> list[Figure]:
-    women = f"Women born in {year}"
-    return [
-        *(
-            Figure(f"born_{year}_with_{n}", f"{women}: {_SIZES[n]}", each / 100, True, _COHORTS)
-            for n, each in enumerate(percent)
-        ),
-        # The UK's past fertility was fitted to every cohort's mean.
-        Figure(f"born_{year}_mean", f"{women}: children each", mean, True, _COHORTS),
-    ]
-
-
-FIGURES = [
-    *_cohort(1940, (11, 13, 36, 22, 18), 2.36),
-    *_cohort(1955, (16, 13, 41, 19, 11), 2.02),
-    *_cohort(1969, (18, 17, 37, 18, 10), 1.91),
-    Figure("young_men_at_home", "Men of 20-34 with a parent", 0.33, True, "ONS, 2020"),
-    Figure("young_women_at_home", "Women of 20-34 with a parent", 0.22, True, "ONS, 2020"),
-    Figure("childless_men", "Childless men of 50-59", 0.21, True, "Sweden's registers, roughly"),
-    Figure("birth_interval", "Median months between births", 35, True, _BIRTHS),
-    Figure("no_father_on_record", "Births with no father on record", 0.054, True, _BIRTHS),
-    Figure("step_families", "Step-families, of couples with children", 0.11, True, _CENSUS),
-    Figure("share_three_generations", "Three-generation households", 0.021, True, "2021 census"),
-    Figure("mean_household_size", "People in a household", 2.35, True, _UN),
-    Figure("share_one_person", "One-person households", 0.30, True, _CENSUS),
-    Figure("share_couples", "Couples' households", 0.54, True, _CENSUS),
-    Figure("share_lone_parent", "Lone parents' households", 0.12, True, _CENSUS),
-    *_cohort(1930, (13, 18, 30, 19, 20), 2.35),
-    *_cohort(1960, (19, 12, 38, 20, 11), 1.98),
-    Figure("age_at_first_birth", "Mothers' age at first birth", 28.6, True, _BIRTHS),
-    # Set aside before the fit.
-    Figure("share_six_or_more", "Households of six or more", 0.022, False, _UN),
-    Figure("share_with_someone_old", "Households with someone of 65 or over", 0.267, False, _UN),
-]
+_PUBLISHED = pd.read_csv(Path(__file__).with_name("uk_figures.csv"), comment="#")
+FIGURES = [Figure(*row) for row in _PUBLISHED.itertuples(index=False)]
 
 
 def measure(model: TownModel) -> dict[str, float]:
     """All the FIGURES, by name."""
     measures = model.families()
-    for year in {int(each.name.split("_")[1]) for each in FIGURES if each.source == _COHORTS}:
+    for year in {int(e.name.split("_")[1]) for e in FIGURES if e.name.startswith("born_")}:
         shares, measures[f"born_{year}_mean"] = family_sizes(model.population, year)
         measures |= {f"born_{year}_with_{n}": share for n, share in enumerate(shares.tolist())}
     return measures

@@ -75,22 +75,6 @@ class Settings(PaperSettings, UKSettings, BirthSettings, ChangingSettings):
         return {"family_schedules": NO_SCHEDULES, **earliest, **stored}
 
     @classmethod
-    def as_markdown(cls) -> str:
-        """The table of docs/settings.md."""
-        rows = ["| Setting | Default | Range | Unit | Meaning |", "|---|---|---|---|---|"]
-        for name, field in cls.model_json_schema()["properties"].items():
-            limits = field.get("anyOf", [field])[0]
-            allowed = ", ".join(map(str, limits.get("enum", [])))
-            if "minimum" in limits:
-                allowed = f"{limits['minimum']} to {limits.get('maximum', 'any')}"
-            default = "" if field["default"] is None else f"`{field['default']}`"
-            only = f"`{cls.preset_of(name)}` only. " if cls.preset_of(name) else ""
-            meaning = cls.model_fields[name].description or ""
-            cells = [f"`{name}`", default, allowed, field["unit"], only + meaning]
-            rows.append(f"| {' | '.join(cells)} |")
-        return "\n".join(rows) + "\n"
-
-    @classmethod
     def stage(cls, name: str) -> Stage:
         """When a setting is used."""
         return declared(name)["stage"]

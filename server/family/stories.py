@@ -7,19 +7,9 @@ import numpy as np
 from ...agents import Household, Person
 from ...agents.state.households import COMMUNAL_TYPE
 from ...base.units import ADULT_AGE, NEVER, NONE, YEAR
+from ..choices import WORDS
 from .names import first_name
 
-_WORDS = {
-    "grandparents": ("grandmother", "grandfather"),
-    "parents": ("mother", "father"),
-    "full siblings": ("sister", "brother"),
-    "half siblings": ("half-sister", "half-brother"),
-    "children": ("daughter", "son"),
-    "grandchildren": ("granddaughter", "grandson"),
-    "aunts and uncles": ("aunt", "uncle"),
-    "cousins": ("cousin", "cousin"),
-    "nieces and nephews": ("niece", "nephew"),
-}
 _CLOSE_KIN = ("parents", "full siblings", "half siblings", "children")
 
 
@@ -36,7 +26,7 @@ class Family:
         for each in filter(None, [person.partner, *partners]):
             word = _word_for_former(*last[each], each) if each in last else "co-parent"
             self._add(each, "partners", "partner" if each is person.partner else word)
-        for kind, words in _WORDS.items():
+        for kind, words in WORDS["kin"].items():
             for each in person.kin(kind):
                 self._add(each, kind, words[each.sex == "male"])
         # A missing father would make half-siblings of a mother's children, who may be full ones.
@@ -50,7 +40,7 @@ class Family:
 
     def unknown(self) -> list[str]:
         """The kinds of kin of whom there may be more than the run knows."""
-        kinds = [kind.replace("full ", "") for kind in _WORDS if kind != "half siblings"]
+        kinds = [kind.replace("full ", "") for kind in WORDS["kin"] if kind != "half siblings"]
         return [kind for kind in kinds if not self.model.kin.known(kind, [self.person.id])[0]]
 
     def story(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from pathlib import Path
 from urllib.parse import urlencode
 
 from starlette.datastructures import MutableHeaders
@@ -12,11 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 OWN_COOKIE = "kintown-own"
 _THIS_COMPUTER = ("127.0.0.1", "localhost", "[::1]")
 _HEADERS = {"X-Frame-Options": "DENY", "Referrer-Policy": "same-origin"}
-_REFUSAL = (
-    '<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">'
-    '<title>Kintown</title><link rel="icon" href="data:,">'
-    '<p style="font: 1.2em/1.5 system-ui; margin: 2em">{}</p></html>'
-)
+_REFUSAL = (Path(__file__).parents[1] / "assets" / "refusal.html").read_text("utf-8")
 
 
 def is_key(given: str | None, key: str | None) -> bool:

@@ -10,6 +10,7 @@ from ...experiments.reports.intervals import what_is_covered
 from ...model.measures.kin import USUAL_KINDS
 from .. import charts
 from ..charts.timeline import unit_for
+from ..choices import WORDS
 from ..comparison import BASELINE, NO_THIRD, SCENARIOS, SHARES_OF_THE_OLD, Comparison
 from ..controls import ORDERS
 from ..session import Session
@@ -17,17 +18,7 @@ from ..widgets import Option, box, button, draw, dropdown, panel
 from .population import marks_of
 
 _SEEDS = [3, 5, 10]
-_TITLES = {
-    "population": "Population, {start}–{end}",
-    "pyramid": "Age and sex in {end}",
-    "births": "Births, {start}–{end}",
-    "deaths": "Deaths, {start}–{end}",
-    "no_child": "Old with no living child, {start}–{end}",
-    "kin": "Living kin in {end}",
-    "household_size": "Household size, {start}–{end}",
-    "old_alone": "Old living alone, {start}–{end}",
-    "phases": "Phases of a step",
-}
+_TITLES: dict[str, str] = WORDS["compared"]
 
 
 @solara.component
