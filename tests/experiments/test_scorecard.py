@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from kintown.base.results import results_in
 from kintown.experiments.family_report import family_sections
 from kintown.experiments.validation.scorecard import mean_errors
 from kintown.model import TownModel
@@ -33,6 +34,7 @@ def test_without_the_tables_the_schedules_are_the_reference(public_data, tmp_pat
     table = pd.read_csv(tmp_path / "out/families.csv").set_index("measure")
     assert table["reference"].equals(table["schedule"])
     assert table.loc["share_three_generations", "basis"] == "unknown"
+    assert set(results_in(tmp_path / "out")) == set((tmp_path / "out").iterdir())
     refused = kintown(*SMALL, "--country", "Italy", "--data", tmp_path, "--out", tmp_path / "no")
     assert "un_households_2019.xlsx" in refused.stderr
 
