@@ -37,7 +37,7 @@ test-lowest: $(LOWEST)/installed
 
 # It needs Python 3.12 or later, as Mesa does from 3.4.
 test-mesa: $(VENV)/installed-dev
-	$(BIN)/python .ci/mesa_versions.py
+	$(BIN)/python tests/mesa_versions.py
 
 validate: $(VENV)/installed-dev
 	$(PYTEST) -m slow $(ARGS)

@@ -11,11 +11,9 @@ from ..base.errors import InputError, unknown
 from .clock import steps_a_year
 from .engine.candidates import MOST_CHANNELS
 from .engine.timeline import Timeline
-from .processes import Ageing, Birth, Death, EachPerson, Process, Transition
+from .processes import Ageing, Birth, Death, EachPerson, Fostering, JoiningKin, Process, Transition
 from .processes.declared import Declared
 from .processes.homes.communal import CommunalEntry, CommunalExit
-from .processes.homes.fostering import Fostering
-from .processes.homes.joining_kin import JoiningKin
 from .processes.migration import IntuitiveMigration, Migration
 from .processes.timing.calendar import CarryOutDeaths, Dated, DatedBirths, DecideDeaths, is_fatal
 from .processes.timing.cohort_death import CohortDeath, InfantDeath, IntuitiveDeath

@@ -20,6 +20,8 @@ class Houses(Columns):
     def __init__(self, rng: np.random.Generator) -> None:
         super().__init__(town=(np.int16, NONE), x=(np.float32, 0), y=(np.float32, 0))
         self.rng = rng
+        self.are_kept = True
+        """The past keeps no houses, since only the towns of its homes are needed."""
         self.occupied = np.zeros(CELLS, np.int32)
         self._vacancies = np.zeros(CELLS, np.int32)
         self._vacant = np.empty((CELLS, 0), np.int32)
@@ -32,6 +34,8 @@ class Houses(Columns):
 
     def take(self, towns: Ints) -> Ints:
         """Occupy a random empty house in each of these towns, or build one if none is (S.12)."""
+        if not self.are_kept:
+            return np.full(len(towns), NONE)
         vacancies = self._vacant, self._vacancies, self.occupied
         houses, new_towns, x, y = _take(self, towns, *vacancies, self.rng)
         if len(new_towns):

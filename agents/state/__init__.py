@@ -56,8 +56,6 @@ class State:
         """The regions that lacked the people for their flows, each with the first such year."""
         self.logs_moves = True
         """The past does not, since nothing reads its moves."""
-        self.keeps_houses = True
-        """The past does not: of its homes, only the towns are kept."""
         self.postpones_departures = False
         """In calendar mode, those who die or leave get a date, and stay until it is carried out."""
 

@@ -106,10 +106,7 @@ class Households(Columns):
         self.unchecked = copy(state["unchecked"])
         self.has_communal_places = bool((self.house == COMMUNAL).any())
         self.largest = state.get("largest", 0)
-        self._list_anew()
-
-    def _list_anew(self) -> None:
-        """An early checkpoint has no eldest, and its lists may include the dead and emigrants."""
+        # An early checkpoint has no eldest, and its lists may include the dead and emigrants.
         listed = self.members(np.arange(self.rows))[0][::-1]
         self.newest_member[:], self.eldest[:], self.size[:] = NONE, NONE, 0
         self.admit(listed)

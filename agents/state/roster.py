@@ -76,16 +76,15 @@ class Roster:
             return
         newcomers = self._newcomers()
         newcomers = newcomers[people.alive[newcomers]]
-        keys = self._keys_of(newcomers)
-        order = stable_order(keys)
-        newcomers, keys = newcomers[order], keys[order]
-        gone, before = np.flatnonzero(self.singles.towns == GONE), self.keys.searchsorted(keys)
-        old = _Entries(self.listed, self.keys, self.singles.towns)
-        self.listed, self.keys, towns, places = _merge(
-            people, old, gone, newcomers, keys, before, people.rows
-        )
-        self.sorted_rows, self.oldest_newcomer_born = people.rows, NEVER
-        self._edges_date, self.singles = None, Singles(towns, places)
+        self._sort_in(newcomers[stable_order(self._keys_of(newcomers))], people.rows)
+
+    def _sort_in(self, ids: Ints, rows: int) -> None:
+        """Drop the gone, and add these people, who are in order. Later `rows` stay newcomers."""
+        keys, old = self._keys_of(ids), _Entries(self.listed, self.keys, self.singles.towns)
+        gone, before = np.flatnonzero(old.towns == GONE), self.keys.searchsorted(keys)
+        self.listed, self.keys, *index = _merge(self._people, old, gone, ids, keys, before, rows)
+        self.sorted_rows, self.oldest_newcomer_born = rows, NEVER
+        self._edges_date, self.singles = None, Singles(*index)
 
     def by_sex_and_age(self, living: int, date: int) -> tuple[Ints, Ints]:
         self.tidy(living)
@@ -141,9 +140,7 @@ class Roster:
         return {"listed": self.listed, "sorted_rows": self.sorted_rows}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.listed, self.sorted_rows = state["listed"].astype(np.int32), state["sorted_rows"]
-        self.keys = self._keys_of(self.listed)
-        self.singles = Singles(*_index_singles(self._people, self.listed, self.sorted_rows))
+        self._sort_in(state["listed"], state["sorted_rows"])
         self.note_newcomers(self._people.born[self.sorted_rows :])
 
     def _keys_of(self, ids: Ints) -> Column:
@@ -151,14 +148,6 @@ class Roster:
 
     def _newcomers(self) -> Ints:
         return np.arange(self.sorted_rows, self._people.rows)
-
-
-@Kernel
-def _index_singles(people: People, listed: Column, rows: int) -> tuple[Ints, Column]:
-    towns, places = np.empty(len(listed), np.uint8), np.empty(rows, np.int32)
-    for place, person in enumerate(listed):
-        towns[place], places[person] = _town_and_status(people, person), place
-    return towns, places
 
 
 @Kernel

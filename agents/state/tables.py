@@ -91,7 +91,7 @@ def edit(state: State, kernel: Callable[[Tables], int], events: int, births: int
         vacant,
         vacancies,
         houses.occupied,
-        state.keeps_houses,
+        houses.are_kept,
         state.logs_moves,
         houses.rng,
     )

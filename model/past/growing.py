@@ -10,18 +10,16 @@ from ...agents.population import Population
 from ...base.arrays import round_unbiased
 from ...base.errors import InputError
 from ...base.kernels import Kernel
-from ...base.units import FEMALE, NONE, YEAR, Floats, Ints
+from ...base.units import FEMALE, YEAR, Floats, Ints
 from ...data.demography.countries import PERIOD
 from ...data.demography.history import Course, History
 from ...data.demography.rates import Rate, Rates
-from ...space.houses import Houses
 from ...synthesis.quick.pyramid import people_in_groups
 from ..clock import Clock
 from ..engine.selection import SELECTIONS
 from ..measures.frames import pyramid
 from ..orders import timeline_of
-from ..processes import Ageing, Birth, Death, World
-from ..processes.homes.fostering import Fostering
+from ..processes import Ageing, Birth, Death, Fostering, World
 from ..processes.migration import migrate
 from ..settings.kinds import Change, is_a_scale
 from ..settings.of_presets import NO_TRENDS, TRENDS
@@ -31,15 +29,6 @@ from .vital import MidYearBirth, SteeredDeath
 
 _MOST_SHRINKING = 30
 _ALL_CHILDREN_AT_HOME = 40  # Hardly anyone younger has a child of 18.
-
-
-class _NoHouses(Houses):
-    """Of the past's homes, only their towns are kept."""
-
-    def take(self, towns: Ints) -> Ints:
-        return np.full(len(towns), NONE)
-
-    def vacate(self, houses: Ints) -> None: ...
 
 
 class Past(World):
@@ -62,8 +51,7 @@ class Past(World):
         self.streams, self.selection = Streams(seed), SELECTIONS["quota"]
         self.population = Population(run.town_map, self.clock.date(0), self.streams["(housing)"])
         self.population.households.unchecked, self.population.logs_moves = [], False
-        self.population.keeps_houses = False
-        self.population.households.houses = _NoHouses(self.streams["(housing)"])
+        self.population.houses.are_kept = False
         vital = [each.name for each in (Ageing(), Birth(), Death())]
         self.families = [each for each in run.preset.processes if each.name not in vital]
         self.timeline = timeline_of(self.families)

@@ -36,7 +36,6 @@ from ...agents.operations import bear
 from ...agents.state.people import has_partner_on, lifelong_draw
 from ...base.units import AGES, FEMALE, MALE, NONE, YEAR, Floats, Id, Ints, Mask
 from ...data.demography.family_rules import LAST_ORDER, FamilyRules
-from ...data.demography.rates import Rate
 from ..engine.context import BIRTHS, BOYS, SINGLETONS, TWINS, Now, comes_up, with_chance
 from ..engine.declarations import Declaration
 from .partnering import find_partner
@@ -130,15 +129,12 @@ def _give_birth(now: Now, mother: Id, date: int) -> None:
 class Birth(CountedBirths):
     name = "birth"
     declaration = Declaration(name, _give_birth, weight=_relative_hazard)
-    vital_count, regional_rate = BIRTHS, "fertility"
+    vital_count, follows, regional_rate = BIRTHS, "fertility", "fertility"
     share: float = 1.0
     """The share of a step's births in this phase. Some orders split them between two phases."""
 
     def __str__(self) -> str:
         return self.name if self.share == 1 else f"{self.name} ({self.share:.0%})"
-
-    def rate(self, model: World) -> Rate:
-        return model.rates.fertility
 
     def scale(self, model: World) -> float:
         return model.scale_of("fertility") * self.share

@@ -1,11 +1,13 @@
 """A built-in process: a `Transition` whose rules the engine can run by itself."""
 
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...agents.checks import dated, living
 from ...base.units import Floats, Ints, Mask
+from ...data.demography.rates import Rate
 from ..engine.channels import Channel
 from ..engine.declarations import Declaration, everyone
 from ..engine.risks import multiples_of
@@ -24,6 +26,11 @@ class Declared(Transition):
     """
 
     declaration: ClassVar[Declaration]
+    follows: ClassVar[str]
+    """The field of `Rates` that is its rate, unless it has its own method `rate`."""
+
+    def rate(self, model: World) -> Rate:
+        return attrgetter(self.follows)(model.rates)
 
     def is_compiled(self) -> bool:
         """Whether the engine can run it without calling its methods."""

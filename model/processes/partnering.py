@@ -109,3 +109,4 @@ def _mother_of_his_child(now: Now, man: Id, date: int) -> Id:
 
 class Partnering(Declared, Marriage):  # pyright: ignore[reportIncompatibleMethodOverride]
     declaration = Declaration("partnering", _form_a_couple, _is_single, among=SINGLE)
+    follows = "marriage"

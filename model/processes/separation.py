@@ -76,6 +76,7 @@ def _part(now: Now, man: Id, date: int) -> None:
 
 class Separation(Declared, Divorce):
     declaration = Declaration("separation", _part, _is_in_a_couple, _relative_hazard, IN_A_COUPLE)
+    follows = "divorce"
 
     def most_weight(self, model: World) -> float:
         rules = model.family_rules

@@ -20,7 +20,6 @@ from ....agents.state.households import is_communal
 from ....agents.state.people import has_a_minor
 from ....base.arrays import rank_within, round_unbiased
 from ....base.units import AGES, NONE, YEAR, Id, Mask
-from ....data.demography.rates import Rate
 from ...engine.context import Now
 from ...engine.declarations import Declaration
 from ..declared import Declared
@@ -34,7 +33,7 @@ def _is_a_resident(now: Now, person: Id, date: int) -> bool:
     return is_communal(now.households, now.people.household[person])
 
 
-def _is_in_a_household(now: Now, person: Id, date: int) -> bool:
+def is_in_a_household(now: Now, person: Id, date: int) -> bool:
     return not _is_a_resident(now, person, date)
 
 
@@ -56,20 +55,14 @@ def _leave(now: Now, person: Id, date: int) -> None:
 
 class CommunalEntry(Declared):
     name = "communal-entry"
-    declaration = Declaration(name, _enter, _is_in_a_household, _is_free_to_enter)
-
-    def rate(self, model: World) -> Rate:
-        assert model.rates.communal_homes
-        return model.rates.communal_homes.entering
+    declaration = Declaration(name, _enter, is_in_a_household, _is_free_to_enter)
+    follows = "communal_homes.entering"
 
 
 class CommunalExit(Declared):
     name = "communal-exit"
     declaration = Declaration(name, _leave, _is_a_resident)
-
-    def rate(self, model: World) -> Rate:
-        assert model.rates.communal_homes
-        return model.rates.communal_homes.leaving
+    follows = "communal_homes.leaving"
 
 
 def admit_first_residents(model: World, is_listed: Mask | None, rng: np.random.Generator) -> None:

@@ -12,12 +12,10 @@ from ....agents.state.people import lives_with_a_parent, stands_for_a_couple
 from ....agents.state.positions import IN_A_COUPLE, WITH_AN_ELDER
 from ....base.units import NONE, YEAR, Id
 from ....data.demography.family_rules import LONGER_STAY
-from ....data.demography.rates import Rate
 from ...engine.context import Now
 from ...engine.declarations import Declaration
 from ..declared import Declared
 from ..divorce import OfCouples
-from ..world import World
 from .joining_kin import OLD_PARENT, is_crowded
 from .leaving_home import set_up_home
 
@@ -57,6 +55,4 @@ class CouplesLeaving(Declared, OfCouples):
     declaration = Declaration(
         name, set_up_home, _share_of_the_rate, among=IN_A_COUPLE & WITH_AN_ELDER
     )
-
-    def rate(self, model: World) -> Rate:
-        return model.rates.couples_leaving
+    follows = "couples_leaving"

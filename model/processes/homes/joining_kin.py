@@ -14,11 +14,9 @@ from ....agents.operations import move_family
 from ....agents.state.households import is_communal
 from ....agents.state.people import is_minor, is_parent, is_present, next_older_child
 from ....base.units import NONE, YEAR, Id
-from ....data.demography.rates import Rate
 from ...engine.context import Now, can_move_to, with_chance
 from ...engine.declarations import Declaration
 from ..declared import Declared
-from ..world import World
 
 OLD_PARENT = 60
 
@@ -101,6 +99,4 @@ def is_crowded(now: Now, home: Id) -> bool:
 class JoiningKin(Declared):
     name = "joining-kin"
     declaration = Declaration(name, _join_kin, _share_of_the_rate)
-
-    def rate(self, model: World) -> Rate:
-        return model.rates.joining_kin
+    follows = "joining_kin"

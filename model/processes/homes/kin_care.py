@@ -7,11 +7,9 @@ rate `kin_care_rate`. One who lives with neither parent returns to one at the ra
 from ....agents.operations import move
 from ....agents.state.people import lives_with_a_parent
 from ....base.units import NONE, Id
-from ....data.demography.rates import Rate
 from ...engine.context import Now, with_chance
 from ...engine.declarations import Declaration
 from ..declared import Declared
-from ..world import World
 from .joining_kin import some_child, some_parent
 
 
@@ -44,6 +42,4 @@ def _change_homes(now: Now, child: Id, date: int) -> None:
 class KinCare(Declared):
     name = "kin-care"
     declaration = Declaration(name, _change_homes, _share_of_the_rate)
-
-    def rate(self, model: World) -> Rate:
-        return model.rates.kin_care
+    follows = "kin_care"

@@ -31,10 +31,7 @@ def set_up_home(now: Now, person: Id, date: int) -> None:
 class LeavingHome(Declared):
     name = "leaving-home"
     declaration = Declaration(name, set_up_home, among=SINGLE & WITH_AN_ELDER)
-
-    def rate(self, model: World) -> Rate:
-        assert model.rates.leaving_home
-        return model.rates.leaving_home
+    follows = "leaving_home"
 
 
 class LeavingKin(Declared):

@@ -10,7 +10,6 @@ import numpy as np
 from ....agents.operations import move_household
 from ....agents.state.positions import ELDEST
 from ....base.units import Id
-from ....data.demography.rates import Rate
 from ....space.towns import CELLS
 from ...engine.context import Now, destinations
 from ...engine.declarations import Declaration
@@ -28,10 +27,7 @@ def _move(now: Now, person: Id, date: int) -> None:
 class Moving(Declared):
     name = "moving"
     declaration = Declaration(name, _move, among=ELDEST)
-
-    def rate(self, model: World) -> Rate:
-        assert model.rates.moving
-        return model.rates.moving
+    follows = "moving"
 
     def scale(self, model: World) -> float:
         """Most moves that are considered are rejected, so only the accepted share is drawn."""

@@ -10,16 +10,11 @@ from ....agents.state.households import is_communal
 from ....agents.state.people import is_single_at
 from ....agents.state.positions import ALONE, SINGLE
 from ....base.units import ADULT_AGE, NONE, Id
-from ....data.demography.rates import Rate
 from ...engine.context import Now
 from ...engine.declarations import Declaration
 from ...engine.pairing import finder
 from ..declared import Declared
-from ..world import World
-
-
-def _has_a_private_home(now: Now, person: Id, date: int) -> bool:
-    return not is_communal(now.households, now.people.household[person])
+from .communal import is_in_a_household
 
 
 def _has_a_room(now: Now, seeker: Id, host: Id, date: int) -> float:
@@ -44,8 +39,5 @@ def _share(now: Now, person: Id, date: int) -> None:
 
 class Sharing(Declared):
     name = "sharing"
-    declaration = Declaration(name, _share, _has_a_private_home, among=SINGLE & ALONE)
-
-    def rate(self, model: World) -> Rate:
-        assert model.rates.sharing
-        return model.rates.sharing
+    declaration = Declaration(name, _share, is_in_a_household, among=SINGLE & ALONE)
+    follows = "sharing"
