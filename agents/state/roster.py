@@ -159,7 +159,7 @@ def _merge(
     new_keys: Ints,
     before: Ints,
     rows: int,
-) -> tuple[Column, Column, Ints, Column]:
+) -> tuple[Column, Column, Any, Column]:
     """The roster and its index, without the places that are `gone`, and with the newcomers.
 
     Each newcomer goes `before` a place. The long runs between such changes are copied whole.
